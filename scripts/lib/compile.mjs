@@ -1,0 +1,33 @@
+import ts from "typescript";
+import { inlineConstants } from "./inlineConstants.mjs";
+
+const host = { ...ts.sys, getCanonicalFileName: (name) => name, getNewLine: () => "\n" };
+
+function fail(diagnostics) {
+  console.error(ts.formatDiagnostics(diagnostics, host));
+  process.exit(1);
+}
+
+/**
+ * Runs tsc on a project. Comments stay in the types, where editors show them, and leave the
+ * JavaScript, which every user downloads twice.
+ */
+export function compile(project, { types = false, files, ...overrides } = {}) {
+  const config = ts.getParsedCommandLineOfConfigFile(project, overrides, {
+    ...host,
+    onUnRecoverableConfigFileDiagnostic: (diagnostic) => fail([diagnostic]),
+  });
+  const roots = files ?? config.fileNames;
+
+  const program = ts.createProgram(roots, { ...config.options, removeComments: true });
+  const diagnostics = [...config.errors, ...ts.getPreEmitDiagnostics(program)];
+  if (diagnostics.length) fail(diagnostics);
+  const before = [inlineConstants(program.getTypeChecker())];
+  program.emit(undefined, undefined, undefined, false, { before });
+
+  if (types) {
+    const options = { ...config.options, declaration: true, emitDeclarationOnly: true };
+    const result = ts.createProgram(roots, options, undefined, program).emit();
+    if (result.diagnostics.length) fail(result.diagnostics);
+  }
+}

@@ -1,0 +1,4 @@
+var AvoInspector = require("avo-inspector/lite").AvoInspector;
+
+var inspector = new AvoInspector({ apiKey: "key", env: "prod", version: "1.0.0" });
+inspector.trackSchemaFromEvent("Cart Viewed", { items: 2 });
