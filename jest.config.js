@@ -1,0 +1,15 @@
+module.exports = {
+  roots: ["<rootDir>/src"],
+  testMatch: ["**/*.test.ts"],
+  testTimeout: 60_000,
+  // Tests are only transpiled: `npm run typecheck` covers the source.
+  transform: {
+    "\\.ts$": [
+      "ts-jest",
+      { tsconfig: { isolatedModules: true, esModuleInterop: true, target: "ES2022" } },
+    ],
+  },
+  // The source writes `.js` in its imports, as Node's ESM loader demands.
+  moduleNameMapper: { "^(\\.{1,2}/.*)\\.js$": "$1" },
+  reporters: ["default", "<rootDir>/scripts/lib/countReporter.cjs"],
+};

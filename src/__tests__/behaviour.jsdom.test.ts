@@ -1,0 +1,4 @@
+/** @jest-environment ./src/__tests__/helpers/jsdomWithFetch.cjs */
+import { describeBehaviour } from "./behaviour/index";
+
+describeBehaviour();

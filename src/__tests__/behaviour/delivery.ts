@@ -1,0 +1,179 @@
+import { eventually, never, numbered, sleep } from "../helpers/wait";
+
+export function delivery({ AvoInspector, api, output, create }) {
+  function track(names, inspector = create()) {
+    for (const name of names) inspector.trackSchemaFromEvent(name, { a: 1 });
+    return inspector;
+  }
+
+  test("waits for a full batch, and leaves the rest for the next", async () => {
+    const inspector = create();
+    for (const name of numbered(35)) await inspector.trackSchemaFromEvent(name, {});
+    await eventually(() => expect(api.events).toHaveLength(30));
+    await sleep(100);
+    expect(api.names()).toEqual(numbered(30));
+  });
+
+  test("sends after the flush time, with no further call", async () => {
+    track(["A"]).setBatchFlushSeconds(0.05);
+    await eventually(() => expect(api.names()).toEqual(["A"]));
+  });
+
+  test("never sends on time with an endless flush time", async () => {
+    track(["A"]).setBatchFlushSeconds(Infinity);
+    await sleep(100);
+    expect(api.requests).toEqual([]);
+  });
+
+  test("sends 5,000 events from one loop in order, 100 at a time, one request at a time", async () => {
+    let open = 0;
+    let mostOpen = 0;
+    api.answer = () => {
+      mostOpen = Math.max(mostOpen, ++open);
+      return { wait: sleep(2).then(() => open--) };
+    };
+    expect(await track(numbered(5000)).flush()).toBe(true);
+    expect(api.names()).toEqual(numbered(5000));
+    expect(api.requests).toHaveLength(50);
+    expect(mostOpen).toBe(1);
+  });
+
+  test("gzips bodies from 1,024 bytes, counted in bytes", async () => {
+    await track(["A"]).flush();
+    await track(["名".repeat(300)]).flush();
+    expect(
+      api.requests.map(({ headers }) => [headers["content-type"], headers["content-encoding"]]),
+    ).toEqual([
+      ["text/plain", undefined],
+      ["text/plain", "gzip"],
+    ]);
+    expect(api.names()[1]).toBe("名".repeat(300));
+  });
+
+  test("sends plain text where gzip fails", async () => {
+    jest.spyOn(globalThis, "CompressionStream").mockImplementation(() => ({}));
+    expect(await track(numbered(10)).flush()).toBe(true);
+    expect(api.requests[0].headers["content-encoding"]).toBeUndefined();
+  });
+
+  test("sends an event that is larger than a batch may be", async () => {
+    const names = ["A", "x".repeat(1_200_000), "B"];
+    expect(await track(names).flush()).toBe(true);
+    expect(api.names().sort()).toEqual(names.sort());
+  });
+
+  test("samples new events at the rate that the API gives", async () => {
+    api.answer = () => ({ body: '{"samplingRate":0.5}' });
+    const inspector = track(["first"]);
+    await inspector.flush();
+    const random = jest.spyOn(Math, "random").mockReturnValue(0.6);
+    expect(await inspector.trackSchemaFromEvent("out", { a: 1 })).toHaveLength(1);
+    random.mockReturnValue(0.4);
+    await track(["in"], inspector).flush();
+    expect(api.events).toMatchObject([
+      { eventName: "first", samplingRate: 1 },
+      { eventName: "in", samplingRate: 0.5 },
+    ]);
+  });
+
+  test.each(["", "<html>", "null", '{"samplingRate":"0"}', '{"samplingRate":-1}'])(
+    "counts a 200 with the body %p as delivered, at the same rate",
+    async (body) => {
+      api.answer = () => ({ body });
+      const inspector = track(["A"]);
+      expect(await inspector.flush()).toBe(true);
+      await track(["B"], inspector).flush();
+      expect(api.events.map((event) => event.samplingRate)).toEqual([1, 1]);
+    },
+  );
+
+  test.each([{ status: 408 }, { status: 429 }, { status: 503 }, "drop"])(
+    "keeps a batch after %p, and resends it unchanged",
+    async (answer) => {
+      api.answer = () => answer;
+      const inspector = track(["A"]);
+      expect(await inspector.flush()).toBe(false);
+      api.answer = () => ({});
+      expect(await inspector.flush()).toBe(true);
+      expect(api.events).toEqual(api.requests[0].events);
+    },
+  );
+
+  test("keeps a refused batch from blocking later events", async () => {
+    api.answer = (events) => ({ status: events[0].eventName === "bad" ? 400 : 200 });
+    const inspector = track(["bad"]);
+    expect(await inspector.flush()).toBe(false);
+    expect(await track(["good"], inspector).flush()).toBe(true);
+    expect(api.names()).toEqual(["good"]);
+    expect(output.warn).toEqual([[expect.stringContaining("400")]]);
+  });
+
+  test("gives up on a silent API after networkTimeout, and gives a retry longer", async () => {
+    AvoInspector.networkTimeout = 20;
+    api.answer = () => ({ status: 500, wait: never });
+    const inspector = track(["A"]);
+    expect(await inspector.flush()).toBe(false);
+    api.answer = () => ({ wait: sleep(100) });
+    expect(await inspector.flush()).toBe(true);
+  });
+
+  test("survives a fetch that throws", async () => {
+    const fetchSpy = jest.spyOn(globalThis, "fetch").mockImplementation(() => {
+      throw new Error("blocked");
+    });
+    const inspector = track(["A"]);
+    expect(await inspector.flush()).toBe(false);
+    fetchSpy.mockRestore();
+    expect(await inspector.flush()).toBe(true);
+  });
+
+  test("doubles its wait from 1 s to 60 s, whatever is tracked meanwhile", async () => {
+    jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
+    const times = [];
+    jest.spyOn(globalThis, "CompressionStream").mockImplementation(() => ({}));
+    jest.spyOn(globalThis, "fetch").mockImplementation(async () => {
+      times.push(Date.now());
+      return { status: 503, json: async () => ({}) };
+    });
+    const inspector = create();
+    inspector.setBatchSize(1);
+    for (let second = 0; second < 240; second++) {
+      track(["A"], inspector);
+      await jest.advanceTimersByTimeAsync(1000);
+    }
+    const waits = times.slice(1).map((time, index) => time - times[index]);
+    expect(waits.length).toBeGreaterThan(7);
+    waits.forEach((wait, index) => {
+      expect(wait).toBeGreaterThanOrEqual(Math.min(1000 * 2 ** index, 60_000));
+      expect(wait).toBeLessThanOrEqual(Math.min(1500 * 2 ** index, 60_000));
+    });
+  });
+
+  test("keeps the newest 10,000 events, with one warning", async () => {
+    api.answer = () => ({ status: 503 });
+    const inspector = track(numbered(10_050));
+    await inspector.flush();
+    api.answer = () => ({});
+    await inspector.flush();
+    expect(api.names()).toEqual(numbered(10_050).slice(50));
+    expect(output.warn).toEqual([[expect.stringContaining("oldest")]]);
+  });
+
+  test("ends a flush although events keep coming", async () => {
+    const inspector = create();
+    api.answer = () => {
+      track(["more"], inspector);
+      return {};
+    };
+    expect(await track(["A"], inspector).flush()).toBe(true);
+  });
+
+  test("flushes on destroy, and sends nothing afterwards", async () => {
+    const inspector = track(["A"]);
+    const destroyed = inspector.destroy();
+    track(["B"], inspector);
+    expect(await destroyed).toBe(true);
+    await track(numbered(40), inspector).flush();
+    expect(api.names()).toEqual(["A"]);
+  });
+}

@@ -1,0 +1,15 @@
+import { entries, useSdk } from "../helpers/sdk";
+import { deduplication } from "./deduplication";
+import { delivery } from "./delivery";
+import { options } from "./options";
+import { schema } from "./schema";
+
+/** The one suite that both entries must pass, in every environment. */
+export function describeBehaviour() {
+  describe.each(entries)("%s", (_, entry) => {
+    const sdk = { ...entry, ...useSdk(entry) };
+    for (const topic of [options, schema, deduplication, delivery]) {
+      describe(topic.name, () => topic(sdk));
+    }
+  });
+}

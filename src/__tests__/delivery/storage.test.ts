@@ -1,0 +1,157 @@
+/** @jest-environment ./src/__tests__/helpers/jsdomWithFetch.cjs */
+import { AvoStreamId } from "../../index";
+import { entries, useSdk } from "../helpers/sdk";
+import { eventually, numbered } from "../helpers/wait";
+import legacyEvents from "../vectors/event.json";
+
+const HOUR = 3_600_000;
+const queueKeys = () => Object.keys(localStorage).filter((key) => key.includes("Queue"));
+const storedNames = () =>
+  queueKeys().flatMap((key) => JSON.parse(localStorage[key]).events.map((each) => each.eventName));
+
+describe.each(entries)("%s", (name, entry) => {
+  const { api, output, create } = useSdk(entry);
+
+  async function trackAndFlush(options, names = ["A"]) {
+    const inspector = create(options);
+    for (const each of names) inspector.trackSchemaFromEvent(each, { mail: "s3cret" });
+    await inspector.flush();
+    return inspector;
+  }
+
+  test.each([
+    [5, 3, false],
+    [5, 1, true],
+    [3, 3, true],
+  ])("a stream id %i h old and idle for %i h is kept: %p", async (age, idle, isKept) => {
+    localStorage.AvoInspectorStreamId_b = '"old"';
+    localStorage.AvoInspectorStreamIdCreatedAt_b = Date.now() - age * HOUR;
+    localStorage.AvoInspectorStreamIdLastActivityAt_b = Date.now() - idle * HOUR;
+    await trackAndFlush({ suffix: "_b" });
+    const [{ streamId }] = api.events;
+    expect(streamId === "old").toBe(isKept);
+    expect(JSON.parse(localStorage.AvoInspectorStreamId_b)).toBe(streamId);
+    expect(AvoStreamId.streamId === streamId).toBe(name === "full");
+  });
+
+  test("starts a new stream on a page that sat idle, but not on a busy one", async () => {
+    const start = Date.now();
+    const inspector = create();
+    for (const hours of [0, 1.5, 3, 4.5, 7]) {
+      jest.spyOn(Date, "now").mockReturnValue(start + hours * HOUR);
+      inspector.trackSchemaFromEvent("A", {});
+    }
+    await inspector.flush();
+    const ids = api.events.map((event) => event.streamId);
+    expect(ids.map((id) => id === ids[0])).toEqual([true, true, true, true, false]);
+  });
+
+  test("neither reads nor writes storage with persist: false", async () => {
+    const spies = ["getItem", "setItem", "removeItem"].map((key) =>
+      jest.spyOn(Storage.prototype, key),
+    );
+    await (await trackAndFlush({ persist: false })).destroy();
+    expect(api.names()).toEqual(["A"]);
+    for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+  });
+
+  test("leaves 3.x's queue alone with a null endpoint", async () => {
+    localStorage.AvoInspectorEvents = JSON.stringify(legacyEvents);
+    await (await trackAndFlush({ endpoint: null })).destroy();
+    expect(JSON.parse(localStorage.AvoInspectorEvents)).toEqual(legacyEvents);
+    expect(queueKeys()).toEqual([]);
+  });
+
+  test("keeps storage off the track call, and saves many events in one write", async () => {
+    const inspector = create();
+    const setItem = jest.spyOn(Storage.prototype, "setItem");
+    for (const each of numbered(20)) inspector.trackSchemaFromEvent(each, { mail: "s3cret" });
+    expect(setItem).not.toHaveBeenCalled();
+    await eventually(() => expect(storedNames()).toEqual(numbered(20)));
+    expect(setItem).toHaveBeenCalledTimes(1);
+    expect(JSON.stringify({ ...localStorage })).not.toContain("s3cret");
+    await inspector.flush();
+    expect(queueKeys()).toEqual([]);
+  });
+
+  test("opens a queue in format 1", async () => {
+    const key = `AvoInspectorQueueV1:${api.url}:0b6c1c1e-5f0a-4c55-8f5e-2f4f6f0f9a11_b`;
+    localStorage[key] = JSON.stringify({ leaseEnd: 0, events: legacyEvents });
+    await create({ suffix: "_b" }).flush();
+    expect(api.events).toEqual(legacyEvents);
+    expect(queueKeys()).toEqual([]);
+  });
+
+  test("adopts no queue of another suffix or endpoint", async () => {
+    api.answer = () => ({ status: 503 });
+    await (await trackAndFlush({ suffix: "_b" })).destroy();
+    await (await trackAndFlush({ endpoint: api.url + "/other" })).destroy();
+    api.answer = () => ({});
+    await create().flush();
+    expect(api.events).toEqual([]);
+    expect(storedNames()).toEqual(["A", "A"]);
+  });
+
+  test("stores the newest 1,000 events, with one warning", async () => {
+    api.answer = () => ({ status: 503 });
+    await (await trackAndFlush({}, numbered(1200))).destroy();
+    expect(storedNames()).toEqual(numbered(1200).slice(200));
+    expect(output.warn).toHaveLength(1);
+  });
+
+  test("stores at most 1 MB", async () => {
+    api.answer = () => ({ status: 503 });
+    const names = numbered(30, "x".repeat(50_000));
+    await (await trackAndFlush({}, names)).destroy();
+    expect(localStorage[queueKeys()[0]].length).toBeLessThanOrEqual(1e6);
+    expect(storedNames()).toEqual(names.slice(-19));
+  });
+
+  test("stores the newest events that fit in a nearly full storage", async () => {
+    localStorage.filler = "x".repeat(4_990_000);
+    api.answer = () => ({ status: 503 });
+    await (await trackAndFlush({}, numbered(100))).destroy();
+    expect(storedNames()).toEqual(numbered(100).slice(-12));
+  });
+
+  test("loses nothing when the app clears storage", async () => {
+    const inspector = create();
+    inspector.trackSchemaFromEvent("A", {});
+    await eventually(() => expect(storedNames()).toEqual(["A"]));
+    localStorage.clear();
+    await inspector.flush();
+    expect(api.names()).toEqual(["A"]);
+  });
+
+  test("lets a test run its fake timers dry", async () => {
+    jest.useFakeTimers();
+    jest.spyOn(globalThis, "fetch").mockResolvedValue({ status: 200, json: async () => ({}) });
+    create().trackSchemaFromEvent("A", {});
+    await Promise.resolve();
+    jest.runAllTimers();
+    await jest.runAllTimersAsync();
+    expect(fetch).toHaveBeenCalledTimes(1);
+  });
+
+  test("leaves no timer or listener behind after destroy", async () => {
+    jest.useFakeTimers();
+    jest.spyOn(globalThis, "fetch").mockRejectedValue(new TypeError("offline"));
+    const added = jest.spyOn(window, "addEventListener");
+    const removed = jest.spyOn(window, "removeEventListener");
+    const inspector = create();
+    inspector.trackSchemaFromEvent("A", {});
+    expect(await inspector.destroy()).toBe(false);
+    expect(jest.getTimerCount()).toBe(0);
+    expect(added).toHaveBeenCalled();
+    expect(removed.mock.calls).toEqual(added.mock.calls);
+    expect(storedNames()).toEqual(["A"]);
+  });
+
+  test("does not open DOM nodes or the window", async () => {
+    const node = Object.assign(document.createElement("a"), { reactFiber: { state: 1 } });
+    const schema = await create().extractSchema({ node, window, document });
+    expect(schema.map((each) => [each.propertyType, each.children])).toEqual(
+      Array(3).fill(["object", []]),
+    );
+  });
+});
