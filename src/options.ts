@@ -1,5 +1,8 @@
 import type { AvoInspectorEnvValueType } from "./AvoInspectorEnv.js";
-import { log } from "./log.js";
+// #region full
+import type { ViolationReport } from "./eventSpec/violation.js";
+// #endregion
+import { log } from "./safely.js";
 import type { Settings, Tuning } from "./settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
@@ -17,6 +20,14 @@ export interface AvoInspectorOptions {
   endpoint?: string | null;
   /** With `false`, browser storage is neither read nor written. */
   persist?: boolean;
+  // #region full
+  /** A P-256 public key in hex. With it, dev and staging send values, encrypted. */
+  publicEncryptionKey?: string;
+  /** A parsed plan file, or a list of them, for dev and staging to use instead of hosted specs. */
+  trackingPlan?: unknown;
+  /** Called for each event that breaks the plan. If it throws, the track call rejects. */
+  onViolation?: (report: ViolationReport) => void;
+  // #endregion
 }
 
 function trimmed(value: unknown): string {

@@ -1,4 +1,4 @@
-import { attempt } from "../attempt.js";
+import { attempt } from "../safely.js";
 import type { AvoStorage } from "../types.js";
 
 /** `localStorage` may be absent or denied, and in Node it can exist without working. */

@@ -1,4 +1,4 @@
-import { attempt } from "../attempt.js";
+import { attempt } from "../safely.js";
 
 export type Timer = ReturnType<typeof setTimeout> | undefined;
 

@@ -2,12 +2,12 @@
 import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
 import { parseEvent } from "../AvoSchemaParser.js";
 import { createStreamId } from "./AvoStreamIdLite.js";
-import { createTracker, type Track } from "../AvoTracker.js";
-import { createBatcher, type Batcher } from "../delivery/AvoBatcher.js";
+import { createTracker, type Track } from "./AvoTrackerLite.js";
+import { createBatcher, type Batcher } from "./AvoBatcherLite.js";
 import { createNetworkCallsHandler } from "../delivery/AvoNetworkCallsHandler.js";
 import { createStorage, findLocalStorage } from "../delivery/AvoStorage.js";
-import { log } from "../log.js";
-import { readOptions, setNumber, type AvoInspectorOptions } from "../options.js";
+import { log } from "../safely.js";
+import { readOptions, setNumber, type AvoInspectorOptions } from "./optionsLite.js";
 import type { Tuning } from "../settings.js";
 import type { AvoStorage, EventProperty } from "../types.js";
 
@@ -55,7 +55,7 @@ export class AvoInspectorLite {
   apiKey: string;
   version: string;
   private settings: Tuning;
-  private batcher: Batcher;
+  private batcher: Pick<Batcher, "flush">;
   private track: Track;
 
   /** Throws if `apiKey` or `version` is blank. Nothing else in this class throws. */
@@ -63,13 +63,18 @@ export class AvoInspectorLite {
     const settings = (newest = this.settings = readOptions(options));
     const local = options.persist === false ? undefined : findLocalStorage();
     const storage = (AvoInspectorLite.avoStorage = createStorage(local, settings.suffix));
-    const post = createNetworkCallsHandler(settings, () => AvoInspectorLite.networkTimeout);
+    const timeout = () => AvoInspectorLite.networkTimeout;
+    const post = createNetworkCallsHandler(settings, timeout);
+    const batcher = (this.batcher = createBatcher(settings, post, local));
 
     this.environment = settings.env;
     this.apiKey = settings.apiKey;
     this.version = settings.version;
-    this.batcher = createBatcher(settings, post, local);
-    this.track = createTracker(settings, createStreamId(storage), this.batcher);
+    this.track = createTracker(
+      settings,
+      createStreamId(storage),
+      batcher,
+    );
   }
 
   /** Queues the event's schema and resolves with it, or with `[]` for a duplicate. */

@@ -4,6 +4,12 @@ const { TestEnvironment } = require("jest-environment-jsdom");
 module.exports = class extends TestEnvironment {
   constructor(...args) {
     super(...args);
-    Object.assign(this.global, { fetch, Response, AbortController, CompressionStream });
+    Object.assign(this.global, {
+      fetch,
+      Response,
+      AbortController,
+      CompressionStream,
+      TextEncoder,
+    });
   }
 };

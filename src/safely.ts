@@ -1,4 +1,13 @@
-import { attempt } from "./attempt.js";
+// The two ways in which a failure is kept from reaching the page.
+
+/** For what a browser may lack or refuse: gives `undefined` in place of the error. */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
 
 /** With a `detail`, the console reads `message` as a format string: keep users' text out of it. */
 export function log(level: "log" | "warn" | "error", message: string, detail?: unknown): void {

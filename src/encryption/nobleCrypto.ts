@@ -1,0 +1,25 @@
+import { gcm } from "@noble/ciphers/aes";
+import { randomBytes } from "@noble/ciphers/webcrypto";
+import { p256 } from "@noble/curves/p256";
+import type { Bytes, Session } from "./format.js";
+
+/** The curve carries its hash, which saves a third dependency. */
+const sha256 = (p256.CURVE as unknown as { hash(bytes: Uint8Array): Uint8Array }).hash;
+
+/** Throws if the key is not a point on the curve. */
+export function uncompress(publicKey: Bytes): Bytes {
+  return p256.Point.fromHex(publicKey).toBytes(false) as Bytes;
+}
+
+/** For plain http pages, where browsers withhold WebCrypto. */
+export function nobleSessions(recipientKey: Bytes): () => Session {
+  return () => {
+    const secret = p256.utils.randomSecretKey();
+    const key = sha256(p256.getSharedSecret(secret, recipientKey).subarray(1));
+    return {
+      publicKey: p256.getPublicKey(secret, false),
+      randomBytes: (length) => randomBytes(length) as Bytes,
+      seal: (iv, plaintext) => gcm(key, iv).encrypt(plaintext),
+    };
+  };
+}

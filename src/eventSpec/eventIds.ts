@@ -1,0 +1,80 @@
+import type { Values } from "../AvoSchemaParser.js";
+import type { EventProperty, ListChild } from "../types.js";
+import type { Outcome } from "./EventValidator.js";
+import { isValueFault, type Fault, type Path } from "./findFaults.js";
+
+type Ids = Required<Pick<EventProperty, "failedEventIds" | "passedEventIds">>;
+
+/** Returns a function that splits the ids by whether they have a fault at a place. */
+function indexIds(
+  outcomes: Outcome[],
+  placeOf: (fault: Fault) => Path | undefined,
+): (place: Path) => Ids {
+  const failed = new Set<string>();
+  for (const { candidate, faults } of outcomes) {
+    for (const fault of faults) failed.add(JSON.stringify([candidate.id, placeOf(fault)]));
+  }
+  const ids = Array.from(new Set(outcomes.map((outcome) => outcome.candidate.id)));
+  return (place) => {
+    const hasFailed = (id: string) => failed.has(JSON.stringify([id, place]));
+    return {
+      failedEventIds: ids.filter(hasFailed),
+      passedEventIds: ids.filter((id) => !hasFailed(id)),
+    };
+  };
+}
+
+/** For the promise: both lists on each top-level property, where any fault below it counts. */
+export function withAllIds(schema: EventProperty[], outcomes: Outcome[]): EventProperty[] {
+  const idsAt = indexIds(outcomes, (fault) => fault.path.slice(0, 1));
+  return schema.map((property) => ({ ...property, ...idsAt([property.propertyName]) }));
+}
+
+/** A list's primitives have no entry in the schema, so their faults belong to the list. */
+function owningProperty(path: Path): Path {
+  return typeof path[path.length - 1] === "number" ? owningProperty(path.slice(0, -1)) : path;
+}
+
+/** For the wire: the shorter list of the value rules, on top-level properties and their children. */
+export function withWireIds(
+  schema: EventProperty[],
+  values: Values,
+  outcomes: Outcome[],
+): EventProperty[] {
+  const idsAt = indexIds(outcomes, (fault) =>
+    isValueFault(fault) ? owningProperty(fault.path) : undefined,
+  );
+
+  function annotate(property: EventProperty, parent: Path): EventProperty {
+    const { failedEventIds, passedEventIds } = idsAt([...parent, property.propertyName]);
+    if (passedEventIds.length && passedEventIds.length < failedEventIds.length) {
+      return { ...property, passedEventIds };
+    }
+    return failedEventIds.length ? { ...property, failedEventIds } : { ...property };
+  }
+
+  function annotateItems(name: string, children: ListChild[]): ListChild[] {
+    const items = values[name] as unknown[];
+    let index = -1;
+    return children.map((child) => {
+      if (typeof child === "string") return child;
+      // The nth array among the children describes the nth object or list among the items.
+      do index++;
+      while (typeof items[index] !== "object" || items[index] === null);
+      if (Array.isArray(items[index])) return child;
+      return (child as EventProperty[]).map((property) => annotate(property, [name, index]));
+    });
+  }
+
+  return schema.map((property) => {
+    const { propertyName: name, propertyType: type } = property;
+    const result = annotate(property, []);
+    if (type === "list") result.children = annotateItems(name, property.children as ListChild[]);
+    if (type === "object") {
+      result.children = (property.children as EventProperty[]).map((child) =>
+        annotate(child, [name]),
+      );
+    }
+    return result;
+  });
+}

@@ -1,0 +1,26 @@
+import { attempt, log } from "../safely.js";
+import type { ViolationReport } from "./violation.js";
+
+export type ViolationHandler = (report: ViolationReport) => void;
+
+/** With a local plan, a wrong event fails the user's test. */
+export function defaultHandler(): ViolationHandler | undefined {
+  // Bundlers replace this exact expression. Where none has, a page has no `process`.
+  return attempt(() => process.env.NODE_ENV) === "test" ? failTest : undefined;
+}
+
+function failTest({ eventName, violations, stack }: ViolationReport): never {
+  const lines = violations.map(({ code, message }) => `\n  ${code}: ${message}`);
+  const error = new Error(
+    `[Avo Inspector] Event ${JSON.stringify(eventName)} does not fit the tracking plan:${lines.join("")}`,
+  );
+  // Test runners then point at the track call.
+  error.stack = `Error: ${error.message}\n${stack.replace(/^Error\n/, "")}`;
+  throw error;
+}
+
+export function logViolations({ eventName, violations }: ViolationReport): void {
+  // The console would read a % in the name as a format.
+  const name = JSON.stringify(eventName).replace(/%/g, "%%");
+  log("warn", `Validation errors for event ${name}:`, violations);
+}

@@ -1,0 +1,61 @@
+// Generated from src/AvoTracker.ts by `npm run sync:lite`. Do not edit.
+import { createDeduplicator } from "../AvoDeduplicator.js";
+import type { ParsedEvent } from "../AvoSchemaParser.js";
+import type { Batcher } from "./AvoBatcherLite.js";
+import { Package } from "../libVersion.js";
+import { log } from "../safely.js";
+import type { Settings } from "../settings.js";
+import type { EventProperty, WireEvent } from "../types.js";
+import { uuid } from "../uuid.js";
+
+export type Track = (
+  eventName: string,
+  event: ParsedEvent,
+  avoFunction: boolean,
+  eventId?: string,
+  eventHash?: string,
+) => EventProperty[] | Promise<EventProperty[]>;
+
+/** The path of an event from its track call to the batcher. */
+export function createTracker(
+  settings: Settings,
+  streamId: () => string,
+  batcher: Batcher,
+): Track {
+  const isRepeat = createDeduplicator();
+
+  return (eventName, event, avoFunction, eventId, eventHash) => {
+    if (typeof eventName !== "string" || !eventName.trim()) {
+      throw new Error("The event name must be a non-empty string.");
+    }
+    // Anything else could be the event's values, passed by mistake.
+    if (!Array.isArray(event.schema)) throw new Error("The schema must be an array.");
+    if (isRepeat(eventName, event, avoFunction)) return [];
+    if (event.limit) log("warn", JSON.stringify(eventName) + " is cut short at " + event.limit);
+
+    const wireEvent: WireEvent = {
+      apiKey: settings.apiKey,
+      appName: settings.appName,
+      appVersion: settings.version,
+      libVersion: Package.Version,
+      env: settings.env,
+      libPlatform: "web",
+      messageId: uuid(),
+      trackingId: "",
+      createdAt: new Date().toISOString(),
+      sessionId: "",
+      streamId: streamId(),
+      samplingRate: settings.samplingRate,
+      type: "event",
+      eventName,
+      eventProperties: event.schema,
+      avoFunction,
+      eventId: eventId || null,
+      eventHash: eventHash || null,
+    };
+    const isSampled = Math.random() < settings.samplingRate;
+    if (settings.shouldLog) log("log", "Tracked", { eventName, eventProperties: event.schema });
+    if (isSampled) batcher.add(wireEvent);
+    return event.schema;
+  };
+}
