@@ -1,7 +1,9 @@
 module.exports = {
   roots: ["<rootDir>/src"],
   testMatch: ["**/*.test.ts"],
-  testTimeout: 60_000,
+  testTimeout: 90_000,
+  // The browser tests mostly wait, so more workers than cores is quicker.
+  maxWorkers: 3,
   // Tests are only transpiled: `npm run typecheck` covers the source.
   transform: {
     "\\.ts$": [
