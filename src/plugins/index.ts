@@ -1,0 +1,5 @@
+export { inspectDataLayer } from "./inspectDataLayer.js";
+export { segmentPlugin } from "./segmentPlugin.js";
+export { snowplowPlugin } from "./snowplowPlugin.js";
+export type { DataLayerOptions } from "./inspectDataLayer.js";
+export type { SnowplowPluginOptions } from "./snowplowPlugin.js";

@@ -1,0 +1,74 @@
+import { attempt, log } from "../safely.js";
+import { addScript, page } from "./stub.js";
+
+/** A slow plugin holds up the ones after it for no longer than this. */
+const TIMEOUT_MS = 5000;
+
+export type AddPlugin = (source: unknown, name?: unknown, args?: unknown) => void;
+
+/** The object that holds a dotted name's last part, and that part's value. */
+function lookUp(name: string): unknown[] {
+  return name
+    .split(".")
+    .reduce<unknown[]>(
+      (found, key) => [found[1], attempt(() => (found[1] as Record<string, unknown>)[key])],
+      [0, page()],
+    );
+}
+
+export function createAddPlugin(inspector: unknown): AddPlugin {
+  const scripts = Object.create(null) as Record<string, Promise<unknown>>;
+  /** Each starts a plugin. The first is under way. */
+  const waiting: (() => void)[] = [];
+
+  function load(url: string): Promise<unknown> {
+    return (scripts[url] =
+      scripts[url] ||
+      new Promise((resolve, reject) => {
+        const script = addScript(url);
+        script.onload = resolve;
+        script.onerror = () => reject(new Error("Could not load " + url));
+      }));
+  }
+
+  return (source, name, args) => {
+    function start(): void {
+      let isOver = false;
+      const timer = setTimeout(() => skip(new Error("It took over 5 s.")), TIMEOUT_MS);
+
+      function finish(): void {
+        if (isOver) return;
+        isOver = true;
+        clearTimeout(timer);
+        waiting.shift();
+        if (waiting.length) waiting[0]();
+      }
+
+      function skip(error: unknown): void {
+        if (!isOver)
+          log("warn", "A plugin was skipped.", { plugin: name, source, cause: String(error) });
+        finish();
+      }
+
+      function run(): void {
+        if (isOver) return;
+        const [owner, plugin] =
+          typeof source === "string" ? lookUp(String(name)) : [undefined, source];
+        if (typeof plugin !== "function")
+          throw new Error(String(name || source) + " is not a function.");
+        const result = plugin.apply(
+          owner,
+          [inspector].concat(args === undefined ? [] : args),
+        ) as Promise<unknown>;
+        if (result && result.then) result.then(finish, skip);
+        else finish();
+      }
+
+      if (typeof source === "string") load(source).then(run).catch(skip);
+      // At once, so that it is in place for the calls that follow.
+      else new Promise(run).catch(skip);
+    }
+
+    if (waiting.push(start) === 1) start();
+  };
+}
