@@ -5,6 +5,15 @@ import { gunzip } from "node:zlib";
 /** Before and after gunzip. */
 const MAX_BODY_BYTES = 10 * 1024 * 1024;
 
+export interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  query: Record<string, string | undefined>;
+}
+
+/** By method and path, such as `GET /i`. */
+export type Routes = Record<string, (exchange: Exchange) => void | Promise<void>>;
+
 /** A refusal whose message is fit to show to the sender. */
 export class HttpError extends Error {
   constructor(

@@ -1,0 +1,24 @@
+/** Something wrong with what the user gave. Its message names the cause, in one line. */
+export class InputError extends Error {
+  constructor(
+    message: string,
+    readonly exitCode = 2,
+  ) {
+    super(message);
+  }
+}
+
+const SYSTEM_ERRORS: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission denied",
+  ENOSPC: "the disk is full",
+  EADDRINUSE: "the port is already in use; choose another with --port",
+  EADDRNOTAVAIL: "that is not an address of this machine",
+  ENOTFOUND: "no such host",
+};
+
+export function causeOf(error: unknown): string {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return SYSTEM_ERRORS[code] ?? message;
+}

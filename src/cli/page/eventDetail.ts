@@ -1,0 +1,69 @@
+import { element, formatTime } from "./dom.js";
+import type { EventDetail, Problem, TreeNode } from "./view.js";
+
+function problemLine({ code, message }: Problem): HTMLElement {
+  return element("p", "problem", [element("strong", "", code), " ", message]);
+}
+
+/** The event's property tree, with each problem under the property that has it. */
+export function renderDetail(event: EventDetail): Node[] {
+  const unplaced = new Set(event.findings);
+
+  function take(isHere: (name: string) => boolean): Problem[] {
+    const found = Array.from(unplaced).filter(
+      ({ propertyName }) => propertyName && isHere(propertyName),
+    );
+    found.forEach((problem) => unplaced.delete(problem));
+    return found;
+  }
+
+  function line(
+    name: string,
+    type: string,
+    json: string | undefined,
+    problems: Problem[],
+  ): HTMLElement {
+    return element("div", problems.length ? "property bad" : "property", [
+      element("span", "key", name),
+      element("span", "type", type),
+      element("span", "value", json),
+      ...problems.map(problemLine),
+    ]);
+  }
+
+  function branch(nodes: TreeNode[], prefix: string): HTMLElement {
+    const present = nodes.map(({ name, path, type, json, children }) => {
+      // Issues that need no plan name all of a list's items at once, as `items[].sku`.
+      const problems = take((each) => each === path || each === path.replace(/\[\d+\]/g, "[]"));
+      return element("li", "", [
+        line(name, type, json, problems),
+        children && branch(children, `${path}.`),
+      ]);
+    });
+    // What is left under this object after its own properties is missing from it.
+    const missing = take((each) => each.startsWith(prefix)).map((problem) =>
+      element(
+        "li",
+        "missing",
+        line(problem.propertyName!.slice(prefix.length), "missing", undefined, [problem]),
+      ),
+    );
+    return element("ul", "tree", [...present, ...missing]);
+  }
+
+  const tree = branch(event.tree, "");
+  const hasValues = (nodes: TreeNode[]): boolean =>
+    nodes.some((node) => node.json || hasValues(node.children ?? []));
+  const source = event.source === "snowplow" ? "Snowplow" : "Inspector SDK";
+  const note = !event.tree.length
+    ? "This event has no properties."
+    : !hasValues(event.tree) &&
+      "Schema only. To see values, use publicEncryptionKey and --private-key.";
+  return [
+    element("h2", "", event.eventName),
+    element("p", "quiet", `${source} · ${formatTime(event.receivedAt)}`),
+    ...Array.from(unplaced, problemLine),
+    tree,
+    element("p", "quiet", note),
+  ];
+}

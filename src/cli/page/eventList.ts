@@ -1,0 +1,56 @@
+import { byId, element, formatTime, plural } from "./dom.js";
+import type { EventRow } from "./view.js";
+
+const list = byId("rows");
+let items = new Map<number, HTMLElement>();
+
+function createItem(row: EventRow, onSelect: (id: number) => void): HTMLElement {
+  const button = element("button", row.issueCount ? "row bad" : "row", [
+    element("span", "name", row.eventName),
+    row.issueCount > 0 && element("span", "badge", plural(row.issueCount, "issue")),
+    element("time", "", formatTime(row.receivedAt)),
+  ]);
+  button.addEventListener("click", () => onSelect(row.id));
+  return element("li", "", button);
+}
+
+/** Rows that stay are left in place, so that focus and scrolling survive new events. */
+export function showRows(
+  rows: EventRow[],
+  selectedId: number | undefined,
+  onSelect: (id: number) => void,
+): void {
+  const next = new Map(rows.map((row) => [row.id, items.get(row.id) ?? createItem(row, onSelect)]));
+  items.forEach((item, id) => next.has(id) || item.remove());
+  items = next;
+
+  // The list is one tab stop, and the arrow keys move within it.
+  const tabStop = selectedId !== undefined && next.has(selectedId) ? selectedId : rows[0]?.id;
+  let cursor = list.firstElementChild;
+  next.forEach((item, id) => {
+    if (item === cursor) cursor = item.nextElementSibling;
+    else list.insertBefore(item, cursor);
+    const button = item.firstElementChild as HTMLElement;
+    button.setAttribute("aria-current", String(id === selectedId));
+    button.tabIndex = id === tabStop ? 0 : -1;
+  });
+}
+
+export function selectItem(item: Element | null | undefined): void {
+  const button = item?.querySelector("button");
+  button?.focus();
+  button?.click();
+}
+
+list.addEventListener("keydown", (event) => {
+  const item = (event.target as Element).closest("li");
+  const targets: Record<string, Element | null | undefined> = {
+    ArrowDown: item?.nextElementSibling,
+    ArrowUp: item?.previousElementSibling,
+    Home: list.firstElementChild,
+    End: list.lastElementChild,
+  };
+  if (!(event.key in targets)) return;
+  event.preventDefault();
+  selectItem(targets[event.key]);
+});

@@ -1,0 +1,137 @@
+import { byId, formatCount, plural, refill } from "./dom.js";
+import { renderDetail } from "./eventDetail.js";
+import { selectItem, showRows } from "./eventList.js";
+import { renderCoverage, renderIssues } from "./summaries.js";
+import type { EventDetail, Overview } from "./view.js";
+
+/** Polling gives the page a fixed amount of work, however fast events arrive. */
+const POLL_MS = 300;
+const TABS = ["events", "issues", "coverage"];
+
+const search = byId<HTMLInputElement>("search");
+const onlyIssues = byId<HTMLInputElement>("only-issues");
+
+let overview: Overview | undefined;
+/** The event that the user chose. Without one, the newest is shown. */
+let pinnedId: number | undefined;
+let shownId: number | undefined;
+let lastRequest = 0;
+
+const currentTab = () => TABS.find((tab) => location.hash === `#${tab}`) ?? TABS[0];
+
+async function showDetail(id: number | undefined): Promise<void> {
+  if (id === shownId) return;
+  shownId = id;
+  const response =
+    id === undefined ? undefined : await fetch(`/page/event?id=${id}`).catch(() => undefined);
+  const detail = response?.ok ? ((await response.json()) as EventDetail) : undefined;
+  if (id === shownId) refill(byId("detail"), detail ? renderDetail(detail) : []);
+}
+
+function pin(id: number | undefined): void {
+  pinnedId = id;
+  render();
+}
+
+function showEvents(eventName: string): void {
+  search.value = eventName;
+  onlyIssues.checked = currentTab() === "issues";
+  location.hash = "events";
+  applyFilter();
+}
+
+function render(): void {
+  const tab = currentTab();
+  for (const name of TABS) {
+    byId(`${name}-panel`).hidden = name !== tab;
+    byId(`${name}-tab`).setAttribute("aria-current", name === tab ? "page" : "false");
+  }
+  if (!overview) return;
+  const { received, matching, rows, issues, coverage, planError } = overview;
+  if (!received) pinnedId = undefined;
+
+  document.title = `${issues.length ? `(${issues.length}) ` : ""}Local Inspector`;
+  byId("events-count").textContent = formatCount(received);
+  byId("issues-count").textContent = formatCount(issues.length);
+  byId("issues-count").classList.toggle("alert", issues.length > 0);
+  byId("coverage-count").textContent = coverage
+    ? `${coverage.filter(({ count }) => count).length}/${coverage.length}`
+    : "";
+  byId("plan-error").textContent = planError
+    ? `${planError}. The last good plan stays in force.`
+    : "";
+
+  byId("welcome").hidden = received > 0;
+  byId("browser").hidden = !received;
+  byId("follow").hidden = pinnedId === undefined;
+  byId("shown").textContent =
+    matching > rows.length
+      ? `The newest ${rows.length} of ${plural(matching, "event")}`
+      : matching
+        ? ""
+        : "No event matches.";
+  const selectedId = pinnedId ?? rows[0]?.id;
+  showRows(rows, selectedId, pin);
+  showDetail(selectedId);
+  if (tab === "issues") refill(byId("issues-panel"), renderIssues(overview, showEvents));
+  if (tab === "coverage") refill(byId("coverage-panel"), renderCoverage(overview, showEvents));
+}
+
+/** What was asked for, so that an answer to another filter is never taken as current. */
+let shownFilter = "";
+
+async function refresh(): Promise<void> {
+  const request = ++lastRequest;
+  const filter = String(
+    new URLSearchParams({ search: search.value, onlyIssues: String(onlyIssues.checked) }),
+  );
+  const unless = filter === shownFilter ? overview?.revision : "";
+  let isLive = true;
+  try {
+    const response = await fetch(`/page/overview?${filter}&unless=${unless}`);
+    const fresh = response.status === 200 && ((await response.json()) as Overview);
+    if (fresh && request === lastRequest) {
+      [overview, shownFilter] = [fresh, filter];
+      render();
+    }
+  } catch {
+    isLive = false;
+  }
+  const status = byId("status");
+  const text = isLive ? "Live" : "Server stopped";
+  if (status.textContent !== text) status.textContent = text;
+  status.classList.toggle("off", !isLive);
+}
+
+function applyFilter(): void {
+  pinnedId = undefined;
+  refresh();
+}
+
+async function poll(): Promise<void> {
+  await refresh();
+  setTimeout(poll, POLL_MS);
+}
+
+for (const slot of document.querySelectorAll(".origin")) slot.textContent = location.origin;
+search.addEventListener("input", applyFilter);
+onlyIssues.addEventListener("change", applyFilter);
+byId("follow").addEventListener("click", () => pin(undefined));
+byId("clear").addEventListener("click", () =>
+  fetch("/api/events", { method: "DELETE" }).then(refresh, refresh),
+);
+addEventListener("hashchange", render);
+addEventListener("keydown", (event) => {
+  const isSearching = event.target === search;
+  if (event.key === "/" && !isSearching) {
+    location.hash = "events";
+    render();
+    search.select();
+    search.focus();
+  } else if (event.key === "ArrowDown" && isSearching) selectItem(byId("rows").firstElementChild);
+  else if (event.key === "Escape" && !isSearching) pin(undefined);
+  else return;
+  event.preventDefault();
+});
+render();
+poll();
