@@ -1,11 +1,19 @@
 // Installs and builds, each only if it is out of date.
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { npm, root } from "./lib/project.mjs";
+import { npm } from "./lib/packedApp.cjs";
+import { root } from "./lib/project.mjs";
 
 const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
-  npm(["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], { stdio: "inherit" });
+try {
+  if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
+    npm(["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], {
+      stdio: "inherit",
+    });
+  }
+  npm(["run", "-s", "prepare"], { stdio: "inherit" });
+} catch (error) {
+  // npm has printed the cause.
+  process.exit(error.status ?? 1);
 }
-npm(["run", "-s", "prepare"], { stdio: "inherit" });

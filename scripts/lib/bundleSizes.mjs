@@ -35,3 +35,15 @@ export async function splitSize(app) {
   }
   return size;
 }
+
+export async function pluginSize(name) {
+  const stdin = { contents: `export { ${name} } from "avo-inspector/plugins";`, resolveDir: root };
+  const { outputFiles } = await build({
+    stdin,
+    bundle: true,
+    write: false,
+    minify: true,
+    format: "esm",
+  });
+  return gzipSize(outputFiles[0].contents);
+}

@@ -8,6 +8,12 @@ function fail(diagnostics) {
   process.exit(1);
 }
 
+/** A module of types alone compiles to nothing, and nothing imports it. */
+function writeUnlessEmpty(path, text) {
+  const boilerplate = /"use strict";|Object\.defineProperty\(exports, "__esModule".*|export \{\};/g;
+  if (text.replace(boilerplate, "").trim()) ts.sys.writeFile(path, text);
+}
+
 /**
  * Runs tsc on a project. Comments stay in the types, where editors show them, and leave the
  * JavaScript, which every user downloads twice.
@@ -23,7 +29,7 @@ export function compile(project, { types = false, files, ...overrides } = {}) {
   const diagnostics = [...config.errors, ...ts.getPreEmitDiagnostics(program)];
   if (diagnostics.length) fail(diagnostics);
   const before = [inlineConstants(program.getTypeChecker())];
-  program.emit(undefined, undefined, undefined, false, { before });
+  program.emit(undefined, writeUnlessEmpty, undefined, false, { before });
 
   if (types) {
     const options = { ...config.options, declaration: true, emitDeclarationOnly: true };

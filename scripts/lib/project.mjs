@@ -1,6 +1,5 @@
-import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { join, sep } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -14,14 +13,4 @@ export function listFiles(folder) {
         : [entry.name],
     )
     .sort();
-}
-
-/** Runs npm and returns what it printed. On Windows, npm is a shell script. */
-export function npm(args, options) {
-  return execFileSync("npm", args, {
-    cwd: root,
-    encoding: "utf8",
-    shell: sep === "\\",
-    ...options,
-  });
 }

@@ -1,0 +1,32 @@
+// `npm run demo [-- PORT]`: the local Inspector and a shop page, until Ctrl+C.
+import { readdirSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { pathOf, startLocalInspector } from "./localInspector.mjs";
+
+const local = await startLocalInspector(process.argv[2] ?? "4747");
+const read = (path) => readFileSync(pathOf(path), "utf8");
+
+const files = new Map([
+  [
+    "/",
+    read("index.html")
+      .replaceAll("INSPECTOR_URL", local.url)
+      .replace("PUBLIC_KEY", local.publicKey),
+  ],
+  ["/events.mjs", read("events.mjs")],
+  ...readdirSync(pathOf("../../dist/browser")).map((name) => [
+    `/${name}`,
+    read(`../../dist/browser/${name}`),
+  ]),
+]);
+
+const shop = createServer(({ url }, response) => {
+  const type = url === "/" ? "text/html" : "text/javascript";
+  response.writeHead(files.has(url) ? 200 : 404, { "Content-Type": `${type}; charset=utf-8` });
+  response.end(files.get(url));
+});
+shop.listen(0, "127.0.0.1", () => {
+  console.log(`Shop:      http://127.0.0.1:${shop.address().port}\nInspector: ${local.url}`);
+  console.log("Open both, and click around in the shop. Ctrl+C stops them.\n");
+  local.output.pipe(process.stdout);
+});

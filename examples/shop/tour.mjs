@@ -1,0 +1,60 @@
+// `npm start`: the shop's events, through both built entries and real HTTP, to the local Inspector.
+import { AvoInspector } from "avo-inspector";
+import { AvoInspector as LiteInspector } from "avo-inspector/lite";
+import { correct, drifted } from "./events.mjs";
+import { startLocalInspector } from "./localInspector.mjs";
+
+const local = await startLocalInspector("0");
+const options = { apiKey: "local", version: "1.0.0", endpoint: local.url };
+const reports = [];
+
+async function send(inspector, events) {
+  for (const [, name, properties] of events) await inspector.trackSchemaFromEvent(name, properties);
+  if (!(await inspector.flush())) throw new Error("The local Inspector did not accept the events.");
+}
+
+await send(new LiteInspector({ ...options, appName: "lite", env: "prod" }), correct.slice(1));
+await send(
+  new AvoInspector({
+    ...options,
+    appName: "full",
+    env: "staging",
+    publicEncryptionKey: local.publicKey,
+    onViolation: (report) => reports.push(report),
+  }),
+  [correct[0], ...drifted],
+);
+const received = await (await fetch(`${local.url}/api/events`)).json();
+
+function describeChild(child) {
+  if (typeof child === "string") return child;
+  if (Array.isArray(child)) return `{ ${child.map(describeChild).join(", ")} }`;
+  return `${child.propertyName}: ${typeOf(child)}`;
+}
+
+function typeOf({ propertyType, children }) {
+  return children ? `${propertyType} of ${children.map(describeChild).join(", ")}` : propertyType;
+}
+
+console.log(`\nSchemas that the server at ${local.url} received\n`);
+const row = (...cells) =>
+  console.log("  " + cells.map((cell, i) => cell.padEnd([7, 17, 10, 0][i])).join(""));
+row("Entry", "Event", "Property", "Type");
+row("─────", "───────────────", "────────", "──────");
+for (const { appName, eventName, eventProperties } of received) {
+  eventProperties.forEach((property, index) =>
+    row(index ? "" : appName, index ? "" : eventName, property.propertyName, typeOf(property)),
+  );
+}
+
+const { eventName, violations } = reports.at(-1);
+console.log(`\nA violation that the SDK reported as "${eventName}" fired\n`);
+console.log(`  ${violations[0].code}: ${violations[0].message}`);
+
+const [email] = received.find((event) => event.eventName === "Signed Up").eventProperties;
+console.log("\nA value that travelled encrypted\n");
+console.log(`  On the wire: ${email.encryptedPropertyValue.slice(0, 60)}…`);
+console.log(`  Decrypted:   ${local.decrypt(email.encryptedPropertyValue)}`);
+
+console.log("Issues in the example shop (`npm run demo` shows them live)\n");
+process.stdout.write(local.check().replace(/^(?=.)/gm, "  "), () => process.exit(0));
