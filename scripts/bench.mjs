@@ -1,0 +1,27 @@
+// Usage: npm run bench [-- NAME...]
+import { cpus } from "node:os";
+import { startRig } from "./bench/browserRig.mjs";
+import { check, server } from "./bench/cli.mjs";
+import { encryption } from "./bench/encryption.mjs";
+import { badInput, memory, scaling, speed } from "./bench/sdk.mjs";
+
+const BENCHMARKS = { speed, scaling, memory, badInput, encryption, check, server };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) {
+  console.error(
+    `No benchmark is named "${unknown}". There are: ${Object.keys(BENCHMARKS).join(", ")}.`,
+  );
+  process.exit(2);
+}
+
+const rig = await startRig();
+console.log(
+  `Chromium ${rig.version}, Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`,
+);
+try {
+  for (const name of names) await BENCHMARKS[name](rig);
+} finally {
+  await rig.close();
+}
