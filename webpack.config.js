@@ -38,6 +38,7 @@ function bundles(ecma, entries) {
       path: join(__dirname, "dist/browser"),
       filename: "[name].min.js",
       chunkFilename: "inspector.[contenthash:8].min.js",
+      publicPath: "",
       uniqueName: "avoInspector",
     },
     optimization: { minimizer: [terserPlugin(ecma)], splitChunks: false },

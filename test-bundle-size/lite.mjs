@@ -1,4 +1,4 @@
-import { AvoInspector } from "avo-inspector/lite";
+import { AvoInspector, AvoInspectorEnv } from "avo-inspector/lite";
 
-const inspector = new AvoInspector({ apiKey: "key", env: "prod", version: "1.0.0" });
+const inspector = new AvoInspector({ apiKey: "key", env: AvoInspectorEnv.Prod, version: "1.0.0" });
 inspector.trackSchemaFromEvent("Cart Viewed", { items: 2 });

@@ -2,6 +2,9 @@ import { attempt } from "../safely.js";
 import { readSpec } from "./readSpec.js";
 import type { Spec, Warn } from "./rules.js";
 
+/** Later events wait behind this one, whatever `networkTimeout` is. */
+const LONGEST_TIMEOUT_MS = 60_000;
+
 export interface SpecQuery {
   apiKey: string;
   streamId: string;
@@ -36,10 +39,13 @@ export async function fetchSpec(
   const controller = attempt(() => new AbortController());
   let timer: ReturnType<typeof setTimeout> | undefined;
   const timeout = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => {
-      reject(new Error(`no reply within ${timeoutMs} ms`));
-      controller?.abort();
-    }, timeoutMs);
+    timer = setTimeout(
+      () => {
+        reject(new Error(`no reply within ${timeoutMs} ms`));
+        controller?.abort();
+      },
+      Math.min(timeoutMs, LONGEST_TIMEOUT_MS),
+    );
   });
 
   try {

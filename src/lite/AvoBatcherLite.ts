@@ -33,7 +33,8 @@ export interface Batcher {
 export function createBatcher(settings: Settings, post: Post, local: Storage | undefined): Batcher {
   const queue: Entry[] = [];
   let isClosed: boolean | undefined = settings.endpoint === null;
-  const store = local && !isClosed && createQueueStore(local, settings, queue, add, warnOfOverflow);
+  const withStore =
+    local && !isClosed && createQueueStore(local, settings, queue, add, warnOfOverflow);
   /** One for each `flush()` under way. It returns true while it has to wait on. */
   let flushes: (() => boolean | void)[] = [];
   /** Runs out the flush time or, while backing off, the wait before a retry. */
@@ -44,12 +45,12 @@ export function createBatcher(settings: Settings, post: Post, local: Storage | u
   let isDue: boolean | undefined;
   let isBackingOff: boolean;
   let scheduled: Promise<void> | undefined;
-  let hasLeft = true;
+  let hasLeft = false;
   let isStopped: boolean;
   let hasWarned: boolean;
 
   function warnOfOverflow(): void {
-    if (!hasWarned) log("warn", "The queue is full. The oldest events go first.");
+    if (!hasWarned) log("warn", "Events dropped: the queue is full, oldest first");
     hasWarned = true;
   }
 
@@ -79,12 +80,16 @@ export function createBatcher(settings: Settings, post: Post, local: Storage | u
   /** Does whatever the present state calls for. Safe to call at any time. */
   function advance(mayLeave?: boolean | void): void {
     scheduled = undefined;
-    if (store) store.dropAdopted();
-    if (!isStopped) {
-      if (mayLeave || hasLeft || isHidden()) handOver();
-      if (!requests && !isBackingOff && (isDue || queue.length >= settings.batchSize)) sendBatch();
+    function sendWhatIsDue(): Timer {
+      if (!isStopped) {
+        if (mayLeave || hasLeft || isHidden()) handOver();
+        if (!requests && !isBackingOff && (isDue || queue.length >= settings.batchSize))
+          sendBatch();
+      }
+      return timer;
     }
-    if (store) store.sync(timer);
+    if (withStore) withStore(sendWhatIsDue, hasLeft);
+    else sendWhatIsDue();
     flushes = flushes.filter((isWaiting) => isWaiting());
   }
 
@@ -154,7 +159,6 @@ export function createBatcher(settings: Settings, post: Post, local: Storage | u
     hasLeft = isLeaving;
     const keptAlive = queue.filter((entry) => entry.state === State.KeptAlive);
     mark(queue, keptAlive, State.Accepted);
-    if (store) store.setClaimed(!isLeaving);
     advance();
   }
 
@@ -168,7 +172,7 @@ export function createBatcher(settings: Settings, post: Post, local: Storage | u
   };
 
   listen("addEventListener", listeners);
-  setLeft(false);
+  advance();
   settings.onChange = () => {
     if (timer && !isBackingOff) setTimer(settings.batchFlushSeconds * 1000);
     advance();

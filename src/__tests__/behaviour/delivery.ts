@@ -117,6 +117,12 @@ export function delivery({ AvoInspector, api, output, create }) {
     expect(await inspector.flush()).toBe(true);
   });
 
+  test("takes an endless networkTimeout as no limit", async () => {
+    AvoInspector.networkTimeout = Infinity;
+    api.answer = () => ({ wait: sleep(50) });
+    expect(await track(["A"]).flush()).toBe(true);
+  });
+
   test("survives a fetch that throws", async () => {
     const fetchSpy = jest.spyOn(globalThis, "fetch").mockImplementation(() => {
       throw new Error("blocked");

@@ -144,6 +144,24 @@ describeInChromium("the script tag", () => {
     expect(api.events[0].validatedBranchId).toBe("main");
   });
 
+  test("full runs when pasted inline", async () => {
+    site.files["/"] = `<script>${built("loader.min.js")};${settings()} inspector.__ENV__ = "prod";
+      ${built("inspector.min.js")}; inspector.trackSchemaFromEvent("A"); inspector.flush()</script>`;
+    await site.open();
+    await expectNames(["A"]);
+  });
+
+  test("a nonce on the loader passes to the bundle and its chunks", async () => {
+    api.spec = () => hosted([]);
+    site.files["/"] = {
+      headers: { "Content-Security-Policy": "script-src 'nonce-abc'" },
+      body: `<script nonce="abc">${built("loader.min.js")};${settings()}
+        inspector.trackSchemaFromEvent("A"); inspector.load("/avo/inspector.min.js?from=/x")</script>`,
+    };
+    await site.open();
+    await eventually(() => expect(api.events).toMatchObject([{ validatedBranchId: "main" }]));
+  });
+
   test("the GTM example inspects the dataLayer, even if it fires twice", async () => {
     const tag = gtmTag
       .replace(/https:[^"]+/, "/avo")

@@ -15,6 +15,10 @@ test("exits 0 without issues, for wire events as 3.x stores them", () => {
   });
 });
 
+test("warns when there is nothing to check", () => {
+  expect(check("")).toMatchObject({ status: 0, stderr: expect.stringContaining("no events") });
+});
+
 test("groups its report by event, counts, and exits 1", () => {
   const events = [raw("Refund", { id: 1 }), raw("Other"), raw("Refund", { id: 2, x: 1 })];
   const result = cli.run(

@@ -1,3 +1,4 @@
+import { allowOtherOrigins } from "../../cli/server/http";
 import { listenOnLoopback } from "../helpers/api";
 import { bundle, describeInChromium } from "../helpers/chromium";
 import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
@@ -37,9 +38,7 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
   beforeEach(async () => {
     collected = [];
     collector = await listenOnLoopback(async (request, response) => {
-      response.setHeader("Access-Control-Allow-Origin", request.headers.origin ?? "*");
-      response.setHeader("Access-Control-Allow-Credentials", "true");
-      response.setHeader("Access-Control-Allow-Headers", "content-type");
+      allowOtherOrigins(request, response);
       const body = Buffer.concat(await request.toArray());
       if (body.length) collected.push(JSON.parse(body));
       response.end("{}");

@@ -9,7 +9,7 @@ import {
 } from "../inspection/openInspection.js";
 import { trackProgress } from "../progress.js";
 import { formatReport } from "../report.js";
-import { plural, print } from "../terminal.js";
+import { plural, print, printWarning } from "../terminal.js";
 
 export const check: Command = {
   summary: "Report the issues in files of events",
@@ -52,6 +52,7 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
       );
     }
 
+    if (!eventCount && !badCount) printWarning("There are no events to check.");
     const { issues } = inspection;
     if (eventCount || !badCount) {
       print(
