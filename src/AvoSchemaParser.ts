@@ -83,5 +83,6 @@ export function parseEvent(
 
 /** Plain objects, class instances and errors. Unlike instanceof, the tag holds across frames. */
 function isOpened(value: unknown): value is Values {
-  return / (Object|Error)]/.test(Object.prototype.toString.call(value));
+  const tag = Object.prototype.toString.call(value);
+  return tag === "[object Object]" || tag === "[object Error]";
 }

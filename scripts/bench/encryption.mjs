@@ -2,7 +2,7 @@ import { createECDH } from "node:crypto";
 import { INSECURE_HOST } from "../lib/chromium.cjs";
 import { alternate, verdict } from "./common.mjs";
 
-const EVENTS = 40;
+const EVENTS = 100;
 /** The benchmark's event has this many values that get a ciphertext. */
 const VALUES = 19;
 

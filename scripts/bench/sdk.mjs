@@ -66,6 +66,8 @@ export async function memory(rig) {
 
 export async function badInput(rig) {
   await rig.withPage({ sdk: "full" }, async ({ page }) => {
+    // A browser that has just started keeps the other cores busy.
+    await page.waitForTimeout(3000);
     const times = await page.evaluate(() => {
       const nest = (levels, wrap) => Array.from({ length: levels }).reduce(wrap, {});
       const inputs = {

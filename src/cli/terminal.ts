@@ -20,6 +20,15 @@ export function printWarning(line: string): void {
   printError(`warning: ${line}`);
 }
 
+/** Returns a `printWarning` that says each thing once. */
+export function warnOnce(): (line: string) => void {
+  const said = new Set<string>();
+  return (line) => {
+    if (!said.has(line)) printWarning(line);
+    said.add(line);
+  };
+}
+
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }

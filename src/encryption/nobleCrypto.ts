@@ -3,6 +3,9 @@ import { randomBytes } from "@noble/ciphers/webcrypto";
 import { p256 } from "@noble/curves/p256";
 import type { Bytes, Session } from "./format.js";
 
+/** A wider table would block the first event for longer than later ones gain. */
+const TABLE_BITS = 6;
+
 /** The curve carries its hash, which saves a third dependency. */
 const sha256 = (p256.CURVE as unknown as { hash(bytes: Uint8Array): Uint8Array }).hash;
 
@@ -13,9 +16,12 @@ export function uncompress(publicKey: Bytes): Bytes {
 
 /** For plain http pages, where browsers withhold WebCrypto. */
 export function nobleSessions(recipientKey: Bytes): () => Session {
+  // Every event multiplies this same point, which a table makes several times quicker.
+  const recipient = p256.Point.fromHex(recipientKey).precompute(TABLE_BITS);
   return () => {
     const secret = p256.utils.randomSecretKey();
-    const key = sha256(p256.getSharedSecret(secret, recipientKey).subarray(1));
+    const shared = recipient.multiply(p256.Point.Fn.fromBytes(secret));
+    const key = sha256(shared.toBytes(true).subarray(1));
     return {
       publicKey: p256.getPublicKey(secret, false),
       randomBytes: (length) => randomBytes(length) as Bytes,

@@ -51,6 +51,8 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
       const { snowplow, plugins, inspector } = self;
       snowplow.newTracker("t", url, {
         encodeBase64,
+        // Its queue in localStorage would carry over from one run to the next.
+        stateStorageStrategy: "cookie",
         contexts: { session: true },
         plugins: [
           snowplow.SnowplowMediaPlugin(),

@@ -1,15 +1,11 @@
 import { Plan } from "../../plan/Plan.js";
 import { causeOf, InputError } from "../InputError.js";
-import { printWarning } from "../terminal.js";
+import { warnOnce } from "../terminal.js";
 import { readJsonItems } from "./readJsonItems.js";
 
 /** One plan from all the files, or none without files. Throws if any of them is broken. */
 export async function readPlanFiles(paths: string[]): Promise<Plan | undefined> {
-  const warned = new Set<string>();
-  const plan = new Plan((message) => {
-    if (!warned.has(message)) printWarning(message);
-    warned.add(message);
-  });
+  const plan = new Plan(warnOnce());
 
   for (const path of paths) {
     let isEmpty = true;

@@ -2,7 +2,7 @@ import { validateEvent } from "../../eventSpec/EventValidator.js";
 import type { Plan } from "../../plan/Plan.js";
 import type { Decrypt } from "../decryption.js";
 import { causeOf } from "../InputError.js";
-import { printWarning } from "../terminal.js";
+import { warnOnce } from "../terminal.js";
 import { DriftFinder } from "./DriftFinder.js";
 import { IssueList, type Finding, type Issue } from "./IssueList.js";
 import { readEvent, type ReceivedEvent } from "./readEvent.js";
@@ -16,7 +16,7 @@ export interface Inspected {
 export class Inspection {
   private issueList!: IssueList;
   private drift!: DriftFinder;
-  private warned = new Set<string>();
+  private warn = warnOnce();
 
   constructor(
     public plan: Plan | undefined,
@@ -63,9 +63,4 @@ export class Inspection {
       return undefined;
     }
   };
-
-  private warn(message: string): void {
-    if (!this.warned.has(message)) printWarning(message);
-    this.warned.add(message);
-  }
 }
