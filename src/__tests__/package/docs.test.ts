@@ -1,0 +1,117 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { scripts } from "../../../package.json";
+import { useApi } from "../helpers/api";
+import { tool, useApp } from "../helpers/app";
+import { describeInChromium, root, useBrowser } from "../helpers/chromium";
+import { eventually } from "../helpers/wait";
+
+const read = (path) => readFileSync(join(root, path), "utf8");
+const built = (name) => read(`dist/browser/${name}`);
+const docs = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"));
+const pages = ["README.md", ...docs.map((name) => `docs/${name}`)];
+
+const samples = pages.flatMap((page) =>
+  Array.from(read(page).matchAll(/^```(\w*)\n([^]*?)^```/gm), ([, language, code]) => ({
+    page,
+    language,
+    code,
+  })),
+);
+const samplesOf = (language, page) =>
+  samples.filter((each) => each.language === language && (!page || each.page === page));
+
+test("every sample is of a kind that is checked here", () => {
+  expect(new Set(samples.map((each) => each.language))).toEqual(
+    new Set(["ts", "sh", "html", "json", "text"]),
+  );
+});
+
+test.each(pages)("%s links to files and names scripts that exist", (page) => {
+  const links = Array.from(read(page).matchAll(/\]\(([^)#]+)/g), (match) => match[1]);
+  expect(links.filter((link) => !existsSync(join(root, dirname(page), link)))).toEqual([]);
+  const named = Array.from(read(page).matchAll(/npm run ([\w:-]+)/g), (match) => match[1]);
+  expect(Object.keys(scripts)).toEqual(expect.arrayContaining(named));
+});
+
+describe("in an app that has installed the tarball", () => {
+  const app = useApp();
+  const api = useApi();
+  const [plan] = samplesOf("json", "docs/plan-files.md");
+  const [event] = samplesOf("json", "docs/check.md");
+
+  beforeAll(() => {
+    app.write("plan.json", plan.code);
+    app.write("events.ndjson", event.code);
+  });
+
+  test("the TypeScript samples compile, and the README's sends its event", async () => {
+    const files = samplesOf("ts").map(({ code }, index) => {
+      app.write(`sample${index}.mts`, code.replace("http://127.0.0.1:4747", api.url));
+      return `sample${index}.mts`;
+    });
+    const flags =
+      "--strict --skipLibCheck --resolveJsonModule --types jest --target es2022 --module esnext --moduleResolution bundler";
+    expect(await app.run(tool("tsc"), ...flags.split(" "), ...files)).toEqual({
+      status: 0,
+      output: "",
+    });
+    expect((await app.node("sample0.mjs")).status).toBe(0);
+    expect(api.names()).toEqual(["Cart Viewed"]);
+  });
+
+  test("the CLI samples run", async () => {
+    const commands = samplesOf("sh").flatMap(
+      ({ code }) => code.match(/^npx avo-inspector [^#\n]*/gm) ?? [],
+    );
+    const named = (name) => commands.filter((command) => command.split(" ")[2] === name);
+    const shell = (command) => app.run("sh", "-c", command.replace("npx", "npx --no"));
+    expect(commands).toHaveLength(5);
+
+    expect((await shell(named("generate-keys")[0])).status).toBe(0);
+    const encrypt = `new (require("avo-inspector").AvoInspector)({ apiKey: "key", env: "dev", version: "1", endpoint: null,
+      publicEncryptionKey: fs.readFileSync("avo-public.key", "utf8") })
+      .extractSchema({ a: 7 }).then(([a]) => console.log(a.encryptedPropertyValue))`;
+    app.write("values.txt", (await app.node("-e", encrypt)).output);
+    expect(await shell(named("decrypt")[0])).toEqual({ status: 0, output: "7\n" });
+    expect(await shell(named("check")[0])).toEqual({
+      status: 0,
+      output: "No issues in 1 event.\n",
+    });
+
+    for (const command of named("dev")) {
+      const args = [...command.trim().split(" ").slice(2), "--port", "0"];
+      const server = spawn(join(app.folder, "node_modules/.bin/avo-inspector"), args, {
+        cwd: app.folder,
+      });
+      const [url] = String(await once(server.stdout, "data")).match(/http:\S+/);
+      const response = await fetch(url)
+        .then((page) => page.text())
+        .finally(() => server.kill());
+      expect(response).toContain("Local Inspector");
+    }
+  });
+});
+
+describeInChromium("the HTML samples", () => {
+  const site = useBrowser();
+  const api = useApi();
+
+  test.each(samplesOf("html").map(({ code }, index) => [index, code]))(
+    "sample %i sends its event",
+    async (_, code) => {
+      for (const name of readdirSync(join(root, "dist/browser")))
+        site.files[`/avo/${name}`] = built(name);
+      site.files["/"] = code
+        .replace("inspector.__ENV__", `inspector.__ENDPOINT__ = "${api.url}"; $&`)
+        .replace(/\/\* (\S+\.js) \*\//g, (_, name) => built(name));
+      const page = await site.open();
+      await eventually(async () => {
+        await page.evaluate(() => self.inspector.flush());
+        expect(api.names()).toEqual(["Cart Viewed"]);
+      });
+    },
+  );
+});
