@@ -30,13 +30,16 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
       await visit({ origin, names: numbered(5, "a") }),
       await visit({ origin, names: numbered(5, "b") }),
     ];
-    await site.context.setOffline(true);
+    // The browser's own offline emulation ends as a tab closes, sometimes before its pagehide.
+    api.answer = () => "drop";
     for (const tab of tabs) {
-      await eventually(async () => expect(await tab.evaluate("navigator.onLine")).toBe(false));
+      await tab.evaluate(() => void Object.defineProperty(navigator, "onLine", { value: false }));
       await tab.close();
     }
-    await site.context.setOffline(false);
-    expect(api.events).toEqual([]);
+    const witness = await site.open("/", origin);
+    await eventually(async () => expect(await storedNames(witness)).toHaveLength(10));
+    expect(api.requests).toEqual([]);
+    api.answer = () => ({});
     // Only locks can decide between tabs that start at the same moment.
     await Promise.all(Array.from({ length: key === "url" ? 3 : 1 }, () => visit({ origin })));
     await expectOnce([...numbered(5, "a"), ...numbered(5, "b")]);

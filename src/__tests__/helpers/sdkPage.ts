@@ -45,10 +45,10 @@ export function useSdkPages(entry, browserOptions) {
 
   /** Waits for the names, then for longer than a save or an adoption takes, to catch a double. */
   async function expectOnce(names, seconds) {
-    const expected = [...names].sort();
-    await eventually(() => expect(api.names().sort()).toEqual(expected), seconds);
+    // Only the count while waiting: a diff of long lists would stall the API, which shares this thread.
+    await eventually(() => expect(api.events.length).toBeGreaterThanOrEqual(names.length), seconds);
     await sleep(1000);
-    expect(api.names().sort()).toEqual(expected);
+    expect(api.names().sort()).toEqual([...names].sort());
   }
 
   return {
