@@ -3,9 +3,10 @@ import { cpus } from "node:os";
 import { startRig } from "./bench/browserRig.mjs";
 import { check, server } from "./bench/cli.mjs";
 import { encryption } from "./bench/encryption.mjs";
+import { patterns } from "./bench/patterns.mjs";
 import { badInput, memory, scaling, speed } from "./bench/sdk.mjs";
 
-const BENCHMARKS = { speed, scaling, memory, badInput, encryption, check, server };
+const BENCHMARKS = { speed, scaling, memory, badInput, patterns, encryption, check, server };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));

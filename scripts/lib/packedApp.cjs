@@ -7,6 +7,8 @@ const root = join(__dirname, "../..");
 
 /** Runs npm and returns what it printed. On Windows, npm is a shell script. */
 function npm(args, options) {
+  // `npm publish --dry-run` would pass its flag down to the checks that it runs.
+  args = ["--dry-run=false", ...args];
   return execFileSync("npm", args, {
     cwd: root,
     encoding: "utf8",
