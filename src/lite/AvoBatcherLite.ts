@@ -163,7 +163,7 @@ export function createBatcher(settings: Settings, post: Post, local: Storage | u
   }
 
   const listeners = {
-    // The last moment at which a refused request is sure to be reported, and can be stored.
+    // Unlike pagehide, this leaves time to hear of a refused request, and to store its events.
     beforeunload: () => advance(true),
     visibilitychange: () => advance(),
     pagehide: () => setLeft(true),

@@ -91,7 +91,13 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
     await expectOnce(["A"]);
   });
 
+  // The browser reports a refusal one task later. A next page that commits before that task, as
+  // one from loopback can on a busy machine, is the loss that docs/delivery.md states.
+  const delayNextPage = () =>
+    (site.files["/elsewhere"] = { body: "<!doctype html>", delayMs: 500 });
+
   test("loses nothing on leaving when other scripts hold the keepalive quota", async () => {
+    delayNextPage();
     const page = await visit({ names: numbered(5), before: useUpQuota });
     await leave(page);
     await visit({ page });

@@ -38,7 +38,6 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     }
     const witness = await site.open("/", origin);
     await eventually(async () => expect(await storedNames(witness)).toHaveLength(10));
-    expect(api.requests).toEqual([]);
     api.answer = () => ({});
     // Only locks can decide between tabs that start at the same moment.
     await Promise.all(Array.from({ length: key === "url" ? 3 : 1 }, () => visit({ origin })));

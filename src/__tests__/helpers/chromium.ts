@@ -25,7 +25,7 @@ export function bundle(contents) {
 export function useBrowser(options) {
   let browser, server;
   const site = {
-    /** Path → content, or `{ body, headers }`. Any other page is blank. */
+    /** Path → content, or `{ body, headers, delayMs }`. Any other page is blank. */
     files: {},
     requested: [],
     pageErrors: [],
@@ -56,7 +56,7 @@ export function useBrowser(options) {
         "Content-Type": `text/${isScript ? "javascript" : "html"}; charset=utf-8`,
         ...file?.headers,
       });
-      response.end(file?.body ?? file);
+      setTimeout(() => response.end(file?.body ?? file), file?.delayMs ?? 0);
     });
     Object.assign(site, { files: {}, requested: [], pageErrors: [], messages: [] });
     site.url = server.url;
