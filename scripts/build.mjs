@@ -1,6 +1,7 @@
 // Builds dist/. With --if-stale, does nothing when no input has changed since the last build.
 import { createHash } from "node:crypto";
 import { chmodSync, copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { posix } from "node:path";
 import { promisify } from "node:util";
 import { listFiles, root } from "./lib/project.mjs";
 
@@ -25,7 +26,8 @@ function hashInputs() {
       "package.json",
       "webpack.config.js",
     ],
-    ...["scripts/build.mjs", "scripts/lib/compile.mjs", "scripts/lib/inlineConstants.mjs"],
+    "scripts/build.mjs",
+    ...["bundleLite", "compile", "inlineConstants"].map((name) => `scripts/lib/${name}.mjs`),
   ];
   const hash = createHash("sha256");
   for (const path of inputs) {
@@ -34,13 +36,37 @@ function hashInputs() {
   return hash.digest("hex");
 }
 
-function buildModules(compile) {
+/** Keeps only the declarations that an entry's own reach. */
+function pruneTypes(folder, entries) {
+  const reached = new Set(entries.map((entry) => entry.replace(/^src(.*)ts$/, `${folder}$1d.ts`)));
+  for (const path of reached) {
+    for (const [, target] of readFileSync(path, "utf8").matchAll(/"(\.[^"]*)\.js"/g)) {
+      reached.add(posix.join(posix.dirname(path), `${target}.d.ts`));
+    }
+  }
+  for (const path of listFiles(folder).map((name) => `${folder}/${name}`)) {
+    if (path.endsWith(".d.ts") && !reached.has(path)) rmSync(path);
+  }
+}
+
+async function buildModules(compile) {
+  const { ModuleKind } = (await import("typescript")).default;
+  const { bundleLite } = await import("./lib/bundleLite.mjs");
   const entries = ["src/index.ts", "src/lite/index.ts", "src/plugins/index.ts"];
-  compile("tsconfig.json", { files: entries, types: true });
-  compile("tsconfig.json", { files: ["src/cli/bin.ts"] });
-  // Overwrites lite and the plugins, and the modules that they share with full, as ES5.
-  compile("tsconfig.lite.json", { files: entries.slice(1) });
+  compile("tsconfig.json", { files: [...entries, "src/cli/bin.ts"], types: true });
+  pruneTypes("dist", entries);
+  // Overwrites the plugins, and the modules that they share, as ES5.
+  compile("tsconfig.lite.json", { files: ["src/plugins/index.ts"] });
   compile("tsconfig.esm.json", { types: true });
+  pruneTypes("dist/esm", entries);
+
+  const files = ["loader", "lite", "plugins"].map((name) => `src/scriptTag/${name}.ts`);
+  compile("tsconfig.lite.json", { files, module: ModuleKind.ES2020, outDir: ".build/es5" });
+  await bundleLite(".build/es5/lite/index.js", "dist/lite/index.js", "cjs");
+  await bundleLite("dist/esm/lite/index.js", "dist/esm/lite/index.js", "es");
+  for (const path of listFiles("dist")) {
+    if (path.endsWith("Lite.js")) rmSync(`dist/${path}`);
+  }
   // Bundlers read the nearest package.json, so this one repeats sideEffects.
   writeFileSync("dist/esm/package.json", '{ "type": "module", "sideEffects": false }\n');
   chmodSync("dist/cli/bin.js", 0o755);
@@ -54,9 +80,6 @@ function buildPage(compile) {
 }
 
 async function buildScriptTags(compile) {
-  const { ModuleKind } = (await import("typescript")).default;
-  const files = ["loader", "lite", "plugins"].map((name) => `src/scriptTag/${name}.ts`);
-  compile("tsconfig.lite.json", { files, module: ModuleKind.ES2020, outDir: ".build/es5" });
   compile("tsconfig.esm.json", { files: ["src/scriptTag/full.ts"], outDir: ".build/es2017" });
   writeFileSync(".build/package.json", '{ "type": "module", "sideEffects": false }\n');
 
@@ -68,7 +91,7 @@ async function buildScriptTags(compile) {
 async function build() {
   const { compile } = await import("./lib/compile.mjs");
   for (const folder of ["dist", ".build"]) rmSync(folder, { recursive: true, force: true });
-  buildModules(compile);
+  await buildModules(compile);
   buildPage(compile);
   await buildScriptTags(compile);
 }

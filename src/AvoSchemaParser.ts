@@ -1,3 +1,5 @@
+import { attempt } from "./safely.js";
+import { isContainer, typeOf } from "./typeOf.js";
 import type { EventProperty } from "./types.js";
 
 /** Deeper than any real event, and far from the engine's stack limit. */
@@ -5,84 +7,87 @@ const MAX_DEPTH = 32;
 /** Bounds the time that a huge or heavily shared object can take from the page. */
 const MAX_VALUES = 10_000;
 
+/** Stands in the copy for a value that could not be read. Its type is "unknown", as any function's. */
+const UNREADABLE = () => {};
+
 export type Values = Record<string, unknown>;
 
 export interface ParsedEvent {
   schema: EventProperty[];
-  /**
-   * The properties as they were during the call; absent for a ready schema. Objects are copied
-   * without a prototype, which tells them from those that are never opened, such as a Date.
-   */
+  /** The properties as they were during the call, without prototypes; absent for a ready schema. */
   values?: Values;
   /** The limit that cut the event short, in words. */
   limit?: string;
+  /** The caller's own object, on which a plugin may have left a note. */
+  given?: unknown;
 }
 
-/** The schema's name for the type of a value. */
-export function typeOf(value: unknown): string {
-  const type = typeof value;
-  if (value == null) return "null";
-  if (type === "string" || type === "boolean") return type;
-  if (type === "number") return (value as number) % 1 === 0 ? "int" : "float";
-  if (type === "bigint") return "int";
-  if (type === "object") return Array.isArray(value) ? "list" : "object";
-  return "unknown";
+/** Plain objects, class instances and errors. Unlike instanceof, the tag holds across frames. */
+function isOpened(value: unknown): boolean {
+  const tag = Object.prototype.toString.call(value);
+  return tag === "[object Object]" || tag === "[object Error]";
+}
+
+/** What `JSON.stringify` would send for the value. An array's `toJSON` is Prototype.js's mistake. */
+function asSent(value: unknown, key: string): unknown {
+  // Another origin's window throws at any name.
+  const toJson = typeOf(value) === "object" && attempt(() => (value as Values).toJSON);
+  return typeof toJson === "function" ? toJson.call(value, key) : value;
 }
 
 /** Reads each value once, for both the schema and a copy that the caller cannot change. */
-export function parseEvent(
-  properties: unknown,
-): Required<Omit<ParsedEvent, "limit">> & ParsedEvent {
-  const ancestors: Values[] = [];
+export function parseEvent(properties: unknown): ParsedEvent & { values: Values } {
+  /** As the caller gave them, since a `toJSON` may make a new object each time. */
+  const ancestors: unknown[] = [];
   let count = 0;
   let limit: string | undefined;
 
   /** The children of an object or list. Its values are copied to `copy`. */
-  function childrenOf(source: Values, copy: Values): unknown[] {
+  function childrenOf(given: unknown, source: Values, copy: Values): unknown[] {
     const children: unknown[] = [];
-    if (ancestors.indexOf(source) >= 0) return children;
-    const keys = Array.isArray(source) ? undefined : Object.keys(source);
-    const length = (keys || source).length as number;
-    const depth = ancestors.push(source);
+    const isList = Array.isArray(source);
+    if (ancestors.indexOf(given) >= 0 || !(isList || isOpened(source))) return children;
+    const keys = isList ? source : Object.keys(source);
+    const length = keys.length;
+    const depth = ancestors.push(given);
+
     for (let i = 0; i < length; i++) {
+      // Top-level properties are listed even past the limit.
       if (depth > MAX_DEPTH || (++count > MAX_VALUES && depth > 1)) {
         limit = depth > MAX_DEPTH ? MAX_DEPTH + " levels" : MAX_VALUES + " values";
         break;
       }
-      const property = describe(source, (keys ? keys[i] : i) as string, copy);
-      const item: unknown = property.children || property.propertyType;
-      if (keys) children.push(property);
-      else if (property.children || children.indexOf(item) < 0) children.push(item);
+      const property = describe(source, isList ? String(i) : keys[i], copy);
+      const child: unknown = isList ? property.children || property.propertyType : property;
+      // A list names each primitive type once.
+      if (typeof child !== "string" || children.indexOf(child) < 0) children.push(child);
     }
     ancestors.pop();
     return children;
   }
 
-  function describe(source: Values, propertyName: string, copy: Values): EventProperty {
+  function describe(parent: Values, propertyName: string, parentCopy: Values): EventProperty {
     try {
-      const value = (copy[propertyName] = source[propertyName]) as Values;
+      const given = parent[propertyName];
+      const value = asSent(given, propertyName);
       const propertyType = typeOf(value);
-      const isList = propertyType === "list";
-      if (!isList && propertyType !== "object") return { propertyName, propertyType };
-      const children =
-        isList || isOpened(value)
-          ? childrenOf(value, (copy[propertyName] = isList ? [] : Object.create(null)))
-          : [];
-      return { propertyName, propertyType, children };
+      if (!isContainer(value)) {
+        parentCopy[propertyName] = value;
+        return { propertyName, propertyType };
+      }
+      const copy = Array.isArray(value) ? [] : Object.create(null);
+      parentCopy[propertyName] = copy;
+      return { propertyName, propertyType, children: childrenOf(given, value, copy) };
     } catch {
-      // Any function will do as the copy: its type is "unknown" too.
-      copy[propertyName] = typeOf;
+      parentCopy[propertyName] = UNREADABLE;
       return { propertyName, propertyType: "unknown" };
     }
   }
 
   const values = Object.create(null) as Values;
-  const schema = isOpened(properties) ? (childrenOf(properties, values) as EventProperty[]) : [];
-  return { schema, values, limit };
-}
-
-/** Plain objects, class instances and errors. Unlike instanceof, the tag holds across frames. */
-function isOpened(value: unknown): value is Values {
-  const tag = Object.prototype.toString.call(value);
-  return tag === "[object Object]" || tag === "[object Error]";
+  const sent = asSent(properties, "");
+  const schema = isOpened(sent)
+    ? (childrenOf(properties, sent as Values, values) as EventProperty[])
+    : [];
+  return { schema, values, limit, given: properties };
 }

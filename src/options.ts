@@ -2,7 +2,7 @@ import type { AvoInspectorEnvValueType } from "./AvoInspectorEnv.js";
 // #region full
 import type { ViolationReport } from "./eventSpec/violation.js";
 // #endregion
-import { log } from "./safely.js";
+import { createWarnOnce, log } from "./safely.js";
 import type { Settings, Tuning } from "./settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
@@ -16,7 +16,7 @@ export interface AvoInspectorOptions {
   appName?: string;
   /** Appended to the storage keys, for several instances on one origin. */
   suffix?: string;
-  /** The API's base URL. With `null`, no request is made and nothing is queued. */
+  /** The API's base URL. With `null`, no request is made and nothing is queued or stored. */
   endpoint?: string | null;
   /** With `false`, browser storage is neither read nor written. */
   persist?: boolean;
@@ -34,7 +34,7 @@ function trimmed(value: unknown): string {
   return value == null ? "" : String(value).trim();
 }
 
-export function readOptions(options: AvoInspectorOptions): Settings {
+export function readOptions(options: AvoInspectorOptions, timeout: () => number): Settings {
   const apiKey = trimmed(options && options.apiKey);
   if (!apiKey) {
     throw new Error(
@@ -69,6 +69,8 @@ export function readOptions(options: AvoInspectorOptions): Settings {
     batchSize: isDev ? 1 : 30,
     batchFlushSeconds: 30,
     shouldLog: isDev,
+    timeout,
+    warn: createWarnOnce(),
   };
 }
 

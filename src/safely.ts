@@ -1,4 +1,4 @@
-// The two ways in which a failure is kept from reaching the page.
+// The ways in which a failure is kept from reaching the page.
 
 /** For what a browser may lack or refuse: gives `undefined` in place of the error. */
 export function attempt<T>(action: () => T): T | undefined {
@@ -14,4 +14,12 @@ export function log(level: "log" | "warn" | "error", message: string, detail?: u
   const text = "[Avo Inspector] " + message;
   // Some pages replace the console with one that throws.
   attempt(() => (detail ? console[level](text, detail) : console[level](text)));
+}
+
+export function createWarnOnce(): (message: string) => void {
+  const said: Record<string, boolean> = {};
+  return (message) => {
+    if (!said[message]) log("warn", message);
+    said[message] = true;
+  };
 }

@@ -19,11 +19,11 @@ export interface EventProperty {
 /** What a list's `children` holds. */
 export type ListChild = string | EventProperty[] | ListChild[];
 
-/** `localStorage` with JSON values and the instance's `suffix`. It falls back to memory. */
-export interface AvoStorage {
-  getItem<T = unknown>(key: string): T | null;
-  setItem(key: string, value: unknown): void;
-  removeItem(key: string): void;
+/** The Iglu schemas that a Snowplow event names. Page views, pings and structured events name none. */
+export interface IgluNames {
+  event?: string;
+  /** For each list in `$entities`, the URI of each of its items. */
+  entities?: Record<string, string[]>;
 }
 
 /** An event as the API takes it. The backend fixes this format. */

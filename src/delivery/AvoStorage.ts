@@ -1,22 +1,29 @@
 import { attempt } from "../safely.js";
-import type { AvoStorage } from "../types.js";
 
-/** `localStorage` may be absent or denied, and in Node it can exist without working. */
-export function findLocalStorage(): Storage | undefined {
-  return attempt(() => {
-    localStorage.getItem("");
-    return localStorage;
-  });
+/** `localStorage` with JSON values and the instance's `suffix`. It falls back to memory. */
+export interface AvoStorage {
+  getItem<T = unknown>(key: string): T | null;
+  setItem(key: string, value: unknown): void;
+  removeItem(key: string): void;
+  // #region full
+  getItemAsync<T = unknown>(key: string): Promise<T | null>;
+  isInitialized(): boolean;
+  // #endregion
 }
 
-export function createStorage(local: Storage | undefined, suffix: string): AvoStorage {
-  /** Holds only what `local` refused, so that other tabs' writes stay visible. */
+/** It may be denied. Asking `window` leaves out Node's own, which warns when it is touched. */
+export function findLocalStorage(): Storage | undefined {
+  return attempt(() => window.localStorage);
+}
+
+export function createStorage(findLocal: () => Storage | undefined, suffix: string): AvoStorage {
+  /** Holds only what `localStorage` refused, so that other tabs' writes stay visible. */
   const memory = Object.create(null) as Record<string, string | undefined>;
 
   return {
     getItem<T>(key: string) {
       try {
-        return JSON.parse(memory[key] || local!.getItem(key + suffix)!) as T;
+        return JSON.parse(memory[key] || findLocal()!.getItem(key + suffix)!) as T;
       } catch {
         return null;
       }
@@ -24,13 +31,19 @@ export function createStorage(local: Storage | undefined, suffix: string): AvoSt
     setItem(key, value) {
       attempt(() => {
         memory[key] = JSON.stringify(value);
-        local!.setItem(key + suffix, memory[key]);
+        findLocal()!.setItem(key + suffix, memory[key]);
         delete memory[key];
       });
     },
     removeItem(key) {
       delete memory[key];
-      attempt(() => local!.removeItem(key + suffix));
+      attempt(() => findLocal()!.removeItem(key + suffix));
     },
+    // #region full
+    getItemAsync<T>(key: string) {
+      return Promise.resolve(this.getItem<T>(key));
+    },
+    isInitialized: () => true,
+    // #endregion
   };
 }

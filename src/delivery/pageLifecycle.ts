@@ -1,20 +1,19 @@
+// Is the page leaving: every browser quirk.
 import { attempt } from "../safely.js";
+import { attemptOutsideZone } from "./timers.js";
 
-export type Timer = ReturnType<typeof setTimeout> | undefined;
-
-/** setTimeout fires at once when given more than 2^31 ms. */
-const LONGEST_TIMER_MS = 2e9;
-
-/** A timer that does not keep a Node process alive. */
-export function later(action: () => void, ms: number): Timer {
-  const timer = setTimeout(action, Math.min(ms, LONGEST_TIMER_MS));
-  const nodeTimer = timer as { unref?: () => void };
-  if (nodeTimer.unref) nodeTimer.unref();
-  return timer;
+export interface Page {
+  /** Whether it has gone: for good, or into the back/forward cache. */
+  hasLeft: boolean;
 }
 
+export function isPage(): boolean {
+  return typeof document !== "undefined";
+}
+
+/** A hidden page can be killed without notice. */
 export function isHidden(): boolean {
-  return typeof document !== "undefined" && document.visibilityState === "hidden";
+  return isPage() && document.visibilityState === "hidden";
 }
 
 /** Whether a request sent now would be finished by the browser after the page has gone. */
@@ -24,9 +23,12 @@ export function canKeepAlive(): boolean | undefined {
   );
 }
 
-/** True in a microtask that follows anyone's `pagehide` listener, which may run before ours. */
-export function isInPagehide(): boolean | undefined {
-  return attempt(() => window.event!.type === "pagehide");
+/**
+ * Chromium rejects a dying page's requests, though it goes on to send the keepalive ones. We hear
+ * of it after anyone's `pagehide` listener or, in a window that closed itself, before them all.
+ */
+export function isBeingTornDown(page: Page): boolean | undefined {
+  return attempt(() => window.closed || (!page.hasLeft && window.event!.type === "pagehide"));
 }
 
 /** Adds or removes the listeners, wherever the global object has events. */
@@ -35,7 +37,7 @@ export function listen(
   listeners: Record<string, () => void>,
 ): void {
   // Capturing lets the window hear the document's events too.
-  attempt(() =>
+  attemptOutsideZone(() =>
     Object.keys(listeners).forEach((name) => self[method](name, listeners[name], true)),
   );
 }

@@ -1,26 +1,38 @@
-import { later } from "../delivery/pageLifecycle.js";
-import { log } from "../safely.js";
+import { later } from "../delivery/timers.js";
 
 /** Events wait for a chunk, so one that never arrives must not hold them for good. */
-const LOAD_TIMEOUT_MS = 5000;
+export const LOAD_TIMEOUT_MS = 5000;
 
-/** Returns a function that resolves with the loaded tool, or with nothing if it cannot be had. */
-export function lazy<T>(name: string, loading: Promise<T>): () => Promise<T | undefined> {
-  let tool = new Promise<T | undefined>((resolve) => {
-    const timer = later(() => giveUp("timed out"), LOAD_TIMEOUT_MS);
-
-    function giveUp(cause: unknown): void {
-      clearTimeout(timer);
-      log("warn", name + " could not be loaded, so events go without it.", cause);
-      resolve(undefined);
-    }
-
-    loading.then((loaded) => {
-      clearTimeout(timer);
-      resolve(loaded);
-      // One that comes late still serves later events.
-      tool = loading;
-    }, giveUp);
+/** Settles as `work` does or, after `ms`, resolves with what `onTimeout` gives. */
+export function within<T>(ms: number, work: Promise<T>, onTimeout: () => T): Promise<T> {
+  // Jest's and Vitest's clocks let hours pass before a module can load, so they time nothing out.
+  if ("clock" in setTimeout || "_isMockFunction" in setTimeout) return work;
+  return new Promise((resolve, reject) => {
+    const timer = later(() => resolve(onTimeout()), ms);
+    work.then(resolve, reject).then(() => clearTimeout(timer));
   });
-  return () => tool;
+}
+
+/**
+ * Returns a function that resolves with the loaded tool, or with nothing if it cannot be had.
+ * Only such a call starts the time limit: at a Worker's module scope, no timer can.
+ */
+export function lazy<T>(
+  loading: Promise<T | undefined>,
+  onFailure: (cause: unknown) => void,
+): () => Promise<T | undefined> {
+  let outcome: Promise<T | undefined> | undefined;
+
+  function giveUp(cause: unknown): undefined {
+    if (!outcome) onFailure(cause);
+    outcome = Promise.resolve(undefined);
+    return undefined;
+  }
+
+  const tool = loading.then((loaded) => {
+    // One that comes late still serves later events.
+    outcome = loading;
+    return loaded;
+  }, giveUp);
+  return () => outcome || within(LOAD_TIMEOUT_MS, tool, () => giveUp("timed out"));
 }

@@ -1,4 +1,5 @@
 import type { ParsedEvent, Values } from "../AvoSchemaParser.js";
+import { describedItems } from "../describedItems.js";
 import { attempt, log } from "../safely.js";
 import type { EventProperty, ListChild } from "../types.js";
 import { FORMAT_VERSION, IV_BYTES, parseHex, TAG_BYTES, type Session } from "./format.js";
@@ -12,8 +13,7 @@ type Target = [property: EventProperty, value: unknown];
 /** Pairs each property that gets a ciphertext with its value. */
 function collect(children: unknown, source: unknown, targets: Target[]): Target[] {
   if (Array.isArray(source)) {
-    // The nth array among a list's children describes the nth object or list among its items.
-    const items = source.filter((item) => typeof item === "object" && item !== null);
+    const items = describedItems(source).map((index) => source[index]);
     const described = (children as ListChild[]).filter((child) => typeof child !== "string");
     described.forEach((child, index) => collect(child, items[index], targets));
     return targets;

@@ -1,9 +1,10 @@
 import { attempt } from "../safely.js";
 import { readSpec } from "./readSpec.js";
+import { isTest } from "./reportViolations.js";
 import type { Spec, Warn } from "./rules.js";
 
 /** Later events wait behind this one, whatever `networkTimeout` is. */
-const LONGEST_TIMEOUT_MS = 60_000;
+export const LONGEST_TIMEOUT_MS = 60_000;
 
 export interface SpecQuery {
   apiKey: string;
@@ -56,8 +57,9 @@ export async function fetchSpec(
     const reply = await Promise.race([download(url, controller?.signal), timeout]);
     return reply === null ? undefined : readSpec(reply, warn);
   } catch (error) {
+    const advice = isTest() ? " In tests, set `endpoint: null` and give a `trackingPlan`." : "";
     warn(
-      `No spec for ${JSON.stringify(query.eventName)}, so it is not validated: ${(error as Error).message}.`,
+      `No spec for ${JSON.stringify(query.eventName)}, so it is not validated: ${(error as Error).message}.${advice}`,
     );
     return undefined;
   } finally {

@@ -1,3 +1,4 @@
+import { LONGEST_TIMEOUT_MS } from "./AvoEventSpecFetcher.js";
 import type { Spec } from "./rules.js";
 
 /** Short, so that a change to the plan shows while its author is still looking. */
@@ -5,6 +6,10 @@ const LIFETIME_MS = 60_000;
 const MAX_USES = 50;
 /** Apps that put ids into event names would otherwise grow the cache without end. */
 const MAX_NAMES = 1000;
+/** A live request has timed out by itself this long before. */
+const GRACE_MS = 500;
+
+type Load = () => Promise<Spec | undefined>;
 
 interface Entry {
   answer: Promise<Spec | undefined>;
@@ -22,21 +27,34 @@ export class EventSpecCache {
   private entries = new Map<string, Entry>();
   private branchId?: string;
 
-  get(eventName: string, load: () => Promise<Spec | undefined>): Promise<Spec | undefined> {
-    let entry = this.entries.get(eventName);
-    if (!entry || !isUsable(entry)) {
-      if (this.entries.size >= MAX_NAMES) this.forgetAnswered();
-      const fresh: Entry = {
-        uses: 0,
-        answer: load().then((spec) => {
-          if (spec) this.switchTo(spec.metadata?.branchId);
-          fresh.answeredAt = Date.now();
-          return spec;
-        }),
-      };
-      this.entries.set(eventName, (entry = fresh));
-    }
+  get(eventName: string, timeoutMs: number, load: Load): Promise<Spec | undefined> {
+    const entry = this.entries.get(eventName);
+    if (!entry || !isUsable(entry)) return this.ask(eventName, load);
     entry.uses++;
+    if (entry.answeredAt !== undefined) return entry.answer;
+
+    // On a server, a shared request can die with the context that began it, and never answer.
+    return new Promise((resolve) => {
+      const retry = () => {
+        if (this.entries.get(eventName) === entry) this.entries.delete(eventName);
+        resolve(this.get(eventName, timeoutMs, load));
+      };
+      const timer = setTimeout(retry, Math.min(timeoutMs, LONGEST_TIMEOUT_MS) + GRACE_MS);
+      entry.answer.then(resolve).then(() => clearTimeout(timer));
+    });
+  }
+
+  private ask(eventName: string, load: Load): Promise<Spec | undefined> {
+    if (this.entries.size >= MAX_NAMES) this.forgetAnswered();
+    const entry: Entry = {
+      uses: 1,
+      answer: load().then((spec) => {
+        if (spec) this.switchTo(spec.metadata?.branchId);
+        entry.answeredAt = Date.now();
+        return spec;
+      }),
+    };
+    this.entries.set(eventName, entry);
     return entry.answer;
   }
 

@@ -1,9 +1,13 @@
 import type { Values } from "../AvoSchemaParser.js";
+import { describedItems } from "../describedItems.js";
 import type { EventProperty, ListChild } from "../types.js";
 import type { Outcome } from "./EventValidator.js";
 import { isValueFault, type Fault, type Path } from "./findFaults.js";
 
 type Ids = Required<Pick<EventProperty, "failedEventIds" | "passedEventIds">>;
+
+const keyOf = (id: string, place: Path) =>
+  [id, ...place].map((step) => JSON.stringify(step)).join();
 
 /** Returns a function that splits the ids by whether they have a fault at a place. */
 function indexIds(
@@ -12,11 +16,11 @@ function indexIds(
 ): (place: Path) => Ids {
   const failed = new Set<string>();
   for (const { candidate, faults } of outcomes) {
-    for (const fault of faults) failed.add(JSON.stringify([candidate.id, placeOf(fault)]));
+    for (const fault of faults) failed.add(keyOf(candidate.id, placeOf(fault) ?? []));
   }
   const ids = Array.from(new Set(outcomes.map((outcome) => outcome.candidate.id)));
   return (place) => {
-    const hasFailed = (id: string) => failed.has(JSON.stringify([id, place]));
+    const hasFailed = (id: string) => failed.has(keyOf(id, place));
     return {
       failedEventIds: ids.filter(hasFailed),
       passedEventIds: ids.filter((id) => !hasFailed(id)),
@@ -55,12 +59,10 @@ export function withWireIds(
 
   function annotateItems(name: string, children: ListChild[]): ListChild[] {
     const items = values[name] as unknown[];
-    let index = -1;
+    const indexes = describedItems(items);
     return children.map((child) => {
       if (typeof child === "string") return child;
-      // The nth array among the children describes the nth object or list among the items.
-      do index++;
-      while (typeof items[index] !== "object" || items[index] === null);
+      const index = indexes.shift()!;
       if (Array.isArray(items[index])) return child;
       return (child as EventProperty[]).map((property) => annotate(property, [name, index]));
     });

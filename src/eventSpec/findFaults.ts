@@ -1,4 +1,5 @@
-import { typeOf, type Values } from "../AvoSchemaParser.js";
+import type { Values } from "../AvoSchemaParser.js";
+import { typeOf } from "../typeOf.js";
 import { ENTITIES, type Rule } from "./rules.js";
 import type { ViolationCode } from "./violation.js";
 

@@ -1,24 +1,20 @@
 import type { ParsedEvent } from "../AvoSchemaParser.js";
-import { log } from "../safely.js";
-import type { Plan } from "../plan/Plan.js";
+import { attempt, log } from "../safely.js";
 import type { Settings } from "../settings.js";
-import type { EventProperty, WireEvent } from "../types.js";
+import type { EventProperty, IgluNames, WireEvent } from "../types.js";
 import { fetchSpec } from "./AvoEventSpecFetcher.js";
 import { withAllIds, withWireIds } from "./eventIds.js";
 import { EventSpecCache } from "./EventSpecCache.js";
 import { validateEvent } from "./EventValidator.js";
-import { defaultHandler, logViolations, type ViolationHandler } from "./reportViolations.js";
-import type { Spec, Warn } from "./rules.js";
+import { failTest, isTest, logViolations, type ViolationHandler } from "./reportViolations.js";
+import type { Spec, SpecSource, Warn } from "./rules.js";
+import { createWarn, gatherWarnings, unlessTestIsOver } from "./warnings.js";
 
-/** Bounds the memory of which warnings were given. */
-const MAX_WARNINGS = 1000;
-
-export interface Validator {
-  /** Never rejects. */
-  findSpec(event: WireEvent): Spec | undefined | Promise<Spec | undefined>;
-  /** Writes the ids into `wireEvent`, for a hosted spec. */
-  validate(spec: Spec, wireEvent: WireEvent, event: ParsedEvent): Validation;
-}
+/** Finds an event's spec, and gives the step that judges it. It never rejects. */
+export type Validator = (
+  wireEvent: WireEvent,
+  event: ParsedEvent,
+) => Promise<(() => Validation) | undefined>;
 
 export interface Validation {
   /** What the track call resolves with. */
@@ -27,66 +23,68 @@ export interface Validation {
   report(callSite: Error): void | Promise<void>;
 }
 
-export interface ValidatorOptions {
-  settings: Settings;
-  timeout: () => number;
-  onViolation?: ViolationHandler;
-  /** Stands in for the hosted specs. */
-  readPlan?: (warn: Warn) => Plan;
+/** Logs the one error. Only a test's track calls are given it too. */
+function withoutPlan(cause: unknown): Validator | undefined {
+  const message = `trackingPlan cannot be read, so events are not validated: ${(cause as Error).message}`;
+  log("error", message);
+  if (!isTest()) return undefined;
+  const report = () => Promise.reject(new Error(`[Avo Inspector] ${message}`));
+  return async (_, { schema }) =>
+    () => ({ properties: schema, report });
 }
 
-/** Gives nothing, after one error, if the plan cannot be read. */
-export function createValidator(options: ValidatorOptions): Validator | undefined {
-  const { settings, timeout, onViolation, readPlan } = options;
+/** `readPlan` stands in for the hosted specs. */
+export function createValidator(
+  settings: Settings,
+  onViolation: ViolationHandler | undefined,
+  readPlan?: (warn: Warn) => SpecSource,
+): Validator | undefined {
   const cache = new EventSpecCache();
-  const warnings = new Set<string>();
+  const warn = createWarn(unlessTestIsOver((message) => log("warn", message)));
+  settings.warn = unlessTestIsOver(settings.warn);
 
-  function warn(message: string): void {
-    if (warnings.size >= MAX_WARNINGS) warnings.clear();
-    if (!warnings.has(message)) log("warn", message);
-    warnings.add(message);
-  }
-
-  let plan: Plan | undefined;
+  let plan: SpecSource | undefined;
   try {
-    plan = readPlan?.(warn);
+    const warnings = gatherWarnings(warn);
+    plan = readPlan?.(warnings.warn);
+    warnings.end();
   } catch (error) {
-    log(
-      "error",
-      `trackingPlan cannot be read, so events are not validated: ${(error as Error).message}`,
-    );
-    return undefined;
+    return withoutPlan(error);
   }
 
-  return {
-    findSpec({ apiKey, streamId, eventName }) {
-      if (plan) return plan.specFor(eventName);
-      return cache.get(eventName, () =>
-        fetchSpec(settings.endpoint!, { apiKey, streamId, eventName }, timeout(), warn),
-      );
-    },
+  function findHostedSpec({ apiKey, streamId, eventName }: WireEvent) {
+    const timeoutMs = settings.timeout();
+    return cache.get(eventName, timeoutMs, () =>
+      fetchSpec(settings.endpoint!, { apiKey, streamId, eventName }, timeoutMs, warn),
+    );
+  }
 
-    validate(spec, wireEvent, event) {
-      const { outcomes, eventId, violations } = validateEvent(spec, event);
-      if (spec.metadata) {
-        wireEvent.eventProperties = withWireIds(event.schema, event.values!, outcomes);
-        wireEvent.eventSpecMetadata = spec.metadata;
-        wireEvent.validatedBranchId = spec.metadata.branchId;
-      }
-      return {
-        properties: withAllIds(event.schema, outcomes),
-        report(callSite) {
-          if (!violations.length) return;
-          const report = {
-            eventName: wireEvent.eventName,
-            eventId,
-            violations,
-            stack: callSite.stack ?? "",
-          };
-          if (settings.shouldLog) logViolations(report);
-          return (onViolation ?? (plan && defaultHandler()))?.(report);
-        },
-      };
-    },
+  /** Writes the ids into `wireEvent`, for a hosted spec. */
+  function validate(spec: Spec, wireEvent: WireEvent, event: ParsedEvent): Validation {
+    const { outcomes, eventId, violations } = validateEvent(spec, event);
+    if (spec.metadata) {
+      wireEvent.eventProperties = withWireIds(event.schema, event.values!, outcomes);
+      wireEvent.eventSpecMetadata = spec.metadata;
+      wireEvent.validatedBranchId = spec.metadata.branchId;
+    }
+    return {
+      properties: withAllIds(event.schema, outcomes),
+      report(callSite) {
+        if (!violations.length) return;
+        const { eventName } = wireEvent;
+        const report = { eventName, eventId, violations, stack: callSite.stack ?? "" };
+        if (settings.shouldLog) logViolations(report);
+        return (onViolation ?? (plan && isTest() ? failTest : undefined))?.(report);
+      },
+    };
+  }
+
+  return async (wireEvent, event) => {
+    // `snowplowPlugin` leaves this unlisted key, which the parser and so the wire never see.
+    const iglu = attempt(() => (event.given as { $iglu?: IgluNames }).$iglu);
+    const spec = plan
+      ? plan.specFor(wireEvent.eventName, iglu, event.values)
+      : await findHostedSpec(wireEvent);
+    return spec && (() => validate(spec, wireEvent, event));
   };
 }

@@ -1,15 +1,14 @@
 import { attempt, log } from "../safely.js";
 import type { ViolationReport } from "./violation.js";
+import { unlessTestIsOver } from "./warnings.js";
 
 export type ViolationHandler = (report: ViolationReport) => void;
 
-/** With a local plan, a wrong event fails the user's test. */
-export function defaultHandler(): ViolationHandler | undefined {
-  // Bundlers replace this exact expression. Where none has, a page has no `process`.
-  return attempt(() => process.env.NODE_ENV) === "test" ? failTest : undefined;
-}
+// Bundlers replace this exact expression. Where none has, a page has no `process`.
+export const isTest = () => attempt(() => process.env.NODE_ENV) === "test";
 
-function failTest({ eventName, violations, stack }: ViolationReport): never {
+/** With a local plan, a wrong event fails the user's test. */
+export function failTest({ eventName, violations, stack }: ViolationReport): never {
   const lines = violations.map(({ code, message }) => `\n  ${code}: ${message}`);
   const error = new Error(
     `[Avo Inspector] Event ${JSON.stringify(eventName)} does not fit the tracking plan:${lines.join("")}`,
@@ -20,7 +19,8 @@ function failTest({ eventName, violations, stack }: ViolationReport): never {
 }
 
 export function logViolations({ eventName, violations }: ViolationReport): void {
+  const title = `Validation errors for event ${JSON.stringify(eventName)}:`;
   // The console would read a % in the name as a format.
-  const name = JSON.stringify(eventName).replace(/%/g, "%%");
-  log("warn", `Validation errors for event ${name}:`, violations);
+  const toConsole = () => log("warn", title.replace(/%/g, "%%"), violations);
+  unlessTestIsOver(toConsole)([title, ...violations.map(({ message }) => message)].join(" "));
 }

@@ -1,3 +1,4 @@
+import type { IgluNames } from "../types.js";
 import type { ViolationCode } from "./violation.js";
 
 export type Warn = (message: string) => void;
@@ -51,16 +52,25 @@ export interface Spec {
   metadata?: { branchId?: string };
 }
 
+/** A plan, as the validator sees it. It gives nothing for an event that is none of its business. */
+export interface SpecSource {
+  specFor(eventName: string, iglu?: IgluNames, values?: object): Spec | undefined;
+}
+
 export const ENTITIES = "$entities";
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** Takes bigints, and ignores the `toJSON` that Prototype.js gives to arrays. */
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, function (this: Record<string, unknown>, key) {
+    return typeof this[key] === "bigint" ? Number(this[key]) : this[key];
+  });
+}
+
 /** A value as hosted rules compare it: an object's JSON, or else its string form. */
 export function asText(value: unknown): string {
-  if (typeof value !== "object") return String(value);
-  return JSON.stringify(value, (_, each: unknown) =>
-    typeof each === "bigint" ? Number(each) : each,
-  );
+  return typeof value === "object" ? toJson(value) : String(value);
 }

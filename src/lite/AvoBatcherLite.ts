@@ -1,165 +1,118 @@
 // Generated from src/delivery/AvoBatcher.ts by `npm run sync:lite`. Do not edit.
-import { log } from "../safely.js";
+// Joins the queue, the schedule, the sender, the page and storage.
+import { attempt } from "../safely.js";
 import type { Settings } from "../settings.js";
-import { compress, type Body, type Post } from "../delivery/AvoNetworkCallsHandler.js";
-import { isRetryable, retryWait } from "../delivery/backoff.js";
-import { fit, isUnfinished, mark, State, toJson, toJsonArray, type Entry } from "../delivery/eventQueue.js";
-import {
-  canKeepAlive,
-  isHidden,
-  isInPagehide,
-  later,
-  listen,
-  type Timer,
-} from "../delivery/pageLifecycle.js";
+import { enqueue, isUnfinished, mark, State, type Entry } from "../delivery/eventQueue.js";
+import { isHidden, listen, type Page } from "../delivery/pageLifecycle.js";
 import { createQueueStore } from "../delivery/queueStore.js";
+import { createSchedule } from "../delivery/schedule.js";
+import { createSender } from "./senderLite.js";
+import { later, type Timer } from "../delivery/timers.js";
 
-/** Bounds the memory that a dead API can cost the page. */
-const MAX_QUEUED_EVENTS = 10_000;
-/** The most that the API takes in one request. */
-const MAX_BATCH_EVENTS = 100;
-/** Keeps a batch of huge events below the body limits of servers and proxies. */
-const MAX_BATCH_BYTES = 1e6;
-/** Browsers refuse keepalive bodies once 64 KiB are in flight, and the page shares that quota. */
-const KEEPALIVE_BYTES = 60_000;
+/** Leaves a late timer room to keep saves within a second. */
+const SAVE_MS = 800;
+/** How often a waiting flush looks whether the request that it waits for has died. */
+const FLUSH_POLL_MS = 500;
 
 export interface Batcher {
   add(event: unknown): void;
-  /** With `isLast`, it then stops for good. */
-  flush(isLast?: boolean): Promise<boolean>;
+  /** Once the settings say that the instance is destroyed, it then stops for good. */
+  flush(): Promise<boolean>;
 }
 
-/** Decides when queued events are sent, and what becomes of them after each answer. */
-export function createBatcher(settings: Settings, post: Post, local: Storage | undefined): Batcher {
+export function createBatcher(settings: Settings, local: Storage | false | undefined): Batcher {
   const queue: Entry[] = [];
-  let isClosed: boolean | undefined = settings.endpoint === null;
-  const withStore =
-    local && !isClosed && createQueueStore(local, settings, queue, add, warnOfOverflow);
-  /** One for each `flush()` under way. It returns true while it has to wait on. */
-  let flushes: (() => boolean | void)[] = [];
-  /** Runs out the flush time or, while backing off, the wait before a retry. */
-  let timer: Timer;
-  let requests = 0;
-  let failures = 0;
-  let keepaliveRoom = KEEPALIVE_BYTES;
-  let isDue: boolean | undefined;
-  let isBackingOff: boolean;
-  let scheduled: Promise<void> | undefined;
-  let hasLeft = false;
-  let isStopped: boolean;
-  let hasWarned: boolean;
-
-  function warnOfOverflow(): void {
-    if (!hasWarned) log("warn", "Queue or storage full: oldest events may be dropped");
-    hasWarned = true;
-  }
-
-  function setTimer(ms: number): void {
-    clearTimeout(timer);
-    timer = ms < 0 ? undefined : later(sendNow, ms);
-  }
+  /** An instance that has stopped counts as a page that has left. */
+  const page: Page = { hasLeft: false };
+  const schedule = createSchedule(settings, queue, advance);
+  const send = createSender(settings, queue, schedule, page, onProgress);
+  const store = local && createQueueStore(settings, local, queue, page);
+  /** Each resumes a `flush()` that waits. */
+  const flushes: ((hasFailed?: boolean) => void)[] = [];
+  let isStopped = false;
+  let saveTimer: Timer;
 
   function add(event: unknown, isUrgent?: boolean): void {
-    if (queue.push({ json: toJson(event), state: State.Waiting }) > MAX_QUEUED_EVENTS) {
-      queue.shift()!.state = State.Dropped;
-      warnOfOverflow();
-    }
-    if (!timer) setTimer(settings.batchFlushSeconds * 1000);
-    isDue = isDue || isUrgent;
+    if (settings.endpoint === null || settings.isDiscarded) return;
+    enqueue(queue, event, settings.warn);
+    schedule.onEvent(isUrgent);
     // A microtask gathers a loop's events, and still runs inside `pagehide`, as no timer does.
-    scheduled = scheduled || Promise.resolve().then(advance);
-  }
-
-  function sendNow(): void {
-    setTimer(-1);
-    isBackingOff = false;
-    isDue = true;
-    advance();
+    Promise.resolve().then(advance);
   }
 
   /** Does whatever the present state calls for. Safe to call at any time. */
   function advance(mayLeave?: boolean | void): void {
-    scheduled = undefined;
-    function sendWhatIsDue(): Timer {
-      if (!isStopped) {
-        if (mayLeave || hasLeft || isHidden()) handOver();
-        if (!requests && !isBackingOff && (isDue || queue.length >= settings.batchSize))
-          sendBatch();
-      }
-      return timer;
-    }
-    if (withStore) withStore(sendWhatIsDue, hasLeft);
-    else sendWhatIsDue();
-    flushes = flushes.filter((isWaiting) => isWaiting());
+    if (store) attempt(store.dropAdopted);
+    if (!isStopped) send(mayLeave || page.hasLeft || isHidden());
+    tidy();
   }
 
-  function nextBatch(bytes: number): Entry[] {
-    const unsent = queue.filter((entry) => entry.state <= State.Held);
-    const batch = fit(unsent, bytes, MAX_BATCH_EVENTS);
-    isDue = batch.length < unsent.length;
-    if (!isDue) setTimer(-1);
-    return batch;
+  /** Brings the timers and storage in line with the queue. */
+  function tidy(): void {
+    if (isStopped || !queue.length) schedule.wait(Infinity);
+    else saveSoon();
+    if (store) attempt(() => store.save(true));
   }
 
-  function sendBatch(): void {
-    const batch = nextBatch(MAX_BATCH_BYTES + (queue.length && queue[0].json.length));
-    if (!batch.length) return;
-    requests++;
-    compress(toJsonArray(batch)).then((body) => {
-      requests--;
-      // While it was compressed, the page may have handed these events over.
-      if (isStopped || batch.some((entry) => entry.state > State.Held)) isDue = true;
-      else send(batch, body, mayKeepAlive() && body.length <= keepaliveRoom, true);
-      advance();
-    });
+  function saveSoon(): void {
+    if (!store || saveTimer) return;
+    saveTimer = later(() => {
+      saveTimer = undefined;
+      attempt(store.save);
+      // Two failing pages would pass one queue back and forth.
+      if (!schedule.failures) adopt();
+    }, SAVE_MS);
   }
 
-  /** A keepalive request counts as delivered once the page leaves, so none goes to a failing API. */
-  function mayKeepAlive(): boolean | undefined {
-    return !failures && canKeepAlive();
+  function adopt(): void {
+    // Another queue's owner may be alive now, and die later.
+    if (store && attempt(() => store.adopt((event) => add(event, true)))) saveSoon();
   }
 
-  /** Gives the browser all that it will take, without the wait that compression needs. */
-  function handOver(): void {
-    let batch;
-    while (mayKeepAlive() && (batch = nextBatch(keepaliveRoom)).length) {
-      send(batch, toJsonArray(batch), true);
-    }
+  /** A flush sends for itself: on a server, the context that had the answer may be about to end. */
+  function onProgress(hasFailed?: boolean): void {
+    if (flushes.length) tidy();
+    else advance();
+    flushes.splice(0).forEach((resume) => resume(hasFailed));
   }
 
-  function send(batch: Entry[], body: Body, keepalive?: boolean, mayResend?: boolean): void {
-    const reserved = keepalive ? body.length : 0;
-    keepaliveRoom -= reserved;
-    requests++;
-    mark(queue, batch, keepalive ? State.KeptAlive : State.Sending);
-    post(body, keepalive, failures > 0).then((status) => {
-      keepaliveRoom += reserved;
-      requests--;
-      // Chromium rejects a leaving page's requests, though it goes on to send keepalive ones.
-      if (!hasLeft && isInPagehide()) return;
-      const open = batch.filter(isUnfinished);
-      if (!isRetryable(status)) {
-        failures = 0;
-        if (status > 299) log("warn", "Events dropped: the API answered " + status);
-        mark(queue, open, status > 299 ? State.Dropped : State.Accepted);
-      } else if (open.length) {
-        // A keepalive quota that other scripts have used up looks like a network error.
-        if (!status && keepalive && mayResend) return send(open, body);
-        mark(queue, open, State.Waiting);
-        isBackingOff = true;
-        if (!isStopped) setTimer(retryWait(failures++));
-      }
-      advance();
-    });
+  function hurry(): void {
+    schedule.onEvent();
+    schedule.wait(0);
+    advance();
   }
 
-  /** The answers to keepalive requests may never reach a page that left, so they count as sent. */
-  function setLeft(isLeaving: boolean): void {
-    if (isLeaving === hasLeft) return;
-    hasLeft = isLeaving;
+  function setLeft(hasLeft: boolean): void {
+    if (hasLeft === page.hasLeft) return;
+    page.hasLeft = hasLeft;
+    // Their answers may never reach a page that left, so they count as sent.
     const keptAlive = queue.filter((entry) => entry.state === State.KeptAlive);
     mark(queue, keptAlive, State.Accepted);
     advance();
+  }
+
+  /** Resolves once the entries are finished, or a request has failed. */
+  function waitFor(entries: Entry[], hasFailed?: boolean): boolean | Promise<boolean> {
+    if (hasFailed || isStopped || !entries.some(isUnfinished)) {
+      if (settings.isDestroyed) stop();
+      return entries.every((entry) => entry.state === State.Accepted);
+    }
+    advance();
+    let timer: Timer;
+    return new Promise<boolean | undefined>((resume) => {
+      flushes.push(resume);
+      timer = later(resume as () => void, FLUSH_POLL_MS);
+    }).then((hasFailed) => {
+      clearTimeout(timer);
+      return waitFor(entries, hasFailed);
+    });
+  }
+
+  function stop(): void {
+    isStopped = true;
+    setLeft(true);
+    clearTimeout(saveTimer);
+    listen("removeEventListener", listeners);
   }
 
   const listeners = {
@@ -168,37 +121,27 @@ export function createBatcher(settings: Settings, post: Post, local: Storage | u
     visibilitychange: () => advance(),
     pagehide: () => setLeft(true),
     pageshow: () => setLeft(false),
-    online: sendNow,
+    online: hurry,
   };
 
   listen("addEventListener", listeners);
-  advance();
+  adopt();
   settings.onChange = () => {
-    if (timer && !isBackingOff) setTimer(settings.batchFlushSeconds * 1000);
+    if (!schedule.failures && !schedule.isDue()) schedule.wait(settings.batchFlushSeconds * 1000);
     advance();
   };
 
   return {
-    add: (event) => isClosed || add(event),
+    add,
 
-    flush: (isLast) =>
-      new Promise<boolean>((resolve) => {
-        const awaited = queue.slice();
-        isClosed = isClosed || isLast;
-        flushes.push(
-          () =>
-            (!isBackingOff && !isStopped && awaited.some(isUnfinished)) ||
-            resolve(awaited.every((entry) => entry.state === State.Accepted)),
-        );
-        sendNow();
-      }).then((isAccepted) => {
-        if (isLast) {
-          isStopped = true;
-          setTimer(-1);
-          setLeft(true);
-          listen("removeEventListener", listeners);
-        }
-        return isAccepted;
-      }),
+    flush() {
+      const entries = queue.slice();
+      if (settings.isDiscarded) {
+        mark(queue, entries, State.Dropped);
+        adopt();
+      }
+      hurry();
+      return Promise.resolve(waitFor(entries));
+    },
   };
 }

@@ -1,15 +1,14 @@
 // Generated from src/AvoInspector.ts by `npm run sync:lite`. Do not edit.
 import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
 import { parseEvent } from "../AvoSchemaParser.js";
-import { createStreamId } from "./AvoStreamIdLite.js";
+import { createStreamId, removeStreamId } from "./AvoStreamIdLite.js";
 import { createTracker, type Track } from "./AvoTrackerLite.js";
 import { createBatcher, type Batcher } from "./AvoBatcherLite.js";
-import { createNetworkCallsHandler } from "../delivery/AvoNetworkCallsHandler.js";
-import { createStorage, findLocalStorage } from "../delivery/AvoStorage.js";
+import { createStorage, findLocalStorage, type AvoStorage } from "./AvoStorageLite.js";
 import { log } from "../safely.js";
 import { readOptions, setNumber, type AvoInspectorOptions } from "./optionsLite.js";
-import type { Tuning } from "../settings.js";
-import type { AvoStorage, EventProperty } from "../types.js";
+import type { Settings, Tuning } from "../settings.js";
+import type { EventProperty } from "../types.js";
 
 /** The settings that the statics stand for. */
 let newest: Tuning = { batchSize: 30, batchFlushSeconds: 30, shouldLog: false };
@@ -54,25 +53,31 @@ export class AvoInspectorLite {
   environment: AvoInspectorEnvValueType;
   apiKey: string;
   version: string;
-  private settings: Tuning;
+  private settings: Settings;
+  private storage: AvoStorage;
   private batcher: Pick<Batcher, "flush">;
   private track: Track;
 
   /** Throws if `apiKey` or `version` is blank. Nothing else in this class throws. */
   constructor(options: AvoInspectorOptions) {
-    const settings = (newest = this.settings = readOptions(options));
-    const local = options.persist === false ? undefined : findLocalStorage();
-    const storage = (AvoInspectorLite.avoStorage = createStorage(local, settings.suffix));
-    const timeout = () => AvoInspectorLite.networkTimeout;
-    const post = createNetworkCallsHandler(settings, timeout);
-    const batcher = (this.batcher = createBatcher(settings, post, local));
+    const settings = readOptions(options, () => AvoInspectorLite.networkTimeout);
+    const findLocal = options.persist === false ? () => undefined : findLocalStorage;
+    const storage = createStorage(findLocal, settings.suffix);
+    const streamId = createStreamId(storage);
+    const batcher = createBatcher(settings, settings.endpoint !== null && findLocal());
+    // Now, so that the first track call finds the id in memory.
+    if (settings.endpoint !== null) streamId();
+
+    newest = this.settings = settings;
+    AvoInspectorLite.avoStorage = this.storage = storage;
+    this.batcher = batcher;
 
     this.environment = settings.env;
     this.apiKey = settings.apiKey;
     this.version = settings.version;
     this.track = createTracker(
       settings,
-      createStreamId(storage),
+      streamId,
       batcher,
     );
   }
@@ -120,8 +125,16 @@ export class AvoInspectorLite {
     return this.batcher.flush();
   }
 
-  /** Flushes, then removes timers, listeners and locks. Later calls send nothing. */
-  destroy(): Promise<boolean> {
-    return this.batcher.flush(true);
+  /**
+   * Flushes, then removes timers and listeners. Later calls send nothing. With `discard`, for when
+   * consent is withdrawn, it sends nothing, and removes its events and the stream id from storage.
+   */
+  destroy(options?: { discard?: boolean }): Promise<boolean> {
+    this.settings.isDestroyed = true;
+    if (options && options.discard) {
+      this.settings.isDiscarded = true;
+      removeStreamId(this.storage);
+    }
+    return this.batcher.flush();
   }
 }

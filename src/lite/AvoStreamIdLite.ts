@@ -1,5 +1,5 @@
 // Generated from src/AvoStreamId.ts by `npm run sync:lite`. Do not edit.
-import type { AvoStorage } from "../types.js";
+import type { AvoStorage } from "./AvoStorageLite.js";
 import { uuid } from "../uuid.js";
 
 const ID_KEY = "AvoInspectorStreamId";
@@ -15,7 +15,7 @@ export function createStreamId(storage: AvoStorage): () => string {
   let id: unknown;
   let syncedAt = -Infinity;
 
-  function streamId(): string {
+  return () => {
     const now = Date.now();
     if (now - syncedAt > SYNC_MS) {
       const isWithin = (key: string, hours: number) =>
@@ -32,9 +32,9 @@ export function createStreamId(storage: AvoStorage): () => string {
       storage.setItem(ACTIVITY_KEY, (syncedAt = now));
     }
     return id as string;
-  }
+  };
+}
 
-  // Now, so that the first track call finds the id in memory.
-  streamId();
-  return streamId;
+export function removeStreamId(storage: AvoStorage): void {
+  [ID_KEY, CREATED_KEY, ACTIVITY_KEY].forEach(storage.removeItem);
 }

@@ -1,6 +1,6 @@
 // Generated from src/options.ts by `npm run sync:lite`. Do not edit.
 import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
-import { log } from "../safely.js";
+import { createWarnOnce, log } from "../safely.js";
 import type { Settings, Tuning } from "../settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
@@ -14,7 +14,7 @@ export interface AvoInspectorOptions {
   appName?: string;
   /** Appended to the storage keys, for several instances on one origin. */
   suffix?: string;
-  /** The API's base URL. With `null`, no request is made and nothing is queued. */
+  /** The API's base URL. With `null`, no request is made and nothing is queued or stored. */
   endpoint?: string | null;
   /** With `false`, browser storage is neither read nor written. */
   persist?: boolean;
@@ -24,7 +24,7 @@ function trimmed(value: unknown): string {
   return value == null ? "" : String(value).trim();
 }
 
-export function readOptions(options: AvoInspectorOptions): Settings {
+export function readOptions(options: AvoInspectorOptions, timeout: () => number): Settings {
   const apiKey = trimmed(options && options.apiKey);
   if (!apiKey) {
     throw new Error(
@@ -59,6 +59,8 @@ export function readOptions(options: AvoInspectorOptions): Settings {
     batchSize: isDev ? 1 : 30,
     batchFlushSeconds: 30,
     shouldLog: isDev,
+    timeout,
+    warn: createWarnOnce(),
   };
 }
 

@@ -1,8 +1,12 @@
+import { typeOf } from "../typeOf.js";
+import type { IgluNames } from "../types.js";
+
 type Json = Record<string, unknown>;
 
 export interface SnowplowEvent {
   event: string;
   properties: Json;
+  iglu: IgluNames;
 }
 
 /** Payload key → property name, for each event type that has fixed fields. */
@@ -39,6 +43,7 @@ function nameOf(item: unknown): string {
 /** Gives nothing for the event types that are not inspected, such as transactions. Throws if malformed. */
 export function decodeSnowplow(payload: Json, withEntities: boolean): SnowplowEvent | undefined {
   const properties = Object.create(null) as Json;
+  const iglu: IgluNames = {};
   let event;
 
   function copy(names: Record<string, string>, convert: (value: unknown) => unknown): void {
@@ -51,8 +56,10 @@ export function decodeSnowplow(payload: Json, withEntities: boolean): SnowplowEv
   if (payload.e === "ue") {
     const inner = unwrap(payload, "ue_pr", "ue_px") as Json;
     event = nameOf(inner);
-    if (typeof inner.data === "object")
-      for (const key in inner.data) properties[key] = (inner.data as Json)[key];
+    iglu.event = inner.schema as string;
+    const data = inner.data as Json;
+    if (typeOf(data) === "object") for (const key in data) properties[key] = data[key];
+    else if (data !== undefined) properties.$data = data;
   } else if (payload.e === "se") {
     event = "structured_event";
     copy(STRUCTURED, String);
@@ -69,10 +76,12 @@ export function decodeSnowplow(payload: Json, withEntities: boolean): SnowplowEv
     const list = unwrap(payload, "co", "cx");
     if (!Array.isArray(list)) throw new Error("co or cx holds no list");
     const entities = (properties.$entities = Object.create(null) as Record<string, unknown[]>);
+    const uris = (iglu.entities = Object.create(null) as Record<string, string[]>);
     list.forEach((entity: Json) => {
       const name = nameOf(entity);
       (entities[name] = entities[name] || []).push(entity.data);
+      (uris[name] = uris[name] || []).push(entity.schema as string);
     });
   }
-  return { event, properties };
+  return { event, properties, iglu };
 }

@@ -19,9 +19,9 @@ export function inspect(
   try {
     const found = read();
     if (!found) return;
-    // It rejects only where the user's own onViolation throws.
+    // It rejects where the user's own onViolation throws, and in tests.
     Promise.resolve(inspector.trackSchemaFromEvent(found.event, found.properties)).catch((error) =>
-      log("error", "onViolation threw.", error),
+      log("error", "An event failed its inspection.", error),
     );
   } catch (error) {
     log("warn", "Skipped an unreadable " + host + " event.", error);

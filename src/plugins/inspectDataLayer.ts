@@ -1,8 +1,6 @@
 import { attempt } from "../safely.js";
 import { inspect, type HostEvent, type Inspector } from "./inspect.js";
-
-/** Google's own bookkeeping. */
-const INTERNAL_KEY = /^(event(Callback|Timeout)?$|gtm\.|gtag\.|(firebase|ga|google)?_)/;
+import { readDataLayerItem } from "./readDataLayerItem.js";
 
 export interface DataLayerOptions {
   /** Default: `"dataLayer"`. */
@@ -13,7 +11,8 @@ export interface DataLayerOptions {
   propertiesToExclude?: string[];
 }
 
-type Json = Record<string, unknown>;
+/** Keeps, on the inspector, what a dataLayer held at a stop. The next start passes over that. */
+const SEEN_PREFIX = "_seenIn:";
 
 function isWanted(name: string, include?: string[], exclude?: string[]): boolean {
   return (
@@ -21,41 +20,31 @@ function isWanted(name: string, include?: string[], exclude?: string[]): boolean
   );
 }
 
-function readItem(item: Json, options: DataLayerOptions): HostEvent | undefined {
-  // gtag() pushes its `arguments`. A real array is a command for GTM, not an event.
-  const isGtag = item && !Array.isArray(item) && item[0] === "event";
-  const event = isGtag ? item[1] : item && item.event;
-  if (typeof event !== "string" || /^(gtm\.|$)/.test(event)) return undefined;
-  if (!isWanted(event, options.eventsToInclude, options.eventsToExclude)) return undefined;
-
-  const source = (isGtag ? item[2] : item) as Json;
-  const properties = Object.create(null) as Json;
-  Object.keys((typeof source === "object" && source) || {}).forEach((key) => {
-    if (
-      INTERNAL_KEY.test(key) ||
-      !isWanted(key, options.propertiesToInclude, options.propertiesToExclude)
-    )
-      return;
-    // Read by the parser, which copes with a getter that throws.
-    Object.defineProperty(properties, key, { enumerable: true, get: () => source[key] });
-  });
-  return { event, properties };
+function readItem(item: unknown, options: DataLayerOptions): HostEvent | undefined {
+  const found = readDataLayerItem(item, (key) =>
+    isWanted(key, options.propertiesToInclude, options.propertiesToExclude),
+  );
+  return found && isWanted(found.event, options.eventsToInclude, options.eventsToExclude)
+    ? found
+    : undefined;
 }
 
 /** Inspects what the dataLayer holds, and each later push. Returns a function that stops it. */
 export function inspectDataLayer(inspector: Inspector, options?: DataLayerOptions): () => void {
   const settings = options || {};
   const name = settings.dataLayerName || "dataLayer";
+  const notes = inspector as unknown as Record<string, unknown[] | undefined>;
   let isStopped = false;
-  const inspectItem = (item: unknown) =>
-    isStopped || inspect(inspector, "dataLayer", () => readItem(item as Json, settings));
+
+  function inspectItem(item: unknown): void {
+    if (!isStopped) inspect(inspector, "dataLayer", () => readItem(item, settings));
+  }
 
   // There is no window during server rendering, and a page may have frozen its dataLayer.
   const unwrap = attempt(() => {
     const globals = window as unknown as Record<string, unknown[]>;
     const layer = (globals[name] = globals[name] || []);
     const previous = layer.push;
-    const held = layer.slice();
 
     function push(this: unknown): number {
       // eslint-disable-next-line prefer-rest-params -- passed on exactly as they came
@@ -66,13 +55,23 @@ export function inspectDataLayer(inspector: Inspector, options?: DataLayerOption
     }
 
     layer.push = push;
-    held.forEach(inspectItem);
-    // A wrapper that came after ours still calls it, so then ours stays and only goes quiet.
-    return () => layer.push === push && (layer.push = previous);
+    // By identity and not by place, since GTM trims a long dataLayer.
+    const seen = (notes[SEEN_PREFIX + name] || []).slice();
+    layer.slice().forEach((item) => {
+      const index = seen.indexOf(item);
+      if (index < 0) inspectItem(item);
+      else seen.splice(index, 1);
+    });
+
+    return () => {
+      // A wrapper that came after ours still calls it, so then ours stays and only goes quiet.
+      if (layer.push === push) layer.push = previous;
+      Object.defineProperty(notes, SEEN_PREFIX + name, { value: layer.slice(), writable: true });
+    };
   });
 
   return () => {
+    if (unwrap && !isStopped) attempt(unwrap);
     isStopped = true;
-    if (unwrap) attempt(unwrap);
   };
 }

@@ -6,14 +6,27 @@ const TIMEOUT_MS = 5000;
 
 export type AddPlugin = (source: unknown, name?: unknown, args?: unknown) => void;
 
-/** The object that holds a dotted name's last part, and that part's value. */
-function lookUp(name: string): unknown[] {
-  return name
-    .split(".")
-    .reduce<unknown[]>(
-      (found, key) => [found[1], attempt(() => (found[1] as Record<string, unknown>)[key])],
-      [0, page()],
-    );
+/**
+ * The function that a plugin stands for, and its `this`. As in Snowplow's tag, a name may be a
+ * list of its parts, and an object may stand in place of a script: it holds the last part.
+ */
+function lookUp(source: unknown, name: unknown): { owner?: unknown; plugin: unknown } {
+  if (typeof source === "function") return { plugin: source };
+  const path = Array.isArray(name) ? name.map(String) : String(name).split(".");
+
+  function follow(from: unknown, keys: string[]) {
+    let owner: unknown;
+    let plugin = from;
+    keys.forEach((key) => {
+      owner = plugin;
+      plugin = attempt(() => (owner as Record<string, unknown>)[key]);
+    });
+    return { owner, plugin };
+  }
+
+  if (typeof source === "string") return follow(page(), path);
+  const found = follow(source, path);
+  return found.plugin ? found : follow(source, path.slice(-1));
 }
 
 export function createAddPlugin(inspector: unknown): AddPlugin {
@@ -52,8 +65,7 @@ export function createAddPlugin(inspector: unknown): AddPlugin {
 
       function run(): void {
         if (isOver) return;
-        const [owner, plugin] =
-          typeof source === "string" ? lookUp(String(name)) : [undefined, source];
+        const { owner, plugin } = lookUp(source, name);
         if (typeof plugin !== "function")
           throw new Error(String(name || source) + " is not a function.");
         const result = plugin.apply(

@@ -5,7 +5,12 @@ function createStub(): Stub {
   METHODS.forEach((method) => {
     stub[method] = (...args: unknown[]) => void stub.push(([method] as unknown[]).concat(args));
   });
-  stub.load = (url: string) => {
+  stub.load = (url?: string) => {
+    if (!url) {
+      return console.error(
+        "[Avo Inspector] load() needs the URL of inspector.min.js on your host.",
+      );
+    }
     addScript(url).onerror = () => console.error("[Avo Inspector] Could not load " + url);
   };
   return stub;

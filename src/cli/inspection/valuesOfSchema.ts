@@ -1,5 +1,6 @@
 import { attempt } from "../../safely.js";
-import { typeOf, type Values } from "../../AvoSchemaParser.js";
+import type { Values } from "../../AvoSchemaParser.js";
+import { typeOf } from "../../typeOf.js";
 import { Withheld } from "../../eventSpec/findFaults.js";
 import { isRecord } from "../../eventSpec/rules.js";
 import type { EventProperty } from "../../types.js";

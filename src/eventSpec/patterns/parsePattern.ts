@@ -1,46 +1,56 @@
-import ret, { type Root, type types } from "ret";
-
-/** `ret` hangs its enum on the function, where an ES module's named import cannot find it. */
-export const TokenType = (ret as unknown as { types: typeof types }).types;
-
-/** Stand-ins for atoms count up from here, clear of all pattern syntax. */
-const FIRST_ATOM = 0x100;
-
-/** One lexeme of a valid pattern. The groups: syntax to keep, a quantifier, a backreference. */
-const LEXEME =
-  /(\(\?<[=!]|\(\?<[^>]+>|\(\?[^]|[()|^$]|\\[bB])|([*+?]|\{\d+(?:,\d*)?\})\??|(\\[1-9]\d*|\\k<[^>]+>)|\[(?:\\[^]|[^\]\\])*\]|\\(?:u[\da-fA-F]{4}|x[\da-fA-F]{2}|c[a-zA-Z]|0[0-7]{0,2}|[^])|[^]/;
-const UNICODE_LEXEME = /\\[pPu]\{[^}]+\}|[\ud800-\udbff][\udc00-\udfff]/;
-
-export interface ParsedPattern {
-  /** The pattern's structure, with a stand-in character for each atom. */
-  skeleton: string;
-  tree: Root;
-  /** Whether the atom behind a stand-in accepts a character. */
-  accepts(standIn: number, char: string): boolean;
+export interface Group {
+  kind: "group";
+  options: Token[][];
+  /** For a lookaround: `=`, `!`, `<=` or `<!`. */
+  look?: string;
 }
 
-/**
- * `ret` misreads lazy quantifiers, lookbehind and some escapes. So it is given only the structure,
- * and the engine judges each atom (a character, class or escape), where nothing can backtrack.
- */
-export function parsePattern({ source, flags }: RegExp): ParsedPattern {
-  const atoms: RegExp[] = [];
-  const lexeme = new RegExp((flags ? UNICODE_LEXEME.source + "|" : "") + LEXEME.source, "g");
+export type Token =
+  | Group
+  /** A character, class or escape. The engine judges it, since there nothing can backtrack. */
+  | { kind: "atom"; regExp: RegExp }
+  /** `^`, `$`, `\b` or `\B`. */
+  | { kind: "position"; text: string }
+  | { kind: "repeat"; body: Token; min: number; max: number }
+  /** A backreference, or a group's own flags: only the engine can match these. */
+  | { kind: "native" };
 
-  const skeleton = source.replace(
-    lexeme,
-    (text, syntax?: string, quantifier?: string, reference?: string) => {
-      // Only a lookbehind's cost is read from the tree, and that equals a lookahead's.
-      if (syntax) return syntax.replace(/<[=!]/, "=").replace(/\?<.*/, "");
-      if (quantifier) return quantifier;
-      if (reference) return "()\\1";
-      const atom = new RegExp(`^${text}$`, flags);
-      return String.fromCharCode(FIRST_ATOM + atoms.push(atom) - 1);
-    },
-  );
-  return {
-    skeleton,
-    tree: ret(skeleton),
-    accepts: (standIn, char) => atoms[standIn - FIRST_ATOM].test(char),
-  };
+/** One lexeme of a valid pattern. The groups: an opening, other syntax, a quantifier, a reference. */
+const LEXEME =
+  /(\((?:\?<[=!]|\?<[^>]+>|\?[=!]|\?[^:]*:)?)|([)|^$]|\\[bB])|([*+?]|\{\d+(?:,\d*)?\})\??|(\\[1-9]\d*|\\k<[^>]+>)|\[(?:\\[^]|[^\]\\])*\]|\\(?:u[\da-fA-F]{4}|x[\da-fA-F]{2}|c[a-zA-Z]|0[0-7]{0,2}|[^])|[^]/;
+const UNICODE_LEXEME = /\\[pPu]\{[^}]+\}|[\ud800-\udbff][\udc00-\udfff]/;
+
+function boundsOf(quantifier: string): { min: number; max: number } {
+  if (quantifier[0] !== "{") {
+    return { min: quantifier === "+" ? 1 : 0, max: quantifier === "?" ? 1 : Infinity };
+  }
+  const [min, max = min] = quantifier.slice(1, -1).split(",");
+  return { min: Number(min), max: max ? Number(max) : Infinity };
+}
+
+/** The structure of a pattern that `RegExp` has accepted. */
+export function parsePattern({ source, flags }: RegExp): Group {
+  const lexeme = new RegExp((flags ? UNICODE_LEXEME.source + "|" : "") + LEXEME.source, "g");
+  const open: Group[] = [{ kind: "group", options: [[]] }];
+
+  for (let match; (match = lexeme.exec(source));) {
+    const [text, opening, syntax, quantifier, reference] = match;
+    const { options } = open[open.length - 1];
+    const tokens = options[options.length - 1];
+
+    if (opening) {
+      const look = /^\(\?(<?[=!])/.exec(opening)?.[1];
+      const group: Group = { kind: "group", options: [[]], look };
+      if (/^\(\?[\w-]/.test(opening)) tokens.push({ kind: "native" });
+      tokens.push(group);
+      open.push(group);
+    } else if (syntax === ")") open.pop();
+    else if (syntax === "|") options.push([]);
+    else if (syntax) tokens.push({ kind: "position", text });
+    else if (quantifier)
+      tokens.push({ kind: "repeat", body: tokens.pop()!, ...boundsOf(quantifier) });
+    else if (reference) tokens.push({ kind: "native" });
+    else tokens.push({ kind: "atom", regExp: new RegExp(`^${text}$`, flags) });
+  }
+  return open[0];
 }

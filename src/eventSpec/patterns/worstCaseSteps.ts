@@ -1,6 +1,4 @@
-import type { Root, Token, Tokens } from "ret";
-import { TokenType } from "./parsePattern.js";
-import { isLookaround } from "./stateSetMatcher.js";
+import type { Group, Token } from "./parsePattern.js";
 
 /** In how many ways a part can match, and the steps it takes to try them all. */
 interface Cost {
@@ -8,13 +6,12 @@ interface Cost {
   steps: number;
 }
 
-/**
- * An upper bound on a backtracking engine's work for a text of `length`. `safe-regex2` only looks
- * for nested repetition, and passes `(a|a)*` and `a*a*a*a*a*`.
- */
-export function worstCaseSteps(tree: Root, length: number): number {
-  function ofSequence(tokens: Token[]): Cost {
-    return tokens.map(of).reduce(
+/** An upper bound on a backtracking engine's work for a text of `length`. */
+export function worstCaseSteps(pattern: Group, length: number): number {
+  /** A lookbehind is matched from its last token to its first. */
+  function ofSequence(tokens: Token[], isBackward: boolean): Cost {
+    const costs = tokens.map((token) => of(token, isBackward));
+    return (isBackward ? costs.reverse() : costs).reduce(
       (before, cost) => ({
         ways: before.ways * cost.ways,
         steps: before.steps + before.ways * cost.steps,
@@ -23,23 +20,25 @@ export function worstCaseSteps(tree: Root, length: number): number {
     );
   }
 
-  function of(token: Tokens): Cost {
-    if (token.type === TokenType.REPETITION) {
-      const body = of(token.value);
-      const most = Math.min(token.max, Math.max(length, token.min));
+  function of(token: Token, isBackward: boolean): Cost {
+    if (token.kind === "repeat") {
+      const body = of(token.body, isBackward);
+      const most = Math.min(token.max, length + token.min);
       const paths = body.ways ** most;
       return { ways: paths * (most - token.min + 1), steps: paths * (most + 1) * body.steps };
     }
-    if (token.type === TokenType.ROOT || token.type === TokenType.GROUP) {
-      const options = (token.options ?? [token.stack!]).map(ofSequence);
+    if (token.kind === "group") {
+      const direction = token.look ? token.look[0] === "<" : isBackward;
+      const options = token.options.map((tokens) => ofSequence(tokens, direction));
       const sum = (key: keyof Cost) => options.reduce((total, cost) => total + cost[key], 0);
       // The engine never backtracks into a lookaround.
-      return { ways: isLookaround(token) ? 1 : sum("ways"), steps: sum("steps") };
+      return { ways: token.look ? 1 : sum("ways"), steps: sum("steps") };
     }
-    return { ways: 1, steps: token.type === TokenType.REFERENCE ? length : 1 };
+    return { ways: 1, steps: token.kind === "native" ? length : 1 };
   }
 
-  const first = tree.stack?.[0];
-  const isAnchored = first?.type === TokenType.POSITION && first.value === "^";
-  return of(tree).steps * (isAnchored ? 1 : length + 1);
+  const isAnchored = pattern.options.every(
+    ([first]) => first?.kind === "position" && first.text === "^",
+  );
+  return of(pattern, false).steps * (isAnchored ? 1 : length + 1);
 }

@@ -1,0 +1,3 @@
+import { describeLeaving } from "./leaving";
+
+describeLeaving("WebKit");

@@ -1,0 +1,40 @@
+// Generated from src/delivery/AvoStorage.ts by `npm run sync:lite`. Do not edit.
+import { attempt } from "../safely.js";
+
+/** `localStorage` with JSON values and the instance's `suffix`. It falls back to memory. */
+export interface AvoStorage {
+  getItem<T = unknown>(key: string): T | null;
+  setItem(key: string, value: unknown): void;
+  removeItem(key: string): void;
+}
+
+/** It may be denied. Asking `window` leaves out Node's own, which warns when it is touched. */
+export function findLocalStorage(): Storage | undefined {
+  return attempt(() => window.localStorage);
+}
+
+export function createStorage(findLocal: () => Storage | undefined, suffix: string): AvoStorage {
+  /** Holds only what `localStorage` refused, so that other tabs' writes stay visible. */
+  const memory = Object.create(null) as Record<string, string | undefined>;
+
+  return {
+    getItem<T>(key: string) {
+      try {
+        return JSON.parse(memory[key] || findLocal()!.getItem(key + suffix)!) as T;
+      } catch {
+        return null;
+      }
+    },
+    setItem(key, value) {
+      attempt(() => {
+        memory[key] = JSON.stringify(value);
+        findLocal()!.setItem(key + suffix, memory[key]);
+        delete memory[key];
+      });
+    },
+    removeItem(key) {
+      delete memory[key];
+      attempt(() => findLocal()!.removeItem(key + suffix));
+    },
+  };
+}
