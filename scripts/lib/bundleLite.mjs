@@ -10,7 +10,19 @@ import { minify } from "terser";
 const PRIVATE_MEMBERS = [
   ...["settings", "storage", "batcher", "track"],
   ...["isDestroyed", "isDiscarded", "timeout", "warn", "onChange"],
-  ...["schema", "values", "limit", "given", "time", "state", "key", "hasLeft", "add"],
+  ...[
+    "schema",
+    "values",
+    "limit",
+    "given",
+    "text",
+    "parsed",
+    "time",
+    "state",
+    "key",
+    "hasLeft",
+    "add",
+  ],
   ...["failures", "isDue", "wait", "onEvent", "onAnswer", "save", "adopt", "dropAdopted"],
 ];
 

@@ -18,7 +18,7 @@ export function hold(
   return (isKept, replacement, isUrgent) => {
     entry.heldUntil = 0;
     if (entry.state !== State.Waiting) return;
-    if (replacement) entry.json = toJson(replacement);
+    if (replacement) entry.text = toJson(replacement);
     if (!isKept) mark(queue, [entry], State.Accepted);
     onRelease(isUrgent);
   };

@@ -47,9 +47,8 @@ export function createSchedule(settings: Settings, queue: Entry[], onDue: () => 
     wait,
     onEvent(isUrgent) {
       idleRetries = 0;
-      const isUnplanned = dueAt === Infinity;
-      if (schedule.failures ? isUnplanned : isUrgent) wait(0);
-      else if (isUnplanned) wait(settings.batchFlushSeconds * 1000);
+      if (isUrgent && !schedule.failures) wait(0);
+      else if (dueAt === Infinity) wait(schedule.failures ? 0 : settings.batchFlushSeconds * 1000);
     },
     onAnswer(hasFailed) {
       if (hasFailed)

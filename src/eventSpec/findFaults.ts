@@ -99,7 +99,7 @@ export function findFaults(root: Rule, values: Values, id: string): Fault[] {
       ) {
         add("RequiredMissing", `is required, but is ${value}`);
         checkValue(property.rule, "null", true);
-      }
+      } else if (property.ifNull === "text") checkValue(property.rule, "null", true);
       path.pop();
     }
     properties?.forEach(({ names, isRequired }, name) => {

@@ -24,13 +24,11 @@ export interface Validation {
 }
 
 /** Logs the one error. Only a test's track calls are given it too. */
-function withoutPlan(cause: unknown): Validator | undefined {
+function withoutPlan(cause: unknown): Validator {
   const message = `trackingPlan cannot be read, so events are not validated: ${(cause as Error).message}`;
   log("error", message);
-  if (!isTest()) return undefined;
   const report = () => Promise.reject(new Error(`[Avo Inspector] ${message}`));
-  return async (_, { schema }) =>
-    () => ({ properties: schema, report });
+  return async (_, { schema }) => (isTest() ? () => ({ properties: schema, report }) : undefined);
 }
 
 /** `readPlan` stands in for the hosted specs. */
@@ -38,7 +36,7 @@ export function createValidator(
   settings: Settings,
   onViolation: ViolationHandler | undefined,
   readPlan?: (warn: Warn) => SpecSource,
-): Validator | undefined {
+): Validator {
   const cache = new EventSpecCache();
   const warn = createWarn(unlessTestIsOver((message) => log("warn", message)));
   settings.warn = unlessTestIsOver(settings.warn);

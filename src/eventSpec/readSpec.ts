@@ -82,18 +82,29 @@ export function readSpec(reply: unknown, warn: Warn): Spec {
     return checks;
   }
 
-  function propertiesFor(id: string, sources: Record<string, unknown>): Map<string, Property> {
+  function propertiesFor(
+    id: string,
+    sources: Record<string, unknown>,
+    hasVariants: boolean,
+  ): Map<string, Property> {
     const properties = new Map<string, Property>();
     for (const [name, found] of Object.entries(sources)) {
       if (!isRecord(found)) skip(`the property ${JSON.stringify(name)}`);
       const source = isRecord(found) ? found : {};
       let rule: Rule = { types: TYPES.get(source.t), checks: checksFor(id, name, source) };
       if (isRecord(source.children) && Object.keys(source.children).length) {
-        rule.properties = propertiesFor(id, source.children);
+        rule.properties = propertiesFor(id, source.children, hasVariants);
         rule.isClosed = !source.open;
       }
       if (source.l) rule = { types: ["list"], checks: [], items: rule };
-      properties.set(name, { names: [name], isRequired: !!source.r, rule });
+      // `r` is given once for an event and all of its variants, so it may be meant for just one.
+      const isRequired = !!source.r && !hasVariants;
+      properties.set(name, {
+        names: [name],
+        isRequired,
+        ifNull: source.r ? "text" : "passes",
+        rule,
+      });
     }
     return properties;
   }
@@ -104,9 +115,11 @@ export function readSpec(reply: unknown, warn: Warn): Spec {
     if (!isRecord(event) || typeof event.id !== "string" || !isRecord(sources)) {
       throw new Error("the reply has an event without an id or properties");
     }
-    for (const id of [event.id, ...(Array.isArray(event.vids) ? event.vids.map(String) : [])]) {
+    const variantIds = Array.isArray(event.vids) ? event.vids.map(String) : [];
+    for (const id of [event.id, ...variantIds]) {
+      const properties = propertiesFor(id, sources, variantIds.length > 0);
       // `open` comes from the local Inspector, whose plans may allow unlisted properties.
-      const rule = { checks: [], properties: propertiesFor(id, sources), isClosed: !event.open };
+      const rule = { checks: [], properties, isClosed: !event.open };
       spec.candidates.push({ id, isVariant: id !== event.id, rule });
     }
   }

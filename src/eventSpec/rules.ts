@@ -33,6 +33,7 @@ export interface Property {
   /** The plan's own name first. */
   names: string[];
   isRequired: boolean;
+  ifNull?: string;
   rule: Rule;
 }
 

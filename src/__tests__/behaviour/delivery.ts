@@ -1,3 +1,4 @@
+import { listenOnLoopback } from "../helpers/api";
 import { eventually, never, numbered, sleep } from "../helpers/wait";
 
 export function delivery({ AvoInspector, api, output, create }) {
@@ -153,6 +154,111 @@ export function delivery({ AvoInspector, api, output, create }) {
       expect(wait).toBeGreaterThanOrEqual(Math.min(1000 * 2 ** index, 60_000));
       expect(wait).toBeLessThanOrEqual(Math.min(1500 * 2 ** index, 60_000));
     });
+  });
+
+  test.each([
+    ["a track call", (inspector) => track(["B"], inspector)],
+    ["flush()", (inspector) => inspector.flush()],
+  ])("stops retrying on an idle page, until %s", async (_, wake) => {
+    jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
+    const fetchSpy = jest.spyOn(globalThis, "fetch").mockRejectedValue(new TypeError("blocked"));
+    const start = Date.now();
+    const inspector = track(["A"]);
+    await jest.runAllTimersAsync();
+    const attempts = fetchSpy.mock.calls.length;
+    expect(attempts).toBeLessThanOrEqual(15);
+    expect((Date.now() - start) / 60_000).toBeCloseTo(5, -0.5);
+
+    wake(inspector);
+    await jest.runAllTimersAsync();
+    expect(fetchSpy.mock.calls.length).toBeGreaterThan(attempts + 5);
+    fetchSpy.mockRestore();
+    jest.useRealTimers();
+    expect(await inspector.flush()).toBe(true);
+    expect(api.names()[0]).toBe("A");
+  });
+
+  test("has no timer while it is idle", async () => {
+    jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
+    jest.spyOn(globalThis, "fetch").mockResolvedValue({ status: 200, json: async () => ({}) });
+    const inspector = create();
+    expect(jest.getTimerCount()).toBe(0);
+    await track(["A"], inspector).flush();
+    expect(jest.getTimerCount()).toBe(0);
+  });
+
+  test("sends a refused gzip again as text, and stays with text", async () => {
+    const realFetch = fetch;
+    const encodings = [];
+    jest.spyOn(globalThis, "fetch").mockImplementation(async (url, request) => {
+      encodings.push(request.headers["Content-Encoding"]);
+      return typeof request.body === "string"
+        ? realFetch(url, request)
+        : new Response("", { status: 400 });
+    });
+    const inspector = create();
+    for (const prefix of "ab")
+      expect(await track(numbered(17, prefix), inspector).flush()).toBe(true);
+    expect(api.events).toHaveLength(34);
+    expect([encodings, output.warn]).toEqual([["gzip", undefined, undefined], []]);
+  });
+
+  test.each([301, 302, 303])("does not count a %i as delivered", async (status) => {
+    const moved = await listenOnLoopback(({ url }, response) =>
+      response
+        .writeHead(url === "/new" ? 200 : status, { Location: "/new" })
+        .end('{"samplingRate":0}'),
+    );
+    const inspector = track(["A"], create({ endpoint: moved.url }));
+    expect(await inspector.flush()).toBe(false);
+    expect(await track(["B"], inspector).flush().finally(moved.close)).toBe(false);
+    expect(output.warn).toEqual([[expect.stringContaining("redirect")]]);
+  });
+
+  test.each(['{"ok":false}', '{"success":false}'])(
+    "takes a 200 with %s as a refusal",
+    async (body) => {
+      api.answer = () => ({ body });
+      const inspector = track(numbered(10));
+      expect(await inspector.flush()).toBe(false);
+      await inspector.flush();
+      expect([api.requests.length, output.warn.length]).toEqual([1, 1]);
+    },
+  );
+
+  test.each([400, 503])("takes no sampling rate from a %i", async (status) => {
+    api.answer = () => ({ status, body: '{"samplingRate":0}' });
+    const inspector = track(["A"]);
+    await inspector.flush();
+    api.answer = () => ({});
+    await track(["B"], inspector).flush();
+    expect(api.events.at(-1)).toMatchObject({ eventName: "B", samplingRate: 1 });
+  });
+
+  test("keeps the wire format where arrays have a toJSON", async () => {
+    const inspector = create();
+    Object.defineProperty(Array.prototype, "toJSON", { value: () => "[…]", configurable: true });
+    inspector.trackSchemaFromEvent("A", { list: [1] });
+    delete Array.prototype.toJSON;
+    await inspector.flush();
+    expect(api.events[0].eventProperties).toEqual([
+      { propertyName: "list", propertyType: "list", children: ["int"] },
+    ]);
+  });
+
+  test.each(["prod", "dev"])("sends nothing at all when it discards, in %s", async (env) => {
+    const inspector = track(numbered(40), create({ env }));
+    expect(await inspector.destroy({ discard: true })).toBe(false);
+    await sleep(100);
+    expect([api.requests, api.specRequests]).toEqual([[], []]);
+  });
+
+  test("warns once of track calls after destroy, and does not log them as tracked", async () => {
+    const inspector = create({ env: "dev" });
+    await inspector.destroy();
+    for (const name of "AB")
+      expect(await inspector.trackSchemaFromEvent(name, { a: 1 })).toHaveLength(1);
+    expect([output.log, output.warn]).toEqual([[], [[expect.stringContaining("destroyed")]]]);
   });
 
   test("keeps the newest 10,000 events, with one warning", async () => {

@@ -36,7 +36,18 @@ export function schema({ api, output, create }) {
     ["undefined", undefined, "null"],
     ["a function", () => {}, "unknown"],
     ["a symbol", Symbol(), "unknown"],
-    ["a Date", Object.assign(new Date(), { extra: 1 }), "object", []],
+    ["a Date", Object.assign(new Date(), { extra: 1 }), "string"],
+    ["an invalid Date", new Date(NaN), "null"],
+    ["a URL", new URL("http://localhost"), "string"],
+    ["a Decimal", { digits: [1], toJSON: () => "1" }, "string"],
+    [
+      "a model",
+      { passwordHash: "x", toJSON: () => ({ id: 1 }) },
+      "object",
+      [property("id", "int")],
+    ],
+    ["a toJSON that throws", { a: 1, toJSON: () => JSON.parse("") }, "unknown"],
+    ["a list with a toJSON", Object.assign([1], { toJSON: () => "[1]" }), "list", ["int"]],
     ["a Map", new Map([["a", 1]]), "object", []],
     ["a typed array", new Uint8Array(3), "object", []],
     ["a boxed string", Object("text"), "object", []],
@@ -72,6 +83,46 @@ export function schema({ api, output, create }) {
     expect(reads).toBe(1);
   });
 
+  test("calls each toJSON once, the properties' own too, and not that of its result", async () => {
+    const inner = jest.fn(() => ({ toJSON: () => "again" }));
+    const outer = jest.fn(() => ({ inner: { toJSON: inner } }));
+    expect(await create().trackSchemaFromEvent("A", { hidden: 1, toJSON: outer })).toEqual([
+      property("inner", "object", [property("toJSON", "unknown")]),
+    ]);
+    expect([outer.mock.calls, inner.mock.calls]).toEqual([[[""]], [["inner"]]]);
+  });
+
+  test("stops at an ancestor whose toJSON makes a new object each time", async () => {
+    const model = { toJSON: () => ({ model }) };
+    expect(await create().trackSchemaFromEvent("A", { model })).toEqual([
+      property("model", "object", [property("model", "object", [])]),
+    ]);
+    expect(output.warn).toEqual([]);
+  });
+
+  test("gives values with a toJSON, at any depth, the schema of their JSON round trip", async () => {
+    const inspector = create();
+    const hide = (value) => ({ secret: 1, toJSON: () => value });
+    const { object } = fc.letrec((tie) => ({
+      plain: fc.oneof(
+        { maxDepth: 4 },
+        fc.jsonValue({ maxDepth: 0 }),
+        tie("object"),
+        fc.array(tie("value"), { maxLength: 3 }),
+      ),
+      object: fc.dictionary(fc.string(), tie("value"), { maxKeys: 4 }),
+      value: fc.oneof(tie("plain"), tie("plain").map(hide), fc.date()),
+    }));
+    await fc.assert(
+      fc.asyncProperty(fc.oneof(object, object.map(hide)), async (properties) => {
+        expect(await inspector.extractSchema(properties)).toEqual(
+          await inspector.extractSchema(JSON.parse(JSON.stringify(properties))),
+        );
+      }),
+      { seed: 4, numRuns: 300 },
+    );
+  });
+
   test("treats __proto__ and constructor as ordinary names", async () => {
     const properties = JSON.parse('{"__proto__":{"constructor":1}}');
     expect(await create().extractSchema(properties)).toEqual([
@@ -104,7 +155,7 @@ export function schema({ api, output, create }) {
       expect(schema.at(-1)).toEqual(property("last", "int"));
       return schema;
     }
-    beforeEach(() => void jest.spyOn(Date, "now").mockReturnValue(Date.now()));
+    beforeEach(() => void jest.spyOn(performance, "now").mockReturnValue(0));
 
     test("keeps 32 of 10,000 levels", async () => {
       const schema = await trackPair({ ...nest(10_000, (inner) => ({ inner })), last: 1 });

@@ -132,6 +132,28 @@ describeInChromium("the script tag", () => {
     });
   });
 
+  test("runs plugins that are named as in Snowplow's tag", async () => {
+    site.files["/plugin.js"] =
+      "self.ns = { Name: (inspector) => inspector.trackSchemaFromEvent('url') }";
+    await open(
+      built("loader.min.js"),
+      `${settings()} inspector.setBatchSize(1);
+      const holder = { name: "object", Name(inspector) { inspector.trackSchemaFromEvent(this.name) } };
+      inspector.addPlugin("/plugin.js", ["ns", "Name"]);
+      inspector.addPlugin(holder, "Name");
+      inspector.addPlugin(holder, ["ns", "Name"]);
+      inspector.load("/avo/inspector.lite.min.js")`,
+    );
+    await expectNames(["url", "object", "object"]);
+    expect(site.messages).toEqual([]);
+  });
+
+  test("gives one error for load() without a URL, and requests nothing", async () => {
+    await open(built("loader.min.js"), "inspector.load()");
+    expect(site.messages).toEqual([expect.stringMatching(/^error: .*load\(\) needs the URL/)]);
+    expect(site.requested).not.toContain("/undefined");
+  });
+
   test("full loads its lazy chunks from beside it", async () => {
     api.spec = () => hosted([]);
     await open(

@@ -1,7 +1,11 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describeInChromium } from "../helpers/chromium";
 import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
 import { eventually, numbered, sleep } from "../helpers/wait";
 import legacyEvents from "../vectors/event.json";
+
+const released = readFileSync(join(__dirname, "../vectors/lite-1ac1936.min.js"), "utf8");
 
 describeInChromium.each(ENTRIES)("%s", (entry) => {
   const { site, api, visit, flush, leave, storedNames, expectOnce } = useSdkPages(entry);
@@ -44,14 +48,20 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     await expectOnce([...numbered(5, "a"), ...numbered(5, "b")]);
   });
 
-  test.each(origins)("adopts a crashed tab's queue, on %s", async (key) => {
+  test.each(origins)("adopts a crashed tab's queue within a minute, on %s", async (key) => {
     const page = await visit({ origin: site[key], names: numbered(5) });
     const witness = await site.open("/", site[key]);
     await eventually(async () => expect(await storedNames(witness)).toEqual(numbered(5)));
     await crash(page);
     expect(api.events).toEqual([]);
-    await visit({ origin: site[key] });
-    await expectOnce(numbered(5), key === "url" ? 5 : 30);
+    const next = await visit({ origin: site[key] });
+    await sleep(1000);
+    expect(api.events).toEqual([]);
+    await next.evaluate(() => {
+      const { now } = Date;
+      Date.now = () => now() + 55_000;
+    });
+    await expectOnce(numbered(5), 5);
   });
 
   test("keeps two instances on one page apart, through a reload", async () => {
@@ -144,11 +154,83 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     expect(await page.evaluate("localStorage.AvoInspectorEvents")).toBeUndefined();
   });
 
-  test("releases its locks on destroy", async () => {
-    const page = await visit();
-    const heldLocks = () => page.evaluate(async () => (await navigator.locks.query()).held);
-    await eventually(async () => expect(await heldLocks()).toHaveLength(1));
-    await page.evaluate(() => self.inspector.destroy());
-    await eventually(async () => expect(await heldLocks()).toEqual([]));
+  test("holds a lock only for the moment of an adoption", async () => {
+    const before = () => void (localStorage.AvoInspectorEvents = '[{"eventName":"old"}]');
+    const page = await visit({ before });
+    await expectOnce(["old"]);
+    await page.evaluate(() => self.track(["waiting"]));
+    await sleep(1000);
+    expect(await page.evaluate(async () => (await navigator.locks.query()).held)).toEqual([]);
+  });
+
+  test("stores at most 1 MB from five tabs, so that the page's own write succeeds", async () => {
+    api.answer = () => "drop";
+    const names = numbered(1000, "x".repeat(500));
+    let page;
+    for (let tab = 0; tab < 5; tab++) await flush((page = await visit({ names })));
+    await sleep(2000);
+    const size = await page.evaluate(() => Object.entries(localStorage).flat().join("").length);
+    expect(size).toBeGreaterThan(900_000);
+    expect(size).toBeLessThanOrEqual(1e6);
+    await page.evaluate(() => localStorage.setItem("own", "x".repeat(4e6)));
+  });
+
+  describe.each(origins)("beside the release of commit 1ac1936, on %s", (key) => {
+    async function visitReleased(names) {
+      const page = await site.open("/app", site[key]);
+      await page.addScriptTag({ content: released });
+      await page.evaluate((names) => {
+        self.entries.released = self.Released;
+        self.inspector = self.create({}, "released");
+        self.track(names);
+      }, names);
+      return page;
+    }
+
+    test("opens the queue that it stored, whole and in order", async () => {
+      api.answer = () => ({ status: 503 });
+      const page = await visitReleased(numbered(1000));
+      await page.evaluate(() => self.inspector.destroy());
+      const stored = await page.evaluate(() =>
+        Object.values(localStorage).find((text) => text.includes("leaseEnd")),
+      );
+      api.answer = () => ({});
+      await visit({ page, origin: site[key] });
+      await expectOnce(numbered(1000));
+      expect(api.events).toEqual(JSON.parse(stored).events);
+    });
+
+    test("lets each live tab keep its own queue", async () => {
+      const old = await visitReleased(["old"]);
+      await eventually(async () => expect(await storedNames(old)).toEqual(["old"]));
+      const page = await visit({ origin: site[key], names: ["new"] });
+      await eventually(async () => expect(await storedNames(old)).toHaveLength(2));
+      await old.evaluate(() => self.track(["older"]));
+      await sleep(2000);
+      expect(api.events).toEqual([]);
+      await Promise.all([flush(old), flush(page)]);
+      await expectOnce(["old", "older", "new"]);
+    });
+  });
+
+  test("keeps its timers and listeners out of Angular's zone", async () => {
+    api.answer = () => ({ status: 503 });
+    const page = await site.open("/app");
+    await page.addScriptTag({ path: require.resolve("zone.js") });
+    const tasks = await page.evaluate(async () => {
+      const tasks = [];
+      const onScheduleTask = (delegate, _, target, task) => {
+        if (task.type !== "microTask") tasks.push(task.source);
+        return delegate.scheduleTask(target, task);
+      };
+      await self.Zone.current.fork({ name: "angular", onScheduleTask }).run(async () => {
+        const inspector = self.create();
+        self.track(["A"], inspector);
+        requestAnimationFrame(() => {});
+        return inspector.flush();
+      });
+      return tasks;
+    });
+    expect(tasks).toEqual(["requestAnimationFrame"]);
   });
 });

@@ -107,6 +107,60 @@ describe.each(entries)("%s", (name, entry) => {
     expect(storedNames()).toEqual(names.slice(-19));
   });
 
+  test("stores at most 1 MB for all instances together", async () => {
+    api.answer = () => ({ status: 503 });
+    for (const suffix of "abcde") await (await trackAndFlush({ suffix }, numbered(1000))).destroy();
+    const size = Object.entries(localStorage).flat().join("").length;
+    expect(size).toBeGreaterThan(900_000);
+    expect(size).toBeLessThanOrEqual(1e6);
+  });
+
+  test("rewrites little of an inherited queue, and sends it in order", async () => {
+    api.answer = () => ({ status: 503 });
+    await (await trackAndFlush({}, numbered(1000))).destroy();
+    const size = Object.values(localStorage).join("").length;
+    const setItem = jest.spyOn(Storage.prototype, "setItem");
+    const inspector = create();
+    for (const each of numbered(3, "new")) {
+      inspector.trackSchemaFromEvent(each, {});
+      await eventually(() => expect(storedNames()).toContain(each));
+    }
+    api.answer = () => ({});
+    await inspector.flush();
+    expect(api.names()).toEqual([...numbered(1000), ...numbered(3, "new")]);
+    expect(setItem.mock.calls.flat().join("").length).toBeLessThan(size * 2.5);
+  });
+
+  test("removes its events, inherited ones and the stream id when it discards", async () => {
+    api.answer = () => ({ status: 503 });
+    const other = await trackAndFlush({ suffix: "_other" }, ["other"]);
+    await Promise.all([other.destroy(), (await trackAndFlush({}, ["inherited"])).destroy()]);
+    const inspector = await trackAndFlush();
+    const requests = api.requests.length;
+    await inspector.destroy({ discard: true });
+    inspector.trackSchemaFromEvent("late", {});
+    if (name === "full") expect(AvoStreamId.streamId).toBe("unknown");
+    expect(Object.keys(localStorage).filter((key) => !key.endsWith("_other"))).toEqual([]);
+    expect([storedNames(), api.requests.length]).toEqual([["other"], requests]);
+  });
+
+  test("does not touch localStorage with a null endpoint", async () => {
+    const getter = jest.spyOn(window, "localStorage", "get");
+    await (await trackAndFlush({ endpoint: null, env: "dev" })).destroy();
+    expect(getter).not.toHaveBeenCalled();
+  });
+
+  test("comes to rest beside another failing instance, and wakes when it comes online", async () => {
+    jest.useFakeTimers();
+    const fetchSpy = jest.spyOn(globalThis, "fetch").mockRejectedValue(new TypeError("blocked"));
+    for (const each of "AB") create().trackSchemaFromEvent(each, {});
+    await jest.runAllTimersAsync();
+    fetchSpy.mockRestore();
+    jest.useRealTimers();
+    dispatchEvent(new Event("online"));
+    await eventually(() => expect(api.names().sort()).toEqual(["A", "B"]));
+  });
+
   test("stores the newest events that fit in a nearly full storage", async () => {
     localStorage.filler = "x".repeat(4_990_000);
     api.answer = () => ({ status: 503 });

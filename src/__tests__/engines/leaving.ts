@@ -1,6 +1,6 @@
 import { describeEngine, useEngine } from "../helpers/engine";
 import { ENTRIES } from "../helpers/sdkPage";
-import { eventually, never, numbered } from "../helpers/wait";
+import { eventually, never, numbered, sleep } from "../helpers/wait";
 
 const FIVE = numbered(5);
 const trackFive = `create(); track(...${JSON.stringify(FIVE)});`;
@@ -25,6 +25,11 @@ export function describeLeaving(engine) {
 
       test("a link, once the events are saved", () =>
         expectOnceAfter({ "/": `${trackFive} await sleep(1000); ${followLink}` }));
+
+      test("a link to a slow page, with a slow API", () => {
+        api.answer = () => ({ wait: sleep(1500) });
+        return expectOnceAfter({ "/": `${trackFive} location = "/next?slow";` });
+      });
 
       test("a reload", () =>
         expectOnceAfter({

@@ -83,14 +83,19 @@ describe("results", () => {
   test.each([
     [{ method: "sso", age: 70 }, "e1.v1", ["ValueAboveMax age"]],
     [{ method: "email", age: 3 }, "e1", ["ValueBelowMin age"]],
-    [
-      { method: null, age: "x", items: {} },
-      "e1.v1",
-      ["RequiredMissing method", "TypeMismatch age", "TypeMismatch items"],
-    ],
+    [{ method: null, age: "x", items: {} }, "e1.v1", ["TypeMismatch age", "TypeMismatch items"]],
   ])("judges %j as %s", async (properties, eventId, expected) => {
     expect((await track(specOf(rules, ["e1.v1"]), properties)).found).toEqual(expected);
     expect(reports).toMatchObject([{ eventName: "A", eventId }]);
+  });
+
+  test("takes `r` as proof only where the event has no variant", async () => {
+    const properties = { items: [{}] };
+    expect((await track(specOf(rules, ["e1.v1"]), properties)).found).toEqual([]);
+    expect((await track(specOf(rules), properties)).found).toEqual([
+      "RequiredMissing items[0].sku",
+      "RequiredMissing method",
+    ]);
   });
 
   test("prefers any number of structure faults to one value fault", async () => {
@@ -183,8 +188,11 @@ describe("a spec that cannot be had", () => {
     { p: 7 },
     { p: { x: "e1" } },
   ])("skips the rule %j with one warning, and checks the others", async (rule) => {
-    const { found } = await track(specOf({ a: rule, b: { r: true } }, ["e1.v1"]), { a: "z" });
-    expect(found).toEqual(["RequiredMissing b"]);
+    const { found } = await track(specOf({ a: rule, b: { t: "int" } }, ["e1.v1"]), {
+      a: "z",
+      b: "z",
+    });
+    expect(found).toEqual(["TypeMismatch b"]);
     expect(output.warn).toHaveLength(1);
   });
 });

@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import { compilePattern } from "../../eventSpec/patterns/compilePattern";
+import { parsePattern } from "../../eventSpec/patterns/parsePattern";
+import { stateSetMatcher } from "../../eventSpec/patterns/stateSetMatcher";
 
 function check(source, text) {
   const warnings = [];
@@ -19,6 +21,10 @@ test.each([
   ["^.{1,10000}$", long, long + "a"],
   ["^.{1,65535}$", long, ""],
   ["^(?=.*\\d)(?=.*[a-z]).{8,}$", "password1", "password"],
+  ["^(?!00000)\\d{5}(-\\d{4})?$", "12345-6789", "nope"],
+  ["^(?=(a+)+$)", long, long + "b"],
+  ["^(?=a)(a|a)*$", long, long + "b"],
+  ["^(?!b)a*a*a*a*a*c", long + "c", long + "b"],
   ["(?<!un)happy", "so happy", "unhappy"],
   ["^(?<word>\\w+)-\\k<word>$", "ab-ab", "ab-ba"],
   ["^(\\w+)-\\1$", "ab-ab", "ab-ba"],
@@ -28,19 +34,15 @@ test.each([
   expect(check(source, bad)).toEqual({ matches: false, warnings: [] });
 });
 
-test.each([
-  "^(a+)+\\1$",
-  "^(?=(a+)+$)",
-  "^(?=a)(a|a)*$",
-  "^(?!b)a*a*a*a*a*c",
-  "(a{999}){999}",
-  "(",
-])("skips /%s/ with one warning that names it", (source) => {
-  expect(check(source, long + "b")).toEqual({
-    matches: true,
-    warnings: [expect.stringContaining(source)],
-  });
-});
+test.each(["^(a+)+\\1$", "(a{999}){999}", "("])(
+  "skips /%s/ with one warning that names it",
+  (source) => {
+    expect(check(source, long + "b")).toEqual({
+      matches: true,
+      warnings: [expect.stringContaining(source)],
+    });
+  },
+);
 
 test("agrees with RegExp", () => {
   const atom = fc.constantFrom(
@@ -67,6 +69,9 @@ test("agrees with RegExp", () => {
     group: fc
       .tuple(fc.constantFrom("(", "(?:"), tie("pattern"))
       .map(([open, inner]) => `${open}${inner})`),
+    lookaround: fc
+      .tuple(fc.constantFrom("(?=", "(?!", "(?<=", "(?<!"), tie("pattern"))
+      .map(([open, inner]) => `${open}${inner})`),
     term: fc.oneof(
       {
         weight: 5,
@@ -78,6 +83,7 @@ test("agrees with RegExp", () => {
           .map((parts) => parts.join("")),
       },
       fc.constantFrom("^", "$", "\\b", "\\B"),
+      fc.oneof({ maxDepth: 2, depthIdentifier: "groups" }, atom, tie("lookaround")),
     ),
     pattern: fc
       .array(fc.array(tie("term"), { maxLength: 3 }), { minLength: 1, maxLength: 2 })
@@ -92,9 +98,8 @@ test("agrees with RegExp", () => {
       fc.array(text, { minLength: 10 }),
       (inner, isAnchored, texts) => {
         const source = isAnchored ? `^(?:${inner})$` : inner;
-        const matches = compilePattern(source, (message) => {
-          throw new Error(message);
-        });
+        // Directly, since texts this short would be left to the engine.
+        const matches = stateSetMatcher(parsePattern(new RegExp(source)));
         expect(texts.map(matches)).toEqual(texts.map((each) => new RegExp(source).test(each)));
       },
     ),

@@ -75,7 +75,7 @@ export function useEngine(name) {
   tab.run = async (entry, pages) => {
     await eventually(() => expect(tab.isHome).toBe(true), 60);
     tab.said = [];
-    site = await listenOnLoopback((request, response) => {
+    site = await listenOnLoopback(async (request, response) => {
       const [, path, text] = /^([^?]*)\??(.*)/.exec(request.url);
       if (path === "/sdk.js") return response.end(sdk);
       if (path === "/say") {
@@ -83,6 +83,7 @@ export function useEngine(name) {
         if (!text.startsWith("?")) tab.said.push(text);
         return response.end(String(tab.said.includes(text.slice(1))));
       }
+      if (text === "slow") await sleep(700);
       response.setHeader("Content-Type", "text/html");
       response.end(`<!doctype html><script src="/sdk.js"></script><body><script>
         (${installHelpers})("${entry}", "${api.url}", "${home.url}");

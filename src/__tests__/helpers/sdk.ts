@@ -1,5 +1,6 @@
+// As built, since the build renames its private members.
+import * as lite from "../../../dist/lite/index";
 import * as full from "../../index";
-import * as lite from "../../lite/index";
 import { useApi } from "./api";
 
 export const entries = [

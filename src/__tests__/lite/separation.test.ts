@@ -23,6 +23,15 @@ test("full's statics don't touch lite's", () => {
   expect(Full.avoStorage).not.toBe(Lite.avoStorage);
 });
 
+test("full's avoStorage has 3.x's getItemAsync and isInitialized", async () => {
+  new Full({ apiKey: "key", env: "prod", version: "1", endpoint: null });
+  Full.avoStorage.setItem("k", [1]);
+  expect([await Full.avoStorage.getItemAsync("k"), Full.avoStorage.isInitialized()]).toEqual([
+    [1],
+    true,
+  ]);
+});
+
 describe("the built lite entry", () => {
   function filesOf(entry) {
     const options = { bundle: true, write: false, metafile: true, absWorkingDir: root };

@@ -32,7 +32,8 @@ function gitUrl() {
 const TYPES = `
   import { AvoInspector, AvoInspectorEnv, AvoStreamId } from "avo-inspector";
   import type { AvoInspectorEnvType, AvoInspectorEnvValueType, EventProperty, ViolationReport } from "avo-inspector";
-  import { AvoInspector as Lite } from "avo-inspector/lite";
+  import Inspector from "avo-inspector";
+  import LiteModule, { AvoInspector as Lite } from "avo-inspector/lite";
   import { segmentPlugin, snowplowPlugin } from "avo-inspector/plugins";
   import type { Plugin } from "@segment/analytics-next";
   import type { BrowserPlugin } from "@snowplow/browser-tracker";
@@ -44,6 +45,7 @@ const TYPES = `
   const lite = new Lite({ ...options, publicEncryptionKey: "" });
   export const plugins: [Plugin, BrowserPlugin] = [segmentPlugin(lite), snowplowPlugin(full)];
 
+  if (Inspector.AvoInspector !== AvoInspector || LiteModule.AvoInspector !== Lite) throw new Error();
   interface Cart { stream: string }
   const cart: Cart = { stream: AvoStreamId.streamId };
   for (const inspector of [full, lite]) {
@@ -67,8 +69,10 @@ describe.each([
       const body = `const inspector = ${create()}; inspector.trackSchemaFromEvent("A", {}); inspector.flush();`;
       app.write("app.cjs", `const { AvoInspector } = require("${entry}"); ${body}`);
       app.write("app.mjs", `import { AvoInspector } from "${entry}"; ${body}`);
-      expect([await app.node("app.cjs"), await app.node("app.mjs")]).toEqual([ok, ok]);
-      expect(api.events).toMatchObject([{ libVersion: version }, { libVersion: version }]);
+      app.write("default.mjs", `import all from "${entry}"; const { AvoInspector } = all; ${body}`);
+      for (const file of ["app.cjs", "app.mjs", "default.mjs"])
+        expect(await app.node(file)).toEqual(ok);
+      expect(api.events).toMatchObject(Array(3).fill({ libVersion: version }));
     },
   );
 
@@ -118,6 +122,19 @@ describe.each([
       for (const entry of ["", "/lite", "/plugins"]) require("avo-inspector" + entry), import("avo-inspector" + entry);`;
     expect(await app.node("-e", program)).toEqual(ok);
   });
+
+  test.each(["null", "url"])(
+    "leaves Node's own localStorage alone, with endpoint %s",
+    async (endpoint) => {
+      // Node 25 warns at the first touch.
+      const program = `Object.defineProperty(globalThis, "localStorage", { get: () => console.log("touched") });
+      const { AvoInspector } = require("avo-inspector");
+      const inspector = ${create(endpoint === "null" ? "endpoint: null" : "")};
+      inspector.trackSchemaFromEvent("A", {});
+      inspector.destroy();`;
+      expect(await app.node("-e", program)).toEqual(ok);
+    },
+  );
 
   test("lets Node exit while it waits to retry, and works with a broken localStorage", async () => {
     const dead = await listenOnLoopback((request) => request.socket.destroy());

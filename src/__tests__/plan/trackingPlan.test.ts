@@ -38,6 +38,10 @@ test("does not throw outside tests, fetches no spec and sends no ids", async () 
   expect(api.specRequests).toEqual([]);
 });
 
+test("judges a Date as the text that is sent", async () => {
+  expect(await judgeValue({ type: "string", pattern: "^1970-" }, new Date(0))).toEqual([]);
+});
+
 describe("Avo's export", () => {
   test("leaves an object without properties unspecified", async () => {
     const plan = {
@@ -179,10 +183,12 @@ describe("keywords", () => {
 });
 
 test.each([["text"], [{}], [[]], [{ events: [{}] }], [{ self: {} }]])(
-  "gives one error for the plan %j, and sends the event",
+  "gives one error for the plan %j, fails only a test, and sends the event",
   async (trackingPlan) => {
     const inspector = create({ trackingPlan, endpoint: api.url });
-    for (const name of ["A", "B"]) inspector.trackSchemaFromEvent(name, {});
+    await expect(inspector.trackSchemaFromEvent("A", {})).rejects.toThrow("cannot be read");
+    jest.replaceProperty(process.env, "NODE_ENV", "development");
+    expect(await inspector.trackSchemaFromEvent("B", {})).toEqual([]);
     await inspector.flush();
     expect(api.names()).toEqual(["A", "B"]);
     expect(output.error).toEqual([[expect.stringContaining("trackingPlan cannot be read")]]);

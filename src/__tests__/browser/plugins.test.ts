@@ -2,7 +2,7 @@ import { allowOtherOrigins } from "../../cli/server/http";
 import { listenOnLoopback } from "../helpers/api";
 import { bundle, describeInChromium } from "../helpers/chromium";
 import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
-import { eventually } from "../helpers/wait";
+import { eventually, sleep } from "../helpers/wait";
 
 const scripts = {};
 const LIBRARIES = {
@@ -140,6 +140,32 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
       });
     });
 
+    test.each(["Do Not Track", "its opt-out cookie"])("sends nothing under %s", async (cause) => {
+      const page = await open("snowplow");
+      await page.evaluate(
+        ([url, isDoNotTrack]) => {
+          if (isDoNotTrack) Object.defineProperty(navigator, "doNotTrack", { value: "1" });
+          const plugins = [self.plugins.snowplowPlugin(self.inspector)];
+          self.snowplow.newTracker("t", url, {
+            respectDoNotTrack: true,
+            anonymousTracking: true,
+            plugins,
+          });
+          self.snowplow.setOptOutCookie("out");
+          self.snowplow.trackStructEvent({ category: "before", action: "a" });
+          document.cookie = "out=1";
+        },
+        [collector.url, cause === "Do Not Track"],
+      );
+      // The tracker remembers cookies for a moment.
+      await sleep(200);
+      await page.evaluate(() => self.snowplow.trackPageView());
+      await flush(page);
+      await sleep(200);
+      expect(api.names()).toEqual(cause === "Do Not Track" ? [] : ["structured_event"]);
+      expect(collected.flatMap((batch) => batch.data)).toHaveLength(api.events.length);
+    });
+
     test("skips a payload that cannot be decoded, with one warning", async () => {
       const page = await open();
       await page.evaluate(() => {
@@ -217,6 +243,7 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
         const gtag = new Function("dataLayer.push(arguments)");
         gtag("config", "G-1", { a: 1 });
         gtag("event", "login", { method: "sso", ga_id: 1, _internal: 1 });
+        gtag("event", "sale", { send_to: "G-1", event_callback() {}, event_timeout: 9, value: 1 });
         gtag("event", "bare");
         self.dataLayer.push(null, () => {}, ["event", "array"], 7, { a: 1 }, { event: 7 });
         self.dataLayer.push({ event: "gtm.click", "gtm.element": document.body });
@@ -231,8 +258,48 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
         });
       });
       await flush(page);
-      expect(shapes()).toEqual(["login method", "bare", "click target broken"]);
+      expect(shapes()).toEqual(["login method", "sale value", "bare", "click target broken"]);
       expect(site.messages).toEqual([]);
+    });
+
+    test.each(["getUntrustedMessageValue", "getUntrustedUpdateValue"])(
+      "opens what a template pushed, boxed with %s",
+      async (method) => {
+        const page = await open();
+        await page.evaluate((method) => {
+          const box = (message) => Object.create({ [method]: () => message });
+          function wrapAsGtmDoes() {
+            const previous = self.dataLayer.push;
+            self.pushFromTemplate = (message) => previous.call(self.dataLayer, box(message));
+          }
+          self.dataLayer = [box({ event: "held", a: 1 })];
+          self.plugins.inspectDataLayer(self.inspector);
+          wrapAsGtmDoes();
+          self.pushFromTemplate({ event: "pushed", b: 1 });
+        }, method);
+        await flush(page);
+        expect(shapes()).toEqual(["held a", "pushed b"]);
+      },
+    );
+
+    test("sees each item once across stops and starts, and all for another inspector", async () => {
+      const page = await open();
+      const other = await page.evaluate(() => {
+        const start = (inspector = self.inspector) => self.plugins.inspectDataLayer(inspector);
+        const repeated = { event: "repeated" };
+        self.dataLayer = [{ event: "trimmed" }, repeated];
+        start()();
+        self.dataLayer.shift();
+        self.dataLayer.push({ event: "meanwhile" }, repeated);
+        start()();
+        start();
+        const names = [];
+        start({ trackSchemaFromEvent: (name) => names.push(name) });
+        return names;
+      });
+      await flush(page);
+      expect(api.names()).toEqual(["trimmed", "repeated", "meanwhile", "repeated"]);
+      expect(other).toEqual(["repeated", "meanwhile", "repeated"]);
     });
 
     test("applies its filters to a dataLayer of another name", async () => {
