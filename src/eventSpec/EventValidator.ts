@@ -1,6 +1,7 @@
-import type { ParsedEvent } from "../AvoSchemaParser.js";
-import { compareFit, findFaults, type Fault, type Path } from "./findFaults.js";
-import { ENTITIES, type Candidate, type Spec } from "./rules.js";
+import { compareFit, nameOf, type Fault } from "./faults.js";
+import { findFaults, type Circumstances } from "./findFaults.js";
+import { simplify } from "./nearMiss.js";
+import { DATA, ENTITIES, isRecord, type Candidate, type Json, type Spec } from "./rules.js";
 import type { Violation } from "./violation.js";
 
 export interface Outcome {
@@ -16,48 +17,65 @@ export interface Verdict {
   violations: Violation[];
 }
 
-/** `["items", 2, "sku"]` reads `items[2].sku`. */
-export function nameOf(path: Path): string {
-  const steps = path.map((step, index) =>
-    typeof step === "number" ? `[${step}]` : index ? `.${step}` : step,
-  );
-  return steps.join("");
-}
-
-/** What the parser cut off past its limits must not be reported as absent. */
-function mayBeCutOff({ code, path }: Fault): boolean {
-  return code === "TooFewItems" || (code === "RequiredMissing" && path.length > 1);
-}
+type JudgedEvent = Circumstances & { values?: Json };
 
 function toViolations(faults: Fault[]): Violation[] {
   // A plan can state one thing twice, as for an entity that an event also declares.
   const byMessage = new Map<string, Violation>();
   for (const { code, path, problem, isImplied } of faults) {
     const propertyName = nameOf(path);
-    const message = `"${propertyName}" ${problem}.`;
+    const subject = path.length ? `"${propertyName}"` : "The event";
+    const message = `${subject} ${problem}${problem.endsWith("?") ? "" : "."}`;
     if (!isImplied) byMessage.set(message, { code, propertyName, message });
   }
   return Array.from(byMessage.values());
 }
 
-/** Judges an event against every candidate, and reports on the one that it fits best. */
-export function validateEvent(spec: Spec, event: Pick<ParsedEvent, "values" | "limit">): Verdict {
+/** Avo's plans list some entities as properties. Gives the faults, with those judged as entities. */
+function judgeAsEntities(candidate: Candidate, event: JudgedEvent, faults: Fault[]): Fault[] {
   const values = event.values!;
+  const entities = values[ENTITIES];
+  if (!isRecord(entities)) return faults;
+
+  for (const { names, rule } of candidate.entityProperties ?? []) {
+    const key = Object.keys(entities).find((each) => names.map(simplify).includes(simplify(each)));
+    if (key === undefined || names.some((name) => name in values)) continue;
+    faults = faults.filter(({ path }) => path[0] !== names[0]);
+    if (rule.types?.some((type) => type === "object" || type === "list") === false) continue;
+    const ofList = rule.types?.includes("list") ? rule : { checks: [], items: rule };
+    faults.push(...findFaults(ofList, entities[key], candidate.id, event, [ENTITIES, key]));
+  }
+  return faults;
+}
+
+function judge(candidate: Candidate, event: JudgedEvent): Fault[] {
+  const { rule, id, isIglu } = candidate;
+  const values = event.values!;
+  if (isIglu && DATA in values) return findFaults(rule, values[DATA], id, event, [DATA]);
+  if (!(ENTITIES in values) || rule.properties?.has(ENTITIES)) {
+    return findFaults(rule, values, id, event);
+  }
+  // Entities stand beside an event's own data, so no rule for that may count them.
+  const own = Object.create(null) as Json;
+  for (const name in values) if (name !== ENTITIES) own[name] = values[name];
+  return judgeAsEntities(candidate, event, findFaults(rule, own, id, event));
+}
+
+/** Judges an event against every candidate, and reports on the one that it fits best. */
+export function validateEvent(spec: Spec, event: JudgedEvent): Verdict {
   if (!spec.candidates.length) {
-    const message = "The event is not in the plan.";
-    const violations: Violation[] = [{ code: "UnexpectedEvent", propertyName: "", message }];
+    const problem = `is not in the plan${spec.nearMiss ?? ""}`;
+    const violations = toViolations([{ code: "UnexpectedEvent", path: [], problem }]);
     return { outcomes: [], eventId: null, violations };
   }
 
+  const entities = event.values![ENTITIES];
   const ofEntities =
-    spec.entities && ENTITIES in values ? findFaults(spec.entities, values, "") : [];
-  const outcomes = spec.candidates.map((candidate) => {
-    const faults = findFaults(candidate.rule, values, candidate.id).concat(ofEntities);
-    return {
-      candidate,
-      faults: event.limit ? faults.filter((each) => !mayBeCutOff(each)) : faults,
-    };
-  });
+    spec.entities && entities ? findFaults(spec.entities, entities, "", event, [ENTITIES]) : [];
+  const outcomes = spec.candidates.map((candidate) => ({
+    candidate,
+    faults: judge(candidate, event).concat(ofEntities),
+  }));
   const closest = outcomes.reduce((best, outcome) => {
     const order = compareFit(outcome.faults, best.faults);
     const winsTie = outcome.candidate.isVariant && !best.candidate.isVariant;

@@ -2,7 +2,7 @@ import type { Values } from "../AvoSchemaParser.js";
 import { describedItems } from "../describedItems.js";
 import type { EventProperty, ListChild } from "../types.js";
 import type { Outcome } from "./EventValidator.js";
-import { isValueFault, type Fault, type Path } from "./findFaults.js";
+import { isValueFault, type Fault, type Path } from "./faults.js";
 
 type Ids = Required<Pick<EventProperty, "failedEventIds" | "passedEventIds">>;
 

@@ -1,152 +1,152 @@
-import type { Values } from "../AvoSchemaParser.js";
-import { typeOf } from "../typeOf.js";
-import { ENTITIES, type Rule } from "./rules.js";
+import { isContainer } from "../typeOf.js";
+import { addTypeMismatch, type Fault, type Path, type Trial, type Walk } from "./faults.js";
+import type { Json, Rule } from "./rules.js";
 import type { ViolationCode } from "./violation.js";
+import { visitList } from "./visitList.js";
+import { visitLogic } from "./visitLogic.js";
+import { visitObject } from "./visitObject.js";
+import { hasWithheld, mayBeLonger, typeOfValue, Withheld } from "./Withheld.js";
 
-/** Keys and list indexes, from the event's properties down. */
-export type Path = (string | number)[];
-
-export interface Fault {
-  code: ViolationCode;
-  path: Path;
-  /** Completes a sentence that begins with the property's name. */
-  problem: string;
-  /** A value fault of a missing or mistyped property: it counts on the wire, and nowhere else. */
-  isImplied?: boolean;
+/** What is known of an event beside its values. */
+export interface Circumstances {
+  /** Set if the parser cut the event short. */
+  limit?: string;
+  omitsLists?: boolean;
 }
 
-/** Stands for a value of which only the schema has arrived. */
-export class Withheld {
-  /** The type of a list item without children: an object or a list, the schema does not say. */
-  static readonly EMPTY = "empty";
+/** A rule that leads back to itself for one value adds nothing. */
+const UNDER_WAY: Trial = { faults: [], isSure: false };
+
+class FaultFinder implements Walk {
+  faults: Fault[] = [];
+  readonly isCutOff: boolean;
+  readonly omitsLists?: boolean;
+  private isSure = true;
+  private openTrials = 0;
+  /** Without it, nested choices would take exponential time. */
+  private trials?: Map<Rule, Map<string, Trial>>;
 
   constructor(
-    readonly type: string,
-    /** What the sender's own validation said of the value, for a planned event's id. */
-    readonly hasFailed?: (id: string) => boolean,
-  ) {}
-
-  toJSON(): undefined {
-    return undefined;
-  }
-}
-
-export const typeOfValue = (value: unknown) =>
-  value instanceof Withheld ? value.type : typeOf(value);
-
-const STRUCTURE: ViolationCode[] = ["RequiredMissing", "UnexpectedProperty", "TypeMismatch"];
-
-export const isValueFault = (fault: Fault) => !STRUCTURE.includes(fault.code);
-
-/** Below zero if `a` is the closer fit: by value faults, then by each kind of structure fault. */
-export function compareFit(a: Fault[], b: Fault[]): number {
-  const lead = [0, 0, 0, 0];
-  for (const fault of a) if (!fault.isImplied) lead[STRUCTURE.indexOf(fault.code) + 1]++;
-  for (const fault of b) if (!fault.isImplied) lead[STRUCTURE.indexOf(fault.code) + 1]--;
-  return lead.find((difference) => difference !== 0) ?? 0;
-}
-
-/** The parser leaves a Date or a DOM node unopened, so it counts as an empty object. */
-const isOpened = (object: object) => Object.getPrototypeOf(object) === null;
-const EMPTY = Object.create(null) as Values;
-
-/** Whether a check's failure can be trusted, where parts of the value may be withheld. */
-function isKnownEnough(value: unknown, code: ViolationCode): boolean {
-  if (value instanceof Withheld) return false;
-  if (typeof value !== "object" || !value || code === "TooManyItems") return true;
-  const parts = Array.isArray(value) || isOpened(value) ? Object.values(value) : [];
-  // A schema lists each primitive type once, so such a list may be longer than it looks.
-  return code === "TooFewItems"
-    ? !parts.some((part) => part instanceof Withheld && part.type !== Withheld.EMPTY)
-    : parts.every((part) => isKnownEnough(part, code));
-}
-
-/** Everything that `values`, a copy made by the parser, does against the rule of one event id. */
-export function findFaults(root: Rule, values: Values, id: string): Fault[] {
-  const faults: Fault[] = [];
-  const path: Path = [];
-
-  function add(code: ViolationCode, problem: string, isImplied?: boolean): void {
-    faults.push({ code, path: path.slice(), problem, isImplied });
+    readonly path: Path,
+    private id: string,
+    { limit, omitsLists }: Circumstances,
+  ) {
+    this.isCutOff = !!limit;
+    this.omitsLists = omitsLists;
   }
 
-  function checkValue(rule: Rule, value: unknown, isImplied: boolean): void {
+  add(code: ViolationCode, problem: string, more?: Partial<Fault>): void {
+    this.faults.push({ code, path: this.path.slice(), problem, ...more });
+  }
+
+  addAll({ faults, isSure }: Trial): void {
+    for (const fault of faults) this.faults.push(fault);
+    if (!isSure) this.doubt();
+  }
+
+  doubt(): void {
+    this.isSure = false;
+  }
+
+  trial(rule: Rule, value: unknown, as = typeOfValue(value)): Trial {
+    const trials = (this.trials ??= new Map<Rule, Map<string, Trial>>());
+    const byPlace = trials.get(rule) ?? new Map<string, Trial>();
+    const place = [as, ...this.path].join("\0");
+    if (byPlace.has(place)) return byPlace.get(place)!;
+    trials.set(rule, byPlace.set(place, UNDER_WAY));
+
+    const { faults, isSure } = this;
+    this.faults = [];
+    this.isSure = true;
+    this.openTrials++;
+    this.visit(rule, value);
+    const trial = { faults: Array.from(new Set(this.faults)), isSure: this.isSure };
+    this.openTrials--;
+    this.faults = faults;
+    this.isSure = isSure;
+    byPlace.set(place, trial);
+    return trial;
+  }
+
+  imply(rule: Rule, value: unknown): void {
     for (const { code, expectation, passes } of rule.checks) {
-      if (!passes(value) && isKnownEnough(value, code)) add(code, `must ${expectation}`, isImplied);
+      if (passes(value ?? "null") === false)
+        this.add(code, `must ${expectation}`, { isImplied: true });
     }
   }
 
-  /** The ids say that a value rule failed, but not which one. */
-  function checkWithheld(rule: Rule, value: Withheld): void {
-    const suspects = value.hasFailed?.(id) ? rule.checks.filter((check) => check.hosted) : [];
-    const expectations = suspects.map((check) => check.expectation).join(" and ");
-    if (suspects.length) add(suspects[0].code, `must ${expectations}`);
-  }
-
-  function visitProperties({ properties, isClosed }: Rule, object: Values): void {
-    for (const name in object) {
-      const property = properties?.get(name);
-      const value = object[name];
-      path.push(name);
-      if (!property) {
-        const isEntities = name === ENTITIES && path.length === 1;
-        if (isClosed && !isEntities) add("UnexpectedProperty", "is not in the plan");
-      } else if (value != null) {
-        visit(property.rule, value);
-      } else if (
-        property.isRequired &&
-        (value === undefined || !property.rule.types?.includes("null"))
-      ) {
-        add("RequiredMissing", `is required, but is ${value}`);
-        checkValue(property.rule, "null", true);
-      } else if (property.ifNull === "text") checkValue(property.rule, "null", true);
-      path.pop();
-    }
-    properties?.forEach(({ names, isRequired }, name) => {
-      if (!isRequired || name in object || name !== names[0]) return;
-      if (names.some((alias) => alias in object)) return;
-      path.push(name);
-      add("RequiredMissing", "is required, but is missing");
-      path.pop();
-    });
-  }
-
-  function visitClosest(alternatives: Rule[], value: unknown): void {
-    const start = faults.length;
-    const outcomes = alternatives.map((rule) => (visit(rule, value), faults.splice(start)));
-    for (const fault of outcomes.sort(compareFit)[0]) faults.push(fault);
-  }
-
-  function visit(rule: Rule, value: unknown): void {
-    if (rule.alternatives) return visitClosest(rule.alternatives, value);
+  visit(rule: Rule, value: unknown): void {
     const type = typeOfValue(value);
-    if (type === Withheld.EMPTY) return visit(rule, rule.types?.includes("list") ? [] : EMPTY);
-    const isMistyped = !!rule.types && !rule.types.includes(type);
-    if (isMistyped) add("TypeMismatch", `must be ${describeTypes(rule.types!)}, but is ${type}`);
-
-    if (value instanceof Withheld) {
-      if (!isMistyped) checkWithheld(rule, value);
+    if (type === Withheld.EMPTY) return this.visitEmpty(rule);
+    if (rule.isPartial || type === Withheld.ANY) this.doubt();
+    if (type === Withheld.ANY) return;
+    if (rule.types && !rule.types.includes(type)) {
+      addTypeMismatch(this, rule.types, type);
+      if (!hasWithheld(value)) this.imply(rule, value);
       return;
     }
-    if (value != null || isMistyped) checkValue(rule, value ?? "null", isMistyped);
-    if (isMistyped) return;
 
-    if (type === "object") {
-      visitProperties(rule, isOpened(value as object) ? (value as Values) : EMPTY);
-    } else if (type === "list" && rule.items) {
-      (value as unknown[]).forEach((item, index) => {
-        path.push(index);
-        visit(rule.items!, item);
-        path.pop();
-      });
+    if (type === "null") {
+      if (rule.passesNull) return rule.checks.length ? this.doubt() : undefined;
+      this.check(rule, null);
+    } else if (value instanceof Withheld) {
+      this.checkWithheld(rule, value);
+    } else {
+      this.check(rule, value);
+      if (type === "object") visitObject(this, rule, value as Json);
+      if (type === "list") visitList(this, rule, value as unknown[]);
+    }
+    visitLogic(this, rule, value);
+  }
+
+  private visitEmpty(rule: Rule): void {
+    const mayBeList = !rule.types || rule.types.includes("list");
+    const mayBeObject = !rule.types || rule.types.includes("object");
+    this.doubt();
+    if (!mayBeList || !mayBeObject) return this.visit(rule, mayBeList ? [] : Object.create(null));
+    const asObject = this.trial(rule, Object.create(null));
+    if (this.trial(rule, []).faults.length) this.addAll(asObject);
+  }
+
+  private check({ checks }: Rule, value: unknown): void {
+    for (const { code, expectation, passes } of checks) {
+      const verdict = passes(value);
+      if (verdict === false && this.isProven(code, value)) this.add(code, `must ${expectation}`);
+      else if (!verdict || (this.openTrials && !this.isWhole(value))) this.doubt();
     }
   }
 
-  visitProperties(root, values);
-  return faults;
+  private isWhole(value: unknown): boolean {
+    return !isContainer(value) || (!this.isCutOff && !hasWithheld(value));
+  }
+
+  /** Whether a check's failure can be trusted, where parts of the value may be unknown. */
+  private isProven(code: ViolationCode, value: unknown): boolean {
+    if (code === "TooManyItems" || code === "TooManyProperties") return true;
+    if (code === "TooFewProperties") return !this.isCutOff && !this.omitsLists;
+    if (code === "TooFewItems") return !this.isCutOff && !mayBeLonger(value as unknown[]);
+    return this.isWhole(value);
+  }
+
+  /** The ids say that a value rule of the sender's spec failed, but not which one. */
+  private checkWithheld(rule: Rule, value: Withheld): void {
+    if (rule.checks.length || value.type === "object" || value.type === "list") this.doubt();
+    if (this.openTrials || !value.hasFailed?.(this.id)) return;
+    const suspects = rule.checks.filter((check) => check.hosted);
+    const expectations = suspects.map((check) => check.expectation).join(" and ");
+    if (suspects.length) this.add(suspects[0].code, `must ${expectations}`);
+  }
 }
 
-function describeTypes(types: string[]): string {
-  const names = types.includes("float") ? types.filter((type) => type !== "int") : types;
-  return names.join(" or ").replace("float", "number") || "absent";
+/** All that can be proven against a value, copied by the parser, under the rule of one event id. */
+export function findFaults(
+  rule: Rule,
+  value: unknown,
+  id = "",
+  circumstances: Circumstances = {},
+  path: Path = [],
+): Fault[] {
+  const finder = new FaultFinder(path, id, circumstances);
+  finder.visit(rule, value);
+  return finder.faults;
 }

@@ -1,6 +1,6 @@
 import { attempt } from "../safely.js";
 import { compilePattern } from "./patterns/compilePattern.js";
-import { asText, isRecord } from "./rules.js";
+import { asText, isRecord, numberOf } from "./rules.js";
 import type { Check, Property, Rule, Spec, ValueRuleKey, Warn } from "./rules.js";
 
 const TYPES = new Map<unknown, string[]>([
@@ -39,8 +39,7 @@ const VALUE_RULES: Record<ValueRuleKey, (text: string, warn: Warn) => Check[] | 
     const bounds = text.split(",").map((bound) => (bound.trim() ? Number(bound) : undefined));
     if (bounds.length !== 2 || bounds.some(Number.isNaN)) return undefined;
     const [min, max] = bounds;
-    const toNumber = (value: unknown) =>
-      /^(number|bigint)$/.test(typeof value) ? Number(value) : NaN;
+    const toNumber = (value: unknown) => numberOf(value) ?? NaN;
     const checks: Check[] = [];
     if (min !== undefined) {
       const passes = (value: unknown) => toNumber(value) >= min;
@@ -91,7 +90,8 @@ export function readSpec(reply: unknown, warn: Warn): Spec {
     for (const [name, found] of Object.entries(sources)) {
       if (!isRecord(found)) skip(`the property ${JSON.stringify(name)}`);
       const source = isRecord(found) ? found : {};
-      let rule: Rule = { types: TYPES.get(source.t), checks: checksFor(id, name, source) };
+      const types = TYPES.get(source.t);
+      let rule: Rule = { types, checks: checksFor(id, name, source), passesNull: !types };
       if (isRecord(source.children) && Object.keys(source.children).length) {
         rule.properties = propertiesFor(id, source.children, hasVariants);
         rule.isClosed = !source.open;
@@ -102,7 +102,7 @@ export function readSpec(reply: unknown, warn: Warn): Spec {
       properties.set(name, {
         names: [name],
         isRequired,
-        ifNull: source.r ? "text" : "passes",
+        rejectsNull: !!source.r,
         rule,
       });
     }

@@ -2,6 +2,7 @@ import type { IgluNames } from "../types.js";
 import type { ViolationCode } from "./violation.js";
 
 export type Warn = (message: string) => void;
+export type Json = Record<string, unknown>;
 
 /** The keys of a hosted spec's value rules. */
 export type ValueRuleKey = "p" | "v" | "rx" | "minmax";
@@ -10,7 +11,8 @@ export interface Check {
   code: ViolationCode;
   /** Completes "The property must …". */
   expectation: string;
-  passes(value: unknown): boolean;
+  /** Gives nothing where it cannot tell. */
+  passes(value: unknown): boolean | undefined;
   /** The same check as a hosted spec states it, where one can. */
   hosted?: [ValueRuleKey, string];
 }
@@ -20,20 +22,45 @@ export interface Rule {
   /** The schema's type names that are accepted; any, if absent. */
   types?: string[];
   checks: Check[];
+  /** Whether `null` skips everything but `types`. */
+  passesNull?: boolean;
+  /** Whether an optional property's `null` is judged, as JSON Schema has it. Else it passes. */
+  isStrict?: boolean;
+  /** Whether the plan says more than is checked, so that a pass proves nothing. */
+  isPartial?: boolean;
+
+  /** For every item. */
   items?: Rule;
+  tuples?: { first: Rule[]; rest?: Rule }[];
+  contains?: { rule: Rule; min: number; max: number }[];
+
   /** By every accepted name. */
   properties?: Map<string, Property>;
   /** Whether a property that is not listed is a violation. */
   isClosed?: boolean;
-  /** The value is judged by whichever of these it fits best. */
-  alternatives?: Rule[];
+  /** For properties whose names match. Without a rule, there must be none. */
+  keyRules?: { matches(name: string): boolean | undefined; rule?: Rule }[];
+  /** For the properties' names. */
+  names?: Rule;
+  /** Each applies to the object if it has that property. */
+  dependents?: { name: string; rule: Rule }[];
+
+  /** The value must fit one of each: exactly one, if it is exclusive. */
+  choices?: { options: Rule[]; isExclusive: boolean }[];
+  conditions?: { test: Rule; then?: Rule; otherwise?: Rule }[];
+  /** The value must fit none of these. */
+  excluded?: Rule[];
+
+  /** The JSON Schemas that it was made from, for what they say beyond rules. */
+  schemas?: Json[];
 }
 
 export interface Property {
   /** The plan's own name first. */
   names: string[];
   isRequired: boolean;
-  ifNull?: string;
+  /** A hosted spec's `r`: `null` is missing whatever the rule, and fails value rules on the wire. */
+  rejectsNull?: boolean;
   rule: Rule;
 }
 
@@ -42,12 +69,18 @@ export interface Candidate {
   id: string;
   isVariant: boolean;
   rule: Rule;
+  description?: string;
+  isIglu?: boolean;
+  /** The properties that may arrive as Snowplow entities instead. */
+  entityProperties?: Property[];
 }
 
 /** All that an event with one name may be. */
 export interface Spec {
   candidates: Candidate[];
-  /** For `$entities`, beside whatever a candidate says of it. */
+  /** Without candidates: what the plan has that is nearly this, as the end of a sentence. */
+  nearMiss?: string;
+  /** For the value of `$entities`, beside whatever a candidate says of it. */
   entities?: Rule;
   /** Hosted specs only. */
   metadata?: { branchId?: string };
@@ -55,18 +88,20 @@ export interface Spec {
 
 /** A plan, as the validator sees it. It gives nothing for an event that is none of its business. */
 export interface SpecSource {
-  specFor(eventName: string, iglu?: IgluNames, values?: object): Spec | undefined;
+  specFor(eventName: string, iglu?: IgluNames, values?: Json): Spec | undefined;
 }
 
 export const ENTITIES = "$entities";
+/** Holds a Snowplow event's data where that is no object. */
+export const DATA = "$data";
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
+export function isRecord(value: unknown): value is Json {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 /** Takes bigints, and ignores the `toJSON` that Prototype.js gives to arrays. */
 export function toJson(value: unknown): string {
-  return JSON.stringify(value, function (this: Record<string, unknown>, key) {
+  return JSON.stringify(value, function (this: Json, key) {
     return typeof this[key] === "bigint" ? Number(this[key]) : this[key];
   });
 }
@@ -74,4 +109,9 @@ export function toJson(value: unknown): string {
 /** A value as hosted rules compare it: an object's JSON, or else its string form. */
 export function asText(value: unknown): string {
   return typeof value === "object" ? toJson(value) : String(value);
+}
+
+/** A number or a bigint as a number, and anything else as nothing. */
+export function numberOf(value: unknown): number | undefined {
+  return typeof value === "number" || typeof value === "bigint" ? Number(value) : undefined;
 }

@@ -11,11 +11,17 @@ export type ViolationCode =
   | "TooLong"
   | "TooFewItems"
   | "TooManyItems"
+  | "FormatMismatch"
+  | "NotMultipleOf"
+  | "DuplicateItems"
+  | "TooFewProperties"
+  | "TooManyProperties"
+  | "SchemaMismatch"
   | "UnexpectedEvent";
 
 export interface Violation {
   code: ViolationCode;
-  /** A nested name reads `items[2].sku`. Empty for `UnexpectedEvent`. */
+  /** A nested name reads `items[2].sku`. Empty where the whole event is meant. */
   propertyName: string;
   /** Says what the plan expects. It never holds the event's value. */
   message: string;

@@ -1,101 +1,124 @@
-import { ENTITIES, isRecord } from "../eventSpec/rules.js";
-import type { Candidate, Property, Rule, Spec, Warn } from "../eventSpec/rules.js";
-import { compileSchema, mappedNames } from "./compileSchema.js";
+import { didYouMean } from "../eventSpec/nearMiss.js";
+import { ENTITIES } from "../eventSpec/rules.js";
+import type {
+  Candidate,
+  Json,
+  Property,
+  Rule,
+  Spec,
+  SpecSource,
+  Warn,
+} from "../eventSpec/rules.js";
+import type { IgluNames } from "../types.js";
+import { FORMS, looksLikeSchema, readerFor, type PlannedEvent } from "./planForms.js";
 
-type Json = Record<string, unknown>;
+/** Snowplow's events that have no Iglu schema. */
+const BUILT_IN = /^(page_view|page_ping|structured_event)$/;
+const ANYTHING: Rule = { checks: [] };
 
-const optional = (name: string, rule: Rule): [string, Property] => [
-  name,
-  { names: [name], isRequired: false, rule },
-];
+function entityList(name: string, rules: Partial<Rule>): [string, Property] {
+  return [
+    name,
+    { names: [name], isRequired: false, rule: { types: ["list"], checks: [], ...rules } },
+  ];
+}
+
+function append<T>(lists: Map<string, T[]>, key: string, item: T): T[] {
+  return lists.set(key, [...(lists.get(key) ?? []), item]).get(key)!;
+}
 
 /** The rules of one or more plan files. */
-export class Plan {
+export class Plan implements SpecSource {
   /** Each planned event's own name, with all the names that it may be sent under. */
   readonly events = new Map<string, Set<string>>();
-  private candidates = new Map<string, Candidate[]>();
-  private entityLists = new Map<string, Property>();
-  private entities: Rule = {
-    checks: [],
-    properties: new Map([optional(ENTITIES, { checks: [], properties: this.entityLists })]),
-  };
+  private byName = new Map<string, PlannedEvent[]>();
+  private igluByName = new Map<string, PlannedEvent[]>();
+  /** For entities that come without their URIs. */
+  private entitiesByName: Rule = { checks: [], properties: new Map() };
 
   constructor(private warn: Warn) {}
-
-  /** A spec without candidates says that the plan lacks the name. */
-  specFor(eventName: string): Spec {
-    return { candidates: this.candidates.get(eventName) ?? [], entities: this.entities };
-  }
 
   /** Adds a parsed plan file of any form, or a list of them. Throws if it is none. */
   add(file: unknown): this {
     if (Array.isArray(file) && file.length) {
       file.forEach((each) => this.add(each));
-    } else if (isRecord(file) && Array.isArray(file.events)) {
-      file.events.forEach((event, index) => this.addAvoEvent(event, index));
-    } else if (isRecord(file) && (file.eventSchemas || file.contextSchemas)) {
-      const listOf = (schemas: unknown) => ([] as unknown[]).concat(schemas ?? []);
-      listOf(file.eventSchemas).forEach((schema) => this.addIglu(schema, true));
-      listOf(file.contextSchemas).forEach((schema) => this.addIglu(schema, false));
-    } else if (isRecord(file) && (file.self || file.data)) {
-      this.addIglu(file, true);
-    } else {
-      throw new Error(
-        'it is not a tracking plan: expected an Avo export with "events", or Iglu schemas with "self".',
-      );
+      return this;
     }
+    const read = readerFor(file);
+    if (read) read(this.warn).forEach((event) => this.addEvent(event));
+    else if (looksLikeSchema(file))
+      throw new Error('a JSON Schema needs a "title": the name of its event.');
+    else throw new Error(`it is not a tracking plan. The forms are ${FORMS}.`);
     return this;
   }
 
-  private addEvent(names: string[], candidate: Candidate): void {
+  candidatesFor(eventName: string): Candidate[] {
+    return (this.byName.get(eventName) ?? []).map((event) => event.candidate);
+  }
+
+  /** The rules that judge an entity: of its URI or, without one, of its name. */
+  entityRules(name: string, uri?: string): Rule[] {
+    const schemas = this.igluByName.get(name) ?? [];
+    return this.narrow(schemas, uri).map((candidate) => candidate.rule);
+  }
+
+  /** A spec without candidates says that the plan lacks the event. */
+  specFor(eventName: string, iglu?: IgluNames, values?: Json): Spec | undefined {
+    const named = this.byName.get(eventName) ?? [];
+    const entities = iglu ? this.entitiesByUri(iglu) : this.entitiesByName;
+    let candidates = this.narrow(named, iglu?.event);
+
+    if (this.igluByName.size && BUILT_IN.test(eventName) && !iglu?.event) {
+      // Another vendor's schema may happen to have this name. One meant for it shares its fields.
+      const isMeant = ({ isIglu, rule }: Candidate) =>
+        !iglu || !isIglu || Object.keys(values ?? {}).some((name) => rule.properties!.has(name));
+      candidates = candidates.filter(isMeant);
+      if (!candidates.length && !values?.[ENTITIES]) return undefined;
+      if (!candidates.length) candidates = [{ id: eventName, isVariant: false, rule: ANYTHING }];
+    }
+    if (candidates.length) return { candidates, entities };
+
+    const others = named.map((event) => event.candidate.id).join(" and ");
+    const nearMiss = others
+      ? ` as ${iglu!.event}; did you mean ${others}?`
+      : didYouMean(eventName, this.byName);
+    return { candidates, nearMiss };
+  }
+
+  /** Data that names an Iglu schema is judged by that one. Other forms know only names. */
+  private narrow(events: PlannedEvent[], uri: string | undefined): Candidate[] {
+    const exact = events.filter((event) => event.exactRule && event.candidate.id === uri);
+    if (exact.length)
+      return exact.map((event) => ({ ...event.candidate, rule: event.exactRule!() }));
+    return events.filter((event) => !uri || !event.exactRule).map((event) => event.candidate);
+  }
+
+  private entitiesByUri({ entities = {} }: IgluNames): Rule {
+    const lists = Object.entries(entities).map(([name, uris]) => {
+      const first = uris.map((uri) => anyOf(this.entityRules(name, uri)));
+      return entityList(name, { tuples: [{ first }] });
+    });
+    return { checks: [], properties: new Map(lists) };
+  }
+
+  private addEvent(event: PlannedEvent): void {
+    const { names, candidate, isEntityOnly } = event;
     const [name] = names;
+    // Any Iglu schema can describe an entity.
+    if (candidate.isIglu) {
+      append(this.igluByName, name, event);
+      this.entitiesByName.properties!.set(
+        ...entityList(name, { items: anyOf(this.entityRules(name)) }),
+      );
+    }
+    if (isEntityOnly) return;
     this.events.set(name, new Set([...(this.events.get(name) ?? []), ...names]));
-    for (const each of new Set(names)) {
-      this.candidates.set(each, [...(this.candidates.get(each) ?? []), candidate]);
-    }
+    for (const each of new Set(names)) append(this.byName, each, event);
   }
+}
 
-  private addAvoEvent(event: unknown, index: number): void {
-    if (!isRecord(event) || typeof event.name !== "string" || !isRecord(event.rules)) {
-      throw new Error(`events[${index}] needs a "name" and "rules".`);
-    }
-    const { name, rules } = event;
-    const { properties, userProperties } = isRecord(rules.properties)
-      ? rules.properties
-      : ({} as Json);
-    const compile = (schema: unknown) =>
-      compileSchema(schema, name, { roots: [rules, schema], isEmptyOpen: true, warn: this.warn });
-
-    const rule = compile(properties);
-    compile(userProperties).properties!.forEach((extra, key) => {
-      if (!rule.properties!.has(key)) rule.properties!.set(key, { ...extra, isRequired: false });
-    });
-    const id = String(event.id ?? name);
-    this.addEvent([name, ...mappedNames(rules)], {
-      id,
-      isVariant: event.eventType === "variant",
-      rule,
-    });
-  }
-
-  /** Any Iglu schema can describe an entity. */
-  private addIglu(item: unknown, isEvent: boolean): void {
-    const schema = isRecord(item) && !item.self ? item.data : item;
-    const self = isRecord(schema) && schema.self;
-    if (!isRecord(self) || typeof self.name !== "string") {
-      throw new Error('an Iglu schema needs "self.name".');
-    }
-    const { name, vendor, format = "jsonschema", version } = self;
-    const rule = compileSchema(schema, name, {
-      roots: [schema],
-      isEmptyOpen: false,
-      warn: this.warn,
-    });
-    const id = `iglu:${[vendor, name, format, version].join("/")}`;
-    if (isEvent) this.addEvent([name], { id, isVariant: false, rule });
-
-    const alternatives = [...(this.entityLists.get(name)?.rule.items?.alternatives ?? []), rule];
-    const list = { types: ["list"], checks: [], items: { checks: [], alternatives } };
-    this.entityLists.set(...optional(name, list));
-  }
+/** Without options, anything will do. */
+function anyOf(options: Rule[]): Rule {
+  if (options.length < 2) return options[0] ?? ANYTHING;
+  return { checks: [], choices: [{ options, isExclusive: false }] };
 }

@@ -1,25 +1,33 @@
-import { compilePattern } from "../eventSpec/patterns/compilePattern.js";
-import { asText, isRecord, type Check, type Warn } from "../eventSpec/rules.js";
+import { ucs2length } from "@cfworker/json-schema";
+import { compileMatcher } from "../eventSpec/patterns/compilePattern.js";
+import { asText, isRecord, numberOf, toJson } from "../eventSpec/rules.js";
+import type { Check, Json, Warn } from "../eventSpec/rules.js";
 import type { ViolationCode } from "../eventSpec/violation.js";
+import { attempt } from "../safely.js";
+import { typeOf } from "../typeOf.js";
+import { formatNamed } from "./formats.js";
 
-type Schema = Record<string, unknown>;
-/** Gives nothing if the keyword's value is malformed. */
-type CheckMaker = (limit: unknown, schema: Schema, warn: Warn) => Check | undefined;
+/** Gives nothing if the keyword's value is malformed or unknown. */
+type CheckMaker = (limit: unknown, schema: Json, warn: Warn) => Check | undefined;
+
+/** As a share of the result: 19.99 / 0.01 is not quite 1999. */
+const ROUNDING_ERROR = 2 * Number.EPSILON;
+
+const sentKeys = (object: Json) => Object.keys(object).filter((key) => object[key] !== undefined);
 
 /** Equal for equal JSON values, whatever the order of their keys. */
 function canonical(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
-  if (!isRecord(value)) return typeof value === "string" ? `"${value}"` : String(value);
-  const keys = Object.keys(value).sort();
-  return `{${keys.map((key) => `"${key}":${canonical(value[key])}`).join()}}`;
+  if (!isRecord(value))
+    return typeof value === "string" ? JSON.stringify(value) : String(value ?? null);
+  const keys = sentKeys(value).sort();
+  return `{${keys.map((key) => `${canonical(key)}:${canonical(value[key])}`).join()}}`;
 }
 
 // As in JSON Schema, a limit says nothing of a value of another type.
-const numberOf = (value: unknown) =>
-  typeof value === "number" || typeof value === "bigint" ? Number(value) : undefined;
-const lengthOf = (value: unknown) =>
-  typeof value === "string" ? Array.from(value).length : undefined;
-const countOf = (value: unknown) => (Array.isArray(value) ? value.length : undefined);
+const lengthOf = (value: unknown) => (typeof value === "string" ? ucs2length(value) : undefined);
+const itemsOf = (value: unknown) => (Array.isArray(value) ? value.length : undefined);
+const keysOf = (value: unknown) => (isRecord(value) ? sentKeys(value).length : undefined);
 
 function bound(side: "min" | "max", isExclusive: boolean, limit: unknown): Check | undefined {
   if (typeof limit !== "number") return undefined;
@@ -37,17 +45,13 @@ function bound(side: "min" | "max", isExclusive: boolean, limit: unknown): Check
   };
 }
 
-function size(
-  code: ViolationCode,
-  measure: typeof countOf,
-  isMin: boolean,
-  unit: string,
-): CheckMaker {
+function size(code: ViolationCode, measure: typeof itemsOf, one: string, many: string): CheckMaker {
+  const isMin = /Short|Few/.test(code);
   return (limit) => {
     if (typeof limit !== "number") return undefined;
     return {
       code,
-      expectation: `have at ${isMin ? "least" : "most"} ${limit} ${unit}${limit === 1 ? "" : "s"}`,
+      expectation: `have at ${isMin ? "least" : "most"} ${limit} ${limit === 1 ? one : many}`,
       passes: (value) =>
         isMin ? (measure(value) ?? limit) >= limit : (measure(value) ?? limit) <= limit,
     };
@@ -55,12 +59,12 @@ function size(
 }
 
 /** JSON Schema's keywords for values. */
-export const CHECK_MAKERS: Record<string, CheckMaker> = {
+const CHECK_MAKERS: Record<string, CheckMaker> = {
   const(pinned) {
     const expected = canonical(pinned);
     return {
       code: "PinnedValueMismatch",
-      expectation: `be ${JSON.stringify(pinned)}`,
+      expectation: `be ${toJson(pinned)}`,
       passes: (value) => canonical(value) === expected,
       hosted: ["p", asText(pinned)],
     };
@@ -70,14 +74,14 @@ export const CHECK_MAKERS: Record<string, CheckMaker> = {
     const allowed = new Set(list.map(canonical));
     return {
       code: "NotInAllowedValues",
-      expectation: `be one of ${JSON.stringify(list)}`,
+      expectation: `be one of ${toJson(list)}`,
       passes: (value) => allowed.has(canonical(value)),
-      hosted: ["v", JSON.stringify(list.map(asText))],
+      hosted: ["v", toJson(list.map(asText))],
     };
   },
   pattern(source, _, warn) {
     if (typeof source !== "string") return undefined;
-    const matches = compilePattern(source, warn);
+    const matches = compileMatcher(source, warn);
     return {
       code: "RegexMismatch",
       expectation: `match /${source}/`,
@@ -85,13 +89,48 @@ export const CHECK_MAKERS: Record<string, CheckMaker> = {
       hosted: ["rx", source],
     };
   },
+  format(name) {
+    const test = formatNamed(name);
+    return (
+      test && {
+        code: "FormatMismatch",
+        expectation: `have the format ${name}`,
+        // On megabytes of text, an engine can run out of stack.
+        passes: (value) => typeof value !== "string" || attempt(() => test(value)),
+      }
+    );
+  },
+  multipleOf(multipleOf) {
+    if (typeof multipleOf !== "number" || !(multipleOf > 0)) return undefined;
+    // The library has this only within its whole validator, which would double the chunk.
+    const isMultiple = (number: number) => {
+      const times = number / multipleOf;
+      return Math.abs(times - Math.round(times)) <= ROUNDING_ERROR * Math.abs(times);
+    };
+    return {
+      code: "NotMultipleOf",
+      expectation: `be a multiple of ${multipleOf}`,
+      passes: (value) => !/int|float/.test(typeOf(value)) || isMultiple(Number(value)),
+    };
+  },
+  // The library compares every pair, which takes seconds on a long list.
+  uniqueItems: (isUnique) => ({
+    code: "DuplicateItems",
+    expectation: "have no item twice",
+    passes: (value) =>
+      !isUnique || !Array.isArray(value) || new Set(value.map(canonical)).size === value.length,
+  }),
   // In draft 4, which Iglu uses, the exclusive forms are flags on these two.
   minimum: (limit, schema) => bound("min", schema.exclusiveMinimum === true, limit),
   maximum: (limit, schema) => bound("max", schema.exclusiveMaximum === true, limit),
   exclusiveMinimum: (limit) => bound("min", true, limit),
   exclusiveMaximum: (limit) => bound("max", true, limit),
-  minLength: size("TooShort", lengthOf, true, "character"),
-  maxLength: size("TooLong", lengthOf, false, "character"),
-  minItems: size("TooFewItems", countOf, true, "item"),
-  maxItems: size("TooManyItems", countOf, false, "item"),
+  minLength: size("TooShort", lengthOf, "character", "characters"),
+  maxLength: size("TooLong", lengthOf, "character", "characters"),
+  minItems: size("TooFewItems", itemsOf, "item", "items"),
+  maxItems: size("TooManyItems", itemsOf, "item", "items"),
+  minProperties: size("TooFewProperties", keysOf, "property", "properties"),
+  maxProperties: size("TooManyProperties", keysOf, "property", "properties"),
 };
+
+export const checkMakers = new Map(Object.entries(CHECK_MAKERS));

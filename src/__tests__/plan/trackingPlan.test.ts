@@ -146,7 +146,7 @@ describe("keywords", () => {
 
   test.each([
     { oneOf: [] },
-    { format: "email" },
+    { format: "postcode" },
     { $ref: "https://example.com/s" },
     { minimum: "1" },
     { type: "text" },
