@@ -1,5 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from "node:util";
-import { InputError } from "./InputError.js";
+import { InputError } from "../InputError.js";
 
 export interface Command {
   summary: string;

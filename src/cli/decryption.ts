@@ -1,10 +1,15 @@
 import { createDecipheriv, createECDH, createHash } from "node:crypto";
 import { FORMAT_VERSION, IV_BYTES, parseHex, TAG_BYTES } from "../encryption/format.js";
 import { readTextFile } from "./files/readText.js";
-import { InputError } from "./InputError.js";
+import { InputError } from "../InputError.js";
 
 export const CURVE = "prime256v1";
 export const PRIVATE_KEY_BYTES = 32;
+/** Format 1 is that of Avo's SDK for iOS. */
+const IV_BYTES_BY_VERSION = new Map([
+  [FORMAT_VERSION, IV_BYTES],
+  [1, 12],
+]);
 
 /** Gives a value's JSON. Throws an InputError that names why it cannot. */
 export type Decrypt = (encrypted: string) => string;
@@ -12,11 +17,11 @@ export type Decrypt = (encrypted: string) => string;
 function split(encrypted: string) {
   if (!/^[A-Za-z\d+/_-]*=*$/.test(encrypted)) throw new InputError("it is not base64");
   const bytes = Buffer.from(encrypted, "base64");
-  if (bytes.length && bytes[0] !== FORMAT_VERSION) {
+  if (bytes.length && !IV_BYTES_BY_VERSION.has(bytes[0])) {
     throw new InputError(`its format version, ${bytes[0]}, is unknown`);
   }
   const ivAt = 1 + (bytes[1] === 4 ? 65 : 33);
-  const tagAt = ivAt + IV_BYTES;
+  const tagAt = ivAt + (IV_BYTES_BY_VERSION.get(bytes[0]) ?? 0);
   const textAt = tagAt + TAG_BYTES;
   if (bytes.length <= textAt) throw new InputError(`it is truncated, at ${bytes.length} bytes`);
   return {

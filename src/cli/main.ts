@@ -3,13 +3,17 @@ import type { Command } from "./command.js";
 import { check } from "./commands/check.js";
 import { decrypt } from "./commands/decrypt.js";
 import { dev } from "./commands/dev.js";
+import { draft } from "./commands/draft.js";
 import { generateKeys } from "./commands/generateKeys.js";
-import { causeOf, InputError } from "./InputError.js";
+import { types } from "./commands/types.js";
+import { causeOf, InputError } from "../InputError.js";
 import { print, printError } from "./terminal.js";
 
 const COMMANDS = new Map<string, Command>([
   ["dev", dev],
   ["check", check],
+  ["draft", draft],
+  ["types", types],
   ["generate-keys", generateKeys],
   ["decrypt", decrypt],
 ]);

@@ -6,27 +6,33 @@ export function escapeControls(text: string): string {
   return text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-const toText = (lines: string[]) => lines.map((line) => escapeControls(line) + "\n").join("");
+/** CI runners obey a line that starts with `::`, or holds `##[` or `##vso[`. */
+const escapeCommands = (line: string) =>
+  line.replace(/^(\s*)::/, "$1\\u003a:").replace(/##(?=\w*\[)/g, "#\\u0023");
+
+export const toText = (lines: string[]) =>
+  lines.map((line) => escapeCommands(escapeControls(line)) + "\n").join("");
 
 export function print(lines: string[]): void {
   process.stdout.write(toText(lines));
 }
 
+/** For what accompanies a result that stdout is kept for. */
+export function printNotes(lines: string[]): void {
+  process.stderr.write(toText(lines));
+}
+
 export function printError(line: string): void {
-  process.stderr.write(toText([`avo-inspector: ${line}`]));
+  printNotes([`avo-inspector: ${line}`]);
 }
 
 export function printWarning(line: string): void {
   printError(`warning: ${line}`);
 }
 
-/** Returns a `printWarning` that says each thing once. */
-export function warnOnce(): (line: string) => void {
-  const said = new Set<string>();
-  return (line) => {
-    if (!said.has(line)) printWarning(line);
-    said.add(line);
-  };
+export function listSome(names: string[], most = 10): string {
+  const rest = names.length - most;
+  return names.slice(0, most).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
 export function plural(count: number, noun: string): string {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { bundle, describeInChromium, useBrowser } from "../helpers/chromium";
 import { useCli } from "../helpers/cli";
 import { keys } from "../helpers/keys";
@@ -92,11 +93,47 @@ describeInChromium("the local Inspector's page", () => {
     await post(["Other"]);
     await page.click("#issues-tab");
     await expectTexts("#issues-panel .card", [
-      expect.stringMatching(/Order[^]*RequiredMissing[^]*1×/),
-      expect.stringMatching(/Other[^]*UnexpectedEvent[^]*2×/),
+      expect.stringMatching(/Order[^]*RequiredMissing[^]*1 of 1/),
+      expect.stringMatching(/Other[^]*UnexpectedEvent[^]*2 of 2/),
     ]);
     await page.click("#issues-panel >> text=Order");
     await expectTexts("#rows .name:visible", ["Order"]);
+  });
+
+  test("leads from an issue to the events that have it, and shows their share", async () => {
+    await post(
+      ["Refund", { id: "a" }],
+      ["Refund", { id: 1 }],
+      ["Refund", { x: 1 }],
+      ["Refund", { id: 2 }],
+    );
+    await page.click("#issues-tab");
+    await expectTexts("#issues-panel .badge", ["2 of 4 · 50%", "1 of 4 · 25%"]);
+    await page.click("#issues-panel >> text=TypeMismatch");
+    await expectTexts("#rows .name:visible", ["Refund", "Refund"]);
+    await page.click("#one-issue");
+    await expectTexts("#rows .name:visible", Array(4).fill("Refund"));
+  });
+
+  test("shows each event's source, and filters by it", async () => {
+    await post(["Refund"]);
+    await server.post({ type: "track", event: "Order" }, "/v1/t");
+    await expectTexts("#rows .source", ["Segment", "Inspector"]);
+    await page.selectOption("#source", "Segment");
+    await expectTexts("#rows .name", ["Order"]);
+  });
+
+  test("offers a draft when there is no plan", async () => {
+    server = await cli.dev();
+    await post(["Refund", { id: "a" }]);
+    await page.goto(server.url + "/#coverage");
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.click("text=Download a draft"),
+    ]);
+    expect(JSON.parse(readFileSync(await download.path(), "utf8"))).toMatchObject([
+      { title: "Refund", required: ["id"] },
+    ]);
   });
 
   test("lists the planned events not seen yet, and clears", async () => {

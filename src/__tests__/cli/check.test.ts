@@ -35,6 +35,7 @@ test("groups its report by event, counts, and exits 1", () => {
     "  1×  UnexpectedEvent     The event is not in the plan.",
     "",
     "3 issues in 3 events.",
+    "Coverage: 1 of 2 planned events seen. Not seen: Order.",
     "",
   ]);
 });

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { findSyntaxError } from "../../cli/files/findSyntaxError";
+import { findSyntaxError } from "../../findSyntaxError";
 import { splitLines, splitValues } from "../../cli/files/jsonSplitters";
 
 const values = fc.array(fc.jsonValue({ stringUnit: fc.constantFrom(...'a"\\[]{},\n😀') }));

@@ -1,45 +1,11 @@
 import { buildSelfDescribingEvent, buildStructEvent, newTracker } from "@snowplow/node-tracker";
 import { useCli } from "../helpers/cli";
-import { bundle, describeInChromium, useBrowser } from "../helpers/chromium";
-import { iglu, object, summarise } from "../helpers/plans";
+import { summarise } from "../helpers/plans";
+import { expectOpenEvent, open, plan, users } from "../helpers/snowplow";
 import { eventually } from "../helpers/wait";
 
 const cli = useCli();
-
-const $entities = {
-  properties: { user: { type: "array", minItems: 1, maxItems: 1 } },
-  required: ["user"],
-};
-const plan = {
-  eventSchemas: [
-    iglu(
-      "email_open",
-      object({ subject: { type: "string", maxLength: 3 }, $entities }, ["$entities"]),
-    ),
-  ],
-  contextSchemas: [iglu("user", object({ id: { type: "integer" } }))],
-};
-const open = { schema: "iglu:com.acme/email_open/jsonschema/1-0-0", data: { subject: "größe 😀" } };
-const users = [1, "2"].map((id) => ({
-  schema: "iglu:com.acme/user/jsonschema/1-0-0",
-  data: { id },
-}));
 const start = () => cli.dev("--plan", cli.write("plan.json", plan));
-
-async function expectOpenEvent(server) {
-  await eventually(async () => expect(await server.get("/api/events")).toHaveLength(1));
-  const [event] = await server.get("/api/events");
-  expect(event).toMatchObject({
-    eventName: "email_open",
-    properties: { ...open.data, $entities: { user: [{ id: 1 }, { id: "2" }] } },
-  });
-  expect(summarise(event.issues)).toEqual([
-    "InconsistentType $entities.user[].id",
-    "TooLong subject",
-    "TooManyItems $entities.user",
-    "TypeMismatch $entities.user[1].id",
-  ]);
-}
 
 function nodeTracker({ url }, encodeBase64, eventMethod) {
   return newTracker(
@@ -106,34 +72,4 @@ test("records a click, and shows its target as text without redirecting", async 
     { eventName: "uri_redirect", properties: { uri } },
     { eventName: "page_view", properties: { $entities: { uri_redirect: [{ uri }] } } },
   ]);
-});
-
-describeInChromium("from a page on another origin", () => {
-  const site = useBrowser();
-
-  test("validates the browser tracker's events", async () => {
-    const server = await start();
-    const page = await site.open("/", site.url.replace("127.0.0.1", "localhost"));
-    await page.addScriptTag({
-      content: bundle('self.snowplow = require("@snowplow/browser-tracker")'),
-    });
-    await page.evaluate(
-      ([url, event, context]) => {
-        self.snowplow.newTracker("t", url, { credentials: "include" });
-        self.snowplow.trackSelfDescribingEvent({ event, context });
-      },
-      [server.url, open, users],
-    );
-    await expectOpenEvent(server);
-  });
-
-  test("validates an email's pixel", async () => {
-    const server = await start();
-    const wrap = (data) => JSON.stringify({ schema: "iglu:x", data });
-    site.files["/"] =
-      `<img src="${server.url}/i?${new URLSearchParams({ e: "ue", ue_pr: wrap(open), co: wrap(users) })}">`;
-    const page = await site.open();
-    expect(await page.evaluate(() => document.images[0].naturalWidth)).toBe(1);
-    await expectOpenEvent(server);
-  });
 });

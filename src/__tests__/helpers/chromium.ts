@@ -61,6 +61,7 @@ export function useBrowser(options) {
     Object.assign(site, { files: {}, requested: [], pageErrors: [], messages: [] });
     site.url = server.url;
     site.insecureUrl = `http://${INSECURE_HOST}:${server.port}`;
+    site.browser = browser;
     site.context = await browser.newContext();
   });
   afterEach(async () => {

@@ -24,6 +24,7 @@ export function useCli() {
       spawnSync(process.execPath, [BIN, ...args], {
         cwd: cli.folder,
         input,
+        env: cli.env,
         encoding: "utf8",
         timeout: 60_000,
         maxBuffer: 1e8,
@@ -56,6 +57,7 @@ export function useCli() {
 
   beforeEach(() => {
     cli.folder = mkdtempSync(join(tmpdir(), "avo-cli-"));
+    cli.env = { ...process.env, GITHUB_STEP_SUMMARY: "" };
     cli.write("private.key", keys.privateKey);
   });
   afterEach(async () => {

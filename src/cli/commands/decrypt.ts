@@ -1,7 +1,7 @@
 import { readArgs, type Command } from "../command.js";
 import { readPrivateKey } from "../decryption.js";
 import { readTextFile } from "../files/readText.js";
-import { causeOf, InputError } from "../InputError.js";
+import { causeOf, InputError } from "../../InputError.js";
 import { print, printError } from "../terminal.js";
 
 export const decrypt: Command = {

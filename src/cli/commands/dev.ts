@@ -1,22 +1,19 @@
-import { watchFile } from "node:fs";
 import { readArgs, type Command } from "../command.js";
+import { signatureOf } from "../files/findPlanFiles.js";
 import { readPlanFiles } from "../files/readPlanFiles.js";
-import { causeOf, InputError } from "../InputError.js";
-import {
-  INSPECTION_HELP,
-  INSPECTION_OPTIONS,
-  openInspection,
-} from "../inspection/openInspection.js";
+import { causeOf, InputError } from "../../InputError.js";
+import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "../openInspection.js";
 import { LocalInspector } from "../server/LocalInspector.js";
-import { openRecorder } from "../server/recorder.js";
+import { openRecorder } from "../files/recorder.js";
 import { startServer } from "../server/server.js";
 import { plural, print, printError } from "../terminal.js";
 
 /** Polled, because editors replace a file when they save it, which ends an `fs.watch`. */
 const WATCH_MS = 200;
+/** Looking at a large folder takes at most this share of the time. */
+const WATCH_SHARE = 0.05;
 
-function watchPlan(paths: string[], inspector: LocalInspector): void {
-  let reloading = Promise.resolve();
+function watchPlan(paths: string[], signature: string, inspector: LocalInspector): void {
   async function reload(): Promise<void> {
     try {
       const plan = (await readPlanFiles(paths))!;
@@ -28,18 +25,19 @@ function watchPlan(paths: string[], inspector: LocalInspector): void {
       printError(`${problem}. The last good plan stays in force.`);
     }
   }
-  for (const path of paths) {
-    watchFile(
-      path,
-      { interval: WATCH_MS, persistent: false },
-      () => (reloading = reloading.then(reload)),
-    );
+  async function look(): Promise<void> {
+    const [before, start] = [signature, performance.now()];
+    signature = signatureOf(paths);
+    const pause = Math.max(WATCH_MS, (performance.now() - start) / WATCH_SHARE);
+    if (signature !== before) await reload();
+    setTimeout(look, pause).unref();
   }
+  setTimeout(look, WATCH_MS).unref();
 }
 
 export const dev: Command = {
   summary: "Run the local Inspector, and show events live",
-  usage: `[--port 4747] [--host 127.0.0.1] [--plan FILE]... [--private-key FILE] [--record FILE]
+  usage: `[--port 4747] [--host 127.0.0.1] [--plan FILE]... [options]
 
   --port PORT         0 picks a free one
   --host HOST         Any other than loopback lets the network read the events
@@ -59,17 +57,19 @@ ${INSPECTION_HELP}
     // Node would listen on every address.
     if (!host.trim()) throw new InputError("--host must not be empty.");
 
+    // Taken first, so that no change made meanwhile is missed.
+    const signature = signatureOf(values.plan ?? []);
     const inspection = await openInspection(values);
     const inspector = new LocalInspector(
       inspection,
       print,
       record === undefined ? undefined : openRecorder(record),
     );
-    watchPlan(values.plan ?? [], inspector);
+    if (values.plan) watchPlan(values.plan, signature, inspector);
     const { url } = await startServer(inspector, host, Number(port));
     print([
       `Local Inspector at ${url}`,
-      "Open it in a browser, and give it to the SDK as its endpoint. Ctrl+C stops it.",
+      "Open it in a browser, and point the SDK, or an analytics library, at it. Ctrl+C stops it.",
       inspection.plan
         ? `Plan: ${plural(inspection.plan.events.size, "event")}.`
         : "No plan: add --plan FILE to validate events.",

@@ -2,7 +2,7 @@ import { createECDH } from "node:crypto";
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { readArgs, type Command } from "../command.js";
 import { CURVE, PRIVATE_KEY_BYTES } from "../decryption.js";
-import { causeOf, InputError } from "../InputError.js";
+import { causeOf, InputError } from "../../InputError.js";
 import { print } from "../terminal.js";
 
 const PUBLIC_FILE = "avo-public.key";

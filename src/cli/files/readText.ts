@@ -1,6 +1,6 @@
-import { createReadStream } from "node:fs";
 import { StringDecoder } from "node:string_decoder";
-import { causeOf, InputError } from "../InputError.js";
+import { causeOf, InputError } from "../../InputError.js";
+import { readBytes } from "./readBytes.js";
 
 const REPLACEMENT = "\ufffd";
 
@@ -46,26 +46,18 @@ export async function* readText(
   onBytes?: (count: number) => void,
 ): AsyncGenerator<string> {
   let decode: ((bytes: Buffer) => string) | undefined;
-  let head = Buffer.alloc(0);
-  let endedInReturn = false;
+  /** What the next piece may start with that is no part of the text. */
+  let leftover = "\ufeff";
   try {
-    for await (const chunk of path === "-" ? process.stdin : createReadStream(path)) {
-      let bytes = chunk as Buffer;
-      onBytes?.(bytes.length);
-      if (!decode) {
-        bytes = head = Buffer.concat([head, bytes]);
-        if (head.length < 2) continue;
-        decode = decoderFor(head);
-      }
-      const text = decode(bytes);
-      const start = text[0] === (bytes === head ? "\ufeff" : endedInReturn && "\n") ? 1 : 0;
-      endedInReturn = text.endsWith("\r");
+    for await (const bytes of readBytes(path, onBytes)) {
+      const text = (decode ??= decoderFor(bytes))(bytes);
+      const start = text[0] === leftover ? 1 : 0;
+      leftover = text.endsWith("\r") ? "\n" : "";
       yield text.includes("\r") ? text.slice(start).replace(/\r\n?/g, "\n") : text.slice(start);
     }
   } catch (error) {
     throw new InputError(`Cannot read ${labelOf(path)}: ${causeOf(error)}.`);
   }
-  if (!decode) yield head.toString();
 }
 
 export async function readTextFile(path: string): Promise<string> {

@@ -54,14 +54,13 @@ export function renderDetail(event: EventDetail): Node[] {
   const tree = branch(event.tree, "");
   const hasValues = (nodes: TreeNode[]): boolean =>
     nodes.some((node) => node.json || hasValues(node.children ?? []));
-  const source = event.source === "snowplow" ? "Snowplow" : "Inspector SDK";
   const note = !event.tree.length
     ? "This event has no properties."
     : !hasValues(event.tree) &&
       "Schema only. To see values, use publicEncryptionKey and --private-key.";
   return [
     element("h2", "", event.eventName),
-    element("p", "quiet", `${source} · ${formatTime(event.receivedAt)}`),
+    element("p", "quiet", `${event.source} · ${formatTime(event.receivedAt)}`),
     ...Array.from(unplaced, problemLine),
     tree,
     element("p", "quiet", note),

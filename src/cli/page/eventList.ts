@@ -8,6 +8,7 @@ function createItem(row: EventRow, onSelect: (id: number) => void): HTMLElement 
   const button = element("button", row.issueCount ? "row bad" : "row", [
     element("span", "name", row.eventName),
     row.issueCount > 0 && element("span", "badge", plural(row.issueCount, "issue")),
+    element("span", "source", row.source),
     element("time", "", formatTime(row.receivedAt)),
   ]);
   button.addEventListener("click", () => onSelect(row.id));

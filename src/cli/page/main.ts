@@ -1,8 +1,8 @@
-import { byId, formatCount, plural, refill } from "./dom.js";
+import { byId, element, formatCount, plural, refill } from "./dom.js";
 import { renderDetail } from "./eventDetail.js";
 import { selectItem, showRows } from "./eventList.js";
 import { renderCoverage, renderIssues } from "./summaries.js";
-import type { EventDetail, Overview } from "./view.js";
+import type { EventDetail, Filter, IssueRow, Overview } from "./view.js";
 
 /** Polling gives the page a fixed amount of work, however fast events arrive. */
 const POLL_MS = 300;
@@ -10,10 +10,13 @@ const TABS = ["events", "issues", "coverage"];
 
 const search = byId<HTMLInputElement>("search");
 const onlyIssues = byId<HTMLInputElement>("only-issues");
+const source = byId<HTMLSelectElement>("source");
 
 let overview: Overview | undefined;
 /** The event that the user chose. Without one, the newest is shown. */
 let pinnedId: number | undefined;
+/** The issue whose events are listed. */
+let chosenIssue: IssueRow | undefined;
 let shownId: number | undefined;
 let lastRequest = 0;
 
@@ -33,9 +36,22 @@ function pin(id: number | undefined): void {
   render();
 }
 
-function showEvents(eventName: string): void {
-  search.value = eventName;
-  onlyIssues.checked = currentTab() === "issues";
+function showSources(sources: string[]): void {
+  const { value } = source;
+  const wanted = ["", ...sources];
+  source.hidden = sources.length < 2 && !value;
+  if (value && !sources.includes(value)) wanted.push(value);
+  // Refilling would close the list while someone is choosing from it.
+  if (Array.from(source.options, (option) => option.value).join() === wanted.join()) return;
+  source.replaceChildren(...wanted.map((name) => new Option(name || "All sources", name)));
+  source.value = value;
+}
+
+function showEvents(eventName: string, issue?: IssueRow): void {
+  chosenIssue = issue;
+  source.value = "";
+  search.value = issue ? "" : eventName;
+  onlyIssues.checked = !issue && currentTab() === "issues";
   location.hash = "events";
   applyFilter();
 }
@@ -48,7 +64,7 @@ function render(): void {
   }
   if (!overview) return;
   const { received, matching, rows, issues, coverage, planError } = overview;
-  if (!received) pinnedId = undefined;
+  if (!received) pinnedId = chosenIssue = undefined;
 
   document.title = `${issues.length ? `(${issues.length}) ` : ""}Local Inspector`;
   byId("events-count").textContent = formatCount(received);
@@ -61,6 +77,12 @@ function render(): void {
     ? `${planError}. The last good plan stays in force.`
     : "";
 
+  showSources(overview.sources);
+  byId("one-issue").hidden = !chosenIssue;
+  refill(byId("one-issue"), [
+    element("span", "", chosenIssue?.message),
+    element("strong", "", "Show all"),
+  ]);
   byId("welcome").hidden = received > 0;
   byId("browser").hidden = !received;
   byId("follow").hidden = pinnedId === undefined;
@@ -82,9 +104,13 @@ let shownFilter = "";
 
 async function refresh(): Promise<void> {
   const request = ++lastRequest;
-  const filter = String(
-    new URLSearchParams({ search: search.value, onlyIssues: String(onlyIssues.checked) }),
-  );
+  const parts: Filter = {
+    search: search.value,
+    onlyIssues: String(onlyIssues.checked),
+    source: source.value,
+    issue: chosenIssue?.key ?? "",
+  };
+  const filter = String(new URLSearchParams(parts));
   const unless = filter === shownFilter ? overview?.revision : "";
   let isLive = true;
   try {
@@ -116,6 +142,8 @@ async function poll(): Promise<void> {
 for (const slot of document.querySelectorAll(".origin")) slot.textContent = location.origin;
 search.addEventListener("input", applyFilter);
 onlyIssues.addEventListener("change", applyFilter);
+source.addEventListener("change", applyFilter);
+byId("one-issue").addEventListener("click", () => showEvents(""));
 byId("follow").addEventListener("click", () => pin(undefined));
 byId("clear").addEventListener("click", () =>
   fetch("/api/events", { method: "DELETE" }).then(refresh, refresh),

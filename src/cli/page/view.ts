@@ -14,13 +14,25 @@ export interface Problem {
   message: string;
 }
 
+/** Empty text leaves a part out. `issue` is an issue's key. */
+export type Filter = Record<"search" | "onlyIssues" | "source" | "issue", string>;
+
+export interface IssueRow extends Problem {
+  key: string;
+  eventName: string;
+  count: number;
+  /** How often its event has arrived. */
+  occurrences?: number;
+}
+
 export interface Overview {
   revision: string;
   received: number;
+  sources: string[];
   matching: number;
   /** The newest of the matching events, newest first. */
   rows: EventRow[];
-  issues: (Problem & { eventName: string; count: number })[];
+  issues: IssueRow[];
   coverage?: { name: string; count: number }[];
   planError?: string;
 }

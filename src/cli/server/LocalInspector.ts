@@ -1,26 +1,23 @@
 import { randomUUID } from "node:crypto";
-import type { Values } from "../../AvoSchemaParser.js";
-import { ENTITIES, isRecord } from "../../eventSpec/rules.js";
+import { causeOf, InputError } from "../../InputError.js";
+import { Draft } from "../../inspection/draft/Draft.js";
+import type { Inspected, Inspection } from "../../inspection/Inspection.js";
+import { clip } from "../../inspection/IssueList.js";
+import { recordOf } from "../../inspection/readEvent.js";
 import type { Plan } from "../../plan/Plan.js";
-import { causeOf } from "../InputError.js";
-import type { Inspection } from "../inspection/Inspection.js";
-import { clip } from "../inspection/IssueList.js";
-import { RECORD_VERSION, type ReceivedEvent } from "../inspection/readEvent.js";
+import { readBatch, type Batch } from "../../traffic/decodeRequest.js";
+import { countingEverySend } from "../../traffic/inspector.js";
+import type { TrafficEvent } from "../../traffic/vendor.js";
+import { labelOfSource } from "../../traffic/vendors.js";
+import type { Recorder } from "../files/recorder.js";
 import { plural } from "../terminal.js";
 import { EventLog } from "./EventLog.js";
-import type { Recorder } from "./recorder.js";
-
-/** Unplanned names are counted too, up to this many, since a reloaded plan may have them. */
-const MAX_COUNTED_NAMES = 10_000;
-
-export type Source = "inspector" | "snowplow";
 
 /** The state of a running `dev`: what has arrived, and what was found in it. */
 export class LocalInspector {
   log = new EventLog();
-  /** How often each event or entity name has arrived. */
-  readonly seen = new Map<string, number>();
-  received = 0;
+  /** It grows only while there is no plan. */
+  draft = new Draft();
   /** Changes whenever the page would. */
   revision = randomUUID();
   /** Changes with the plan, which clears the SDKs' caches. */
@@ -48,33 +45,38 @@ export class LocalInspector {
   forget(): void {
     this.inspection.forget();
     this.log = new EventLog();
-    this.seen.clear();
-    this.received = 0;
+    this.draft = new Draft();
     this.revision = randomUUID();
   }
 
   /** Takes a batch, and gives the cause for each item that it could not take. */
-  receive(items: unknown[], source: Source, decode = (item: unknown) => item): string[] {
+  receive(batch: Batch): string[] {
     const receivedAt = new Date();
     const time = receivedAt.toTimeString().slice(0, 8);
     const lines: string[] = [];
     const records: string[] = [];
     const problems: string[] = [];
 
-    items.forEach((raw, index) => {
+    const take = (event: TrafficEvent) => {
+      if (!this.inspection.plan) this.draft.add(event);
+      const inspected = this.inspection.inspect(event);
+      if (!inspected) return;
+      const record = recordOf(inspected.event, receivedAt);
+      this.keep(inspected, record, receivedAt);
+      records.push(record);
+      lines.push(`${time}  ${inspected.findings.length ? "✗" : "✓"} ${clip(inspected.name)}`);
+      for (const { code, message } of inspected.newIssues)
+        lines.push(`            ${code}: ${message}`);
+    };
+    const onEvent = (event: TrafficEvent) => {
       try {
-        const item = decode(raw);
-        const event = this.inspection.read(item);
-        if (!event) return;
-        const record = toRecord(item as Values, event, source, receivedAt);
-        const [line, ...issueLines] = this.take(event, record, source, receivedAt);
-        records.push(record);
-        lines.push(`${time}  ${line}`);
-        for (const issueLine of issueLines) lines.push(`          ${issueLine}`);
+        take(countingEverySend(event));
       } catch (error) {
-        problems.push(`item ${index + 1}: ${clip(causeOf(error))}`);
+        // Whatever one item does, the others are kept.
+        throw new InputError(causeOf(error));
       }
-    });
+    };
+    readBatch(batch, onEvent, (problem) => problems.push(clip(problem)));
 
     if (problems.length)
       lines.push(`${time}  Skipped ${plural(problems.length, "item")}; ${problems[0]}`);
@@ -84,51 +86,27 @@ export class LocalInspector {
     return problems;
   }
 
-  /** Inspects and keeps an event. Gives its line for the terminal, and one for each new issue. */
-  private take(event: ReceivedEvent, record: string, source: Source, receivedAt: Date): string[] {
-    const { findings, newIssues } = this.inspection.inspect(event);
-    const { values, isPlain } = event;
-    const eventName = clip(event.eventName);
-    const names = Object.keys(values);
+  private keep({ event, name, findings }: Inspected, record: string, receivedAt: Date): void {
+    const { values, properties, source } = event;
+    const eventName = clip(name);
     const id = ++this.lastId;
-    const extras = JSON.stringify({ id, issues: findings, values: isPlain ? undefined : values });
-
-    this.received++;
-    this.count(eventName);
-    if (isRecord(values[ENTITIES]))
-      Object.keys(values[ENTITIES]).forEach((name) => this.count(clip(name)));
+    const extras = JSON.stringify({
+      id,
+      issues: findings,
+      values: properties ? undefined : values,
+    });
     this.log.add({
-      row: { id, eventName, source, receivedAt: receivedAt.getTime(), issueCount: findings.length },
+      row: {
+        id,
+        eventName,
+        source: labelOfSource(source),
+        receivedAt: receivedAt.getTime(),
+        issueCount: findings.length,
+      },
       json: `${record.slice(0, -1)},${extras.slice(1)}`,
       values,
       findings,
-      searchText: [eventName, ...names].join("\n").toLowerCase(),
+      searchText: [eventName, ...Object.keys(values)].join("\n").toLowerCase(),
     });
-    return [
-      `${findings.length ? "✗" : "✓"} ${eventName}`,
-      ...newIssues.map(({ code, message }) => `  ${code}: ${message}`),
-    ];
   }
-
-  private count(name: string): void {
-    const isPlanned = this.inspection.plan?.specFor(name).candidates.length;
-    if (isPlanned || this.seen.has(name) || this.seen.size < MAX_COUNTED_NAMES) {
-      this.seen.set(name, (this.seen.get(name) ?? 0) + 1);
-    }
-  }
-}
-
-/** The event as it came, without its API key. Encrypted values stay encrypted. */
-function toRecord(item: Values, event: ReceivedEvent, source: Source, receivedAt: Date): string {
-  return JSON.stringify({
-    ...item,
-    apiKey: undefined,
-    event: undefined,
-    recordVersion: RECORD_VERSION,
-    receivedAt,
-    source,
-    eventName: event.eventName,
-    eventProperties: event.eventProperties,
-    properties: event.isPlain ? event.values : undefined,
-  });
 }

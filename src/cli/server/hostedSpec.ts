@@ -1,4 +1,5 @@
-import { ENTITIES, type Rule, type Spec } from "../../eventSpec/rules.js";
+import { findFaults } from "../../eventSpec/findFaults.js";
+import { ENTITIES, type Property, type Rule, type Spec } from "../../eventSpec/rules.js";
 
 /** A recursive plan would never end. The server itself checks what lies deeper. */
 const MAX_DEPTH = 5;
@@ -11,14 +12,21 @@ function typeWord({ types }: Rule): string {
   return named.size === 1 ? Array.from(named)[0] : "any";
 }
 
-function describeProperties(rule: Rule, id: string, depth: number): Json {
+function describeProperties(
+  rule: Rule,
+  id: string,
+  depth: number,
+  mayBeEntities: Property[] = [],
+): Json {
   const described = Object.create(null) as Json;
-  rule.properties?.forEach(({ names, isRequired, rule: own }, name) => {
+  rule.properties?.forEach((listed, name) => {
+    const { names, isRequired, rule: own } = listed;
     if (name === ENTITIES && !depth) return;
     const isList = typeWord(own) === "list" && !!own.items;
     const judged = isList ? own.items! : own;
-    // The hosted form cannot say "present, but may be null", nor "under one of these names".
-    const r = isRequired && names.length === 1 && !own.types?.includes("null");
+    // The hosted form cannot say "present, but may be null", nor "here or elsewhere".
+    const hasOnePlace = names.length === 1 && !mayBeEntities.includes(listed);
+    const r = isRequired && hasOnePlace && findFaults(own, null).length > 0;
     const property: Json = {
       t: judged.types?.includes("null") && isList ? "any" : typeWord(judged),
       r,
@@ -46,11 +54,11 @@ export function toHostedSpec({ candidates }: Spec, branchId: string): Json {
   // Variants come first, where they win a tie.
   const ordered = [...candidates].sort((a, b) => Number(b.isVariant) - Number(a.isVariant));
   return {
-    events: ordered.map(({ id, rule }) => ({
+    events: ordered.map(({ id, rule, entityProperties }) => ({
       b: branchId,
       id,
       vids: [],
-      p: describeProperties(rule, id, 0),
+      p: describeProperties(rule, id, 0, entityProperties),
       ...(!rule.isClosed && { open: true }),
     })),
     metadata: { schemaId: "local", branchId, latestActionId: branchId, sourceId: "local" },

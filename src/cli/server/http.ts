@@ -1,9 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
-
-/** Before and after gunzip. */
-const MAX_BODY_BYTES = 10 * 1024 * 1024;
+import { MAX_BODY_BYTES } from "../../traffic/body.js";
 
 export interface Exchange {
   request: IncomingMessage;

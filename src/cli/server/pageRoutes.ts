@@ -1,10 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { extname, join } from "node:path";
+import { toText } from "../terminal.js";
 import { HttpError, sendJson, type Routes } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
 import { detailOf, overviewOf } from "./views.js";
 
-const PAGE_FOLDER = join(__dirname, "../page");
+/** The build puts this module into `cli/bin.js`. */
+const PAGE_FOLDER = join(__dirname, "page");
 const CONTENT_TYPES: Record<string, string> = {
   ".html": "text/html",
   ".css": "text/css",
@@ -43,8 +45,10 @@ export function pageRoutes(inspector: LocalInspector): Routes {
 
     "GET /page/overview"({ query, response }) {
       if (query.unless === inspector.revision) return void response.writeHead(204).end();
-      const overview = overviewOf(inspector, query.search ?? "", query.onlyIssues === "true");
-      sendJson(response, 200, JSON.stringify(overview));
+      sendJson(response, 200, JSON.stringify(overviewOf(inspector, query)));
+    },
+    "GET /page/draft"({ response }) {
+      sendJson(response, 200, toText(inspector.draft.finish().lines));
     },
     "GET /page/event"({ query, response }) {
       const event = inspector.log.events.find(({ row }) => row.id === Number(query.id));

@@ -1,11 +1,13 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { isIP, type AddressInfo } from "node:net";
 import { attempt } from "../../safely.js";
-import { causeOf, InputError } from "../InputError.js";
+import { causeOf, InputError } from "../../InputError.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
 import { ingestRoutes } from "./ingestRoutes.js";
+import { settingsAt } from "./librarySettings.js";
 import type { LocalInspector } from "./LocalInspector.js";
 import { pageRoutes } from "./pageRoutes.js";
+import { takeTraffic } from "./takeTraffic.js";
 
 const HEADERS = {
   "Cache-Control": "no-store",
@@ -36,8 +38,8 @@ export async function startServer(
   host: string,
   port: number,
 ): Promise<{ url: string; close(): void }> {
-  const open = ingestRoutes(inspector);
-  const routes = { ...open, ...pageRoutes(inspector) };
+  const closed = pageRoutes(inspector);
+  const routes = { ...ingestRoutes(inspector), ...closed };
   const hasPath = (some: typeof routes, path: string) =>
     Object.keys(some).some((key) => key.split(" ")[1] === path);
 
@@ -46,16 +48,24 @@ export async function startServer(
     if (!url) throw new HttpError(400, "The URL is malformed.");
     const path = url.pathname.replace(/(.)\/$/, "$1");
 
-    if (!hasPath(open, path)) refuseStrangers(request, host);
-    else {
+    const exchange = { request, response, query: Object.fromEntries(url.searchParams) };
+    const isBatchAtRoot = path === "/" && /^(POST|OPTIONS)$/.test(request.method!);
+
+    if (/^\/(api|page)(\/|$)/.test(path) || (hasPath(closed, path) && !isBatchAtRoot)) {
+      refuseStrangers(request, host);
+      if (!hasPath(closed, path)) throw new HttpError(404, "There is no such route.");
+    } else {
       allowOtherOrigins(request, response);
       if (request.method === "OPTIONS") return void response.writeHead(204).end();
     }
     const route = routes[`${request.method} ${path}`];
-    if (route) return route({ request, response, query: Object.fromEntries(url.searchParams) });
-    throw hasPath(routes, path)
-      ? new HttpError(405, `This route does not take ${request.method}.`)
-      : new HttpError(404, "There is no such route.");
+    if (route) return route(exchange);
+    if (hasPath(routes, path) && !isBatchAtRoot)
+      throw new HttpError(405, `This route does not take ${request.method}.`);
+
+    const { status, type, body } =
+      settingsAt(url, request.headers.host) ?? (await takeTraffic(inspector, exchange, url, path));
+    response.writeHead(status, { "Content-Type": type }).end(body);
   }
 
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, (request, response) => {

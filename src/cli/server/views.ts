@@ -1,36 +1,47 @@
 import type { Values } from "../../AvoSchemaParser.js";
-import { nameOf } from "../../eventSpec/EventValidator.js";
-import { typeOfValue, Withheld, type Path } from "../../eventSpec/findFaults.js";
-import type { EventDetail, Overview, TreeNode } from "../page/view.js";
+import { nameOf, type Path } from "../../eventSpec/faults.js";
+import { typeOfValue, Withheld } from "../../eventSpec/Withheld.js";
+import { clip, keyOf } from "../../inspection/IssueList.js";
+import type { EventDetail, Filter, Overview, TreeNode } from "../page/view.js";
 import type { LoggedEvent } from "./EventLog.js";
 import type { LocalInspector } from "./LocalInspector.js";
 
 /** The page stays quick by showing this many rows. Its search covers all. */
 const MAX_ROWS = 300;
 
-export function overviewOf(
-  inspector: LocalInspector,
-  search: string,
-  onlyIssues: boolean,
-): Overview {
-  const { log, seen, revision, received, planError } = inspector;
-  const { plan, issues } = inspector.inspection;
+function matcherFor({ search = "", onlyIssues, source, issue }: Partial<Filter>) {
   const text = search.trim().toLowerCase();
-  const matches = log.events.filter(
-    (event) => (!onlyIssues || event.findings.length) && event.searchText.includes(text),
-  );
-  const countOf = (names: Set<string>) =>
-    Array.from(names).reduce((sum, name) => sum + (seen.get(name) ?? 0), 0);
+  const hasIssue = ({ row: { eventName }, findings }: LoggedEvent) =>
+    findings.some(
+      ({ code, propertyName }) =>
+        keyOf({ code, eventName, propertyName: clip(propertyName) }) === issue,
+    );
+  return (event: LoggedEvent) =>
+    (onlyIssues !== "true" || event.findings.length > 0) &&
+    (!source || event.row.source === source) &&
+    event.searchText.includes(text) &&
+    (!issue || hasIssue(event));
+}
+
+export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): Overview {
+  const { log, revision, planError } = inspector;
+  const { plan, issues, coverage, eventCount } = inspector.inspection;
+  const matches = log.events.filter(matcherFor(filter));
   return {
     revision,
-    received,
+    received: eventCount,
+    sources: Array.from(new Set(log.events.map(({ row }) => row.source))).sort(),
     matching: matches.length,
     rows: matches
       .slice(-MAX_ROWS)
       .reverse()
       .map((event) => event.row),
-    issues,
-    coverage: plan && Array.from(plan.events, ([name, names]) => ({ name, count: countOf(names) })),
+    issues: issues.map((issue) => ({
+      ...issue,
+      key: keyOf(issue),
+      occurrences: coverage.occurrences.get(issue.eventName),
+    })),
+    coverage: plan && coverage.of(plan),
     planError,
   };
 }

@@ -1,11 +1,12 @@
-import type { Values } from "../../AvoSchemaParser.js";
-import { typeOfValue, Withheld } from "../../eventSpec/findFaults.js";
+import type { Values } from "../AvoSchemaParser.js";
+import { simplify } from "../eventSpec/nearMiss.js";
+import { typeOfValue, Withheld } from "../eventSpec/Withheld.js";
 import { clip, type Finding } from "./IssueList.js";
 
 /** Event and property names together. Apps that put ids into names would have no end of them. */
 const MAX_NAMES = 100_000;
 /** Types that say nothing of what a property is meant to be. */
-const VAGUE = new Set(["null", "unknown", Withheld.EMPTY]);
+const VAGUE = new Set(["null", "unknown", Withheld.EMPTY, Withheld.ANY]);
 
 /** An event, or a place in its properties. All items of a list share one. */
 interface Place {
@@ -18,8 +19,6 @@ interface Place {
   children?: Map<string, Place>;
   items?: Place;
 }
-
-const simplify = (name: string) => name.toLowerCase().replace(/[\s_-]/g, "");
 
 /** Remembers the first spelling, and gives it if `name` is another. */
 function findTwin(spellings: Map<string, string>, key: string, name: string): string | undefined {
@@ -37,19 +36,28 @@ export class DriftFinder {
 
   constructor(private onFull: () => void) {}
 
-  find(fullName: string, values: Values): Finding[] {
+  /** What a plan covers gets no issue here. `isCovered` is asked of top-level properties. */
+  find(
+    fullName: string,
+    values: Values,
+    isNameCovered: boolean,
+    isCovered: (name: string) => boolean,
+  ): Finding[] {
     const eventName = clip(fullName);
     const findings: Finding[] = [];
     let event = this.events.get(eventName);
     if (!event && this.hasRoom()) {
-      event = { path: "", twin: findTwin(this.eventSpellings, simplify(eventName), eventName) };
+      const twin = isNameCovered
+        ? undefined
+        : findTwin(this.eventSpellings, simplify(eventName), eventName);
+      event = { path: "", twin };
       this.events.set(eventName, event);
     }
-    if (event?.twin !== undefined) {
+    if (event?.twin !== undefined && !isNameCovered) {
       const message = `The name is nearly the same as "${event.twin}".`;
       findings.push({ code: "SimilarEventNames", propertyName: "", message });
     }
-    if (event) this.visitObject(event, values, eventName, findings);
+    if (event) this.visitObject(event, values, eventName, findings, isCovered);
     return findings;
   }
 
@@ -59,7 +67,13 @@ export class DriftFinder {
     return false;
   }
 
-  private visitObject(parent: Place, object: Values, eventName: string, findings: Finding[]): void {
+  private visitObject(
+    parent: Place,
+    object: Values,
+    eventName: string,
+    findings: Finding[],
+    isCovered?: (name: string) => boolean,
+  ): void {
     const children = (parent.children ??= new Map<string, Place>());
     for (const key in object) {
       const name = clip(key);
@@ -74,6 +88,7 @@ export class DriftFinder {
         };
         children.set(name, place);
       }
+      if (isCovered?.(key)) continue;
       if (place.twin !== undefined) {
         const message = `"${place.path}" is nearly the same name as "${place.twin}".`;
         findings.push({ code: "SimilarPropertyNames", propertyName: place.path, message });
@@ -88,13 +103,14 @@ export class DriftFinder {
     const type = exact === "int" || exact === "float" ? "number" : clip(exact);
     const { path } = place;
 
-    if (type !== (place.type ??= type)) {
+    const isConsistent = type === (place.type ??= type);
+    if (!isConsistent) {
       const message = `"${path}" arrives as both ${place.type} and ${type}.`;
       findings.push({ code: "InconsistentType", propertyName: path, message });
     }
     const first = this.firstUses.get(path);
     if (!first) this.firstUses.set(path, { eventName, type });
-    else if (first.type !== type && first.eventName !== eventName) {
+    else if (isConsistent && first.type !== type && first.eventName !== eventName) {
       const message = `"${path}" is ${type} here, but ${first.type} on "${first.eventName}".`;
       findings.push({ code: "GlobalTypeMismatch", propertyName: path, message });
     }

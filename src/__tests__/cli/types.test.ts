@@ -1,0 +1,79 @@
+import { readFileSync } from "node:fs";
+import ts from "typescript";
+import { expectOneLineError, useCli } from "../helpers/cli";
+import { avoEvent, iglu, object } from "../helpers/plans";
+
+const cli = useCli();
+
+const plan = [
+  {
+    title: "Buy",
+    description: "Ends a comment */ and\n@ts-nocheck",
+    ...object(
+      {
+        currency: { enum: ["EUR", "USD"], description: "What was paid in" },
+        items: { type: "array", items: object({ sku: { type: "string" } }, ["sku"]) },
+        note: { type: ["string", "null"] },
+        counts: { type: "object", additionalProperties: { type: "integer" } },
+      },
+      ["currency"],
+    ),
+  },
+  { title: 'Odd "name"\n\\', ...object({ "a-b": { type: "boolean" } }) },
+  {
+    title: "Tree",
+    ...object({ name: { type: "string" }, children: { type: "array", items: { $ref: "#" } } }),
+  },
+  iglu("play", object({ id: { type: "integer" } }, ["id"])),
+  iglu("play", object({ url: { type: "string" } }, ["url"]), "2-0-0"),
+  { events: [avoEvent("Empty", { type: "object" })] },
+];
+
+const calls = String.raw`
+import type { EventName, Track, TrackingPlan } from "./plan";
+declare const track: Track;
+export const name: EventName = "Buy";
+export const tree: TrackingPlan["Tree"] = { children: [{ children: [{ name: "leaf" }] }] };
+track("Buy", { currency: "EUR", items: [{ sku: "a" }], note: null, counts: { a: 1 } });
+track('Odd "name"\n\\', { "a-b": true });
+track("play", { id: 1 });
+track("play", { url: "a" });
+track("Empty");
+${[
+  '"Bye", {}',
+  '"Buy"',
+  '"Buy", {}',
+  '"Buy", { currency: "GBP" }',
+  '"Buy", { currency: "EUR", extra: 1 }',
+  '"Buy", { currency: "EUR", items: [{ sku: 1 }] }',
+  '"Buy", { currency: "EUR", counts: { a: "1" } }',
+  '"Tree", { children: [{ children: [{ name: 1 }] }] }',
+  '"play", { id: "1" }',
+]
+  .map((args) => `// @ts-expect-error\ntrack(${args});`)
+  .join("\n")}
+`;
+
+test("the compiler takes right calls, and refuses wrong ones", () => {
+  expect(cli.run(["types", "--plan", cli.write("plan.json", plan), "-o", "plan.ts"]).status).toBe(
+    0,
+  );
+  const options = { strict: true, noEmit: true, types: [], lib: ["lib.es5.d.ts"] };
+  const program = ts.createProgram([cli.path(cli.write("calls.ts", calls))], options);
+  expect(ts.getPreEmitDiagnostics(program).map(({ messageText }) => messageText)).toEqual([]);
+
+  const types = readFileSync(cli.path("plan.ts"), "utf8");
+  expect(types).toContain("/** What was paid in */");
+  const { outputText } = ts.transpileModule(types, {
+    compilerOptions: { module: "esnext", removeComments: true },
+  });
+  expect(outputText).toBe("export {};\n");
+});
+
+test("needs a plan, and does not write over it", () => {
+  expectOneLineError(cli.run(["types"]), /needs --plan/);
+  expectOneLineError(
+    cli.run(["types", "--plan", cli.write("plan.json", plan), "-o", "plan.json"]),
+    /also an input/,
+  );
+});

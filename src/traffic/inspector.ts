@@ -1,0 +1,40 @@
+// Inspector's own wire events, from any of its SDKs, and raw `{ event, properties }` ones.
+import { InputError } from "../InputError.js";
+import { jsonAnswer, objectIn, type TrafficEvent, type Vendor } from "./vendor.js";
+
+/** Where Inspector's own events are looked at as such, a double is something to see. */
+export function countingEverySend(event: TrafficEvent): TrafficEvent {
+  if (event.sent) event.id = undefined;
+  return event;
+}
+
+export const inspector: Vendor = {
+  source: "inspector",
+  label: "Inspector",
+  paths: /\/inspector\/v[12]\/track$/,
+  ownPaths: /\/inspector\/v[12]\/track$/,
+  shape: "a JSON array of events",
+
+  itemsOf: (body) => (Array.isArray(body) ? body : undefined),
+  isExported: (item) =>
+    item.type === "sessionStarted" ||
+    ("eventName" in item && ("eventProperties" in item || !("event" in item))),
+
+  read(sent) {
+    // Older SDKs' marker.
+    if (sent.type === "sessionStarted") return undefined;
+    const { eventName = sent.event, eventProperties, properties, messageId: id } = sent;
+    if (typeof eventName !== "string" || !eventName.trim()) {
+      throw new InputError('an event needs a name, in "eventName" or "event"');
+    }
+    if (properties != null || eventProperties == null) {
+      return { eventName, properties: objectIn(sent, "properties"), id, sent };
+    }
+    if (!Array.isArray(eventProperties)) throw new InputError('"eventProperties" must be a list');
+    return { eventName, eventProperties, id, sent };
+  },
+
+  // The SDKs that use the other routes read `success`.
+  answer: ({ url }) =>
+    jsonAnswer({ samplingRate: 1, success: url.pathname.includes("/v1/track") ? undefined : true }),
+};
