@@ -1,0 +1,125 @@
+import { readFileSync } from "node:fs";
+import { inspectTraffic } from "../../playwright";
+import { describeInChromium, useBrowser } from "../helpers/chromium";
+import { useCli } from "../helpers/cli";
+import { summarise } from "../helpers/plans";
+import { eventually } from "../helpers/wait";
+
+const cli = useCli();
+
+// GA4's events have no id, so one that was read twice would count twice.
+const PAGE = `<script>
+  const send = (name) => navigator.sendBeacon("/g/collect", new Blob(["en=" + name + "&epn.n=1"], { type: "text/plain" }));
+  const onLeaving = (name) => addEventListener("pagehide", () => send(name));
+</script>`;
+
+describeInChromium("inspectTraffic", () => {
+  const site = useBrowser();
+  const hits = () => site.requested.filter((path) => path === "/g/collect");
+  beforeEach(() => void (site.files["/"] = PAGE));
+
+  test.each([false, true])(
+    "sees pages, frames, popups and leaving beacons once each, with block: %p",
+    async (block) => {
+      const traffic = await inspectTraffic(site.context, { block });
+      const page = await site.open();
+      await page.evaluate(`send("page"); send("page"); onLeaving("link")`);
+      await page.goto(site.url + "/?next");
+
+      await page.evaluate(
+        `new Promise((onload) => document.body.append(Object.assign(document.createElement("iframe"), { src: "/", onload })))`,
+      );
+      await page.frames()[1].evaluate(`send("frame"); onLeaving("frame_left")`);
+      const [popup] = await Promise.all([
+        page.waitForEvent("popup"),
+        page.evaluate(`void open("/")`),
+      ]);
+      await popup.waitForLoadState();
+      await popup.evaluate(`send("popup"); onLeaving("popup_closed"); setTimeout(close, 100)`);
+      await traffic.waitFor("popup_closed");
+      await page.evaluate(`onLeaving("closed")`);
+      await page.close();
+
+      expect(await traffic.waitFor("closed")).toEqual({
+        event: "closed",
+        properties: { n: 1 },
+        source: "ga4",
+      });
+      expect(await traffic.issues()).toEqual([]);
+      expect(traffic.events.map(({ event }) => event).sort()).toEqual([
+        "closed",
+        "frame",
+        "frame_left",
+        "link",
+        "page",
+        "page",
+        "popup",
+        "popup_closed",
+      ]);
+      await eventually(() => expect(hits()).toHaveLength(block ? 0 : 8));
+    },
+  );
+
+  test("leaves other contexts alone, and shares a recording with them", async () => {
+    const other = await site.browser.newContext();
+    const record = cli.path("results/events.ndjson");
+    const traffics = [
+      await inspectTraffic(site.context, { record, block: true }),
+      await inspectTraffic(other, { record }),
+    ];
+    for (const [index, context] of [site.context, other].entries()) {
+      const page = await context.newPage();
+      await page.goto(site.url);
+      await page.evaluate(`onLeaving("e${index}")`);
+      await page.goto(site.url + "/?next");
+      await traffics[index].waitFor(`e${index}`);
+    }
+    await eventually(() => expect(hits()).toHaveLength(1));
+    await other.close();
+    expect(traffics.map(({ events }) => events.map(({ event }) => event))).toEqual([
+      ["e0"],
+      ["e1"],
+    ]);
+    expect(readFileSync(record, "utf8").trim().split("\n").map(JSON.parse)).toMatchObject([
+      { eventName: "e0" },
+      { eventName: "e1" },
+    ]);
+  });
+
+  test("says what it did see when a wait times out", async () => {
+    const traffic = await inspectTraffic(site.context);
+    await expect(traffic.waitFor("buy", { timeout: 10 })).rejects.toThrow(
+      /No event was seen.*opt_out_useragent_filter/,
+    );
+    await (await site.open()).evaluate(`send("sell")`);
+    await traffic.waitFor("sell");
+    await expect(traffic.waitFor("buy", { timeout: 10 })).rejects.toThrow(
+      /No "buy" event.*Seen: "sell"/,
+    );
+    await expect(
+      traffic.waitFor("sell", { timeout: 10, where: ({ properties }) => properties.n === 2 }),
+    ).rejects.toThrow(/where/);
+  });
+
+  test("rejects for a request that it cannot read, and keeps the other issues", async () => {
+    const plan = [
+      cli.path(cli.write("plan.json", { title: "sell" })),
+      { title: "buy", required: ["id"] },
+    ];
+    const traffic = await inspectTraffic(site.context, { plan, personalData: true });
+    await (
+      await site.open()
+    ).evaluate(`
+      send("buy"); send("sell&ep.to=ann%40mail.example");
+      fetch("/v1/t", { method: "POST", body: '{"writeKey":"s3cr3t",' })`);
+    const error = await traffic.issues().catch((thrown) => thrown);
+    expect(error.message).toMatch(/a request to Segment cannot be read/);
+    expect(error.message).not.toContain("s3cr3t");
+    expect(summarise(error.issues)).toEqual(["PersonalData to", "RequiredMissing id"]);
+  });
+
+  test("refuses a page for a context, and a plan that is none", async () => {
+    await expect(inspectTraffic(await site.open())).rejects.toThrow(/browser context/);
+    await expect(inspectTraffic(site.context, { plan: {} })).rejects.toThrow(/not a tracking plan/);
+  });
+});

@@ -1,0 +1,109 @@
+import { inspectTraffic } from "../../playwright";
+import { bundle, describeInChromium, useBrowser } from "../helpers/chromium";
+import { useCli } from "../helpers/cli";
+import { object } from "../helpers/plans";
+import { eventually } from "../helpers/wait";
+
+const cli = useCli();
+
+/** Each sets `track`. Without `self.host`, the library calls its vendor's own. */
+const LIBRARIES = {
+  segment: `
+    const { AnalyticsBrowser } = require("@segment/analytics-next");
+    const own = { cdnSettings: { integrations: { "Segment.io": { apiKey: "s3cr3t" } } } };
+    const analytics = AnalyticsBrowser.load({ writeKey: "s3cr3t", ...(self.host ? { cdnURL: host } : own) });
+    analytics.identify("user");
+    analytics.page();
+    self.track = (name, properties) => analytics.track(name, properties);`,
+  amplitude: `
+    const amplitude = require("@amplitude/analytics-browser");
+    amplitude.init("s3cr3t", { serverUrl: self.host && host + "/2/httpapi", autocapture: { pageViews: true, sessions: true }, fetchRemoteConfig: false });
+    self.track = (name, properties) => amplitude.track(name, properties);`,
+  mixpanel: `
+    const mixpanel = require("mixpanel-browser");
+    const library = mixpanel.default ?? mixpanel;
+    library.init("s3cr3t", { ...(self.host && { api_host: host }), track_pageview: true, batch_flush_interval_ms: 200, ignore_dnt: true });
+    library.identify("user");
+    library.people.set({ plan: "free" });
+    self.track = (name, properties) => library.track(name, properties);`,
+  posthog: `
+    const { posthog } = require("posthog-js");
+    posthog.init("s3cr3t", { ...(self.host && { api_host: host }), opt_out_useragent_filter: true });
+    self.track = (name, properties) => posthog.capture(name, properties);`,
+  snowplow: `
+    const snowplow = require("@snowplow/browser-tracker");
+    snowplow.newTracker("t", self.host ?? "https://collector.example");
+    self.track = (name, data) => snowplow.trackSelfDescribingEvent({ event: { schema: "iglu:com.acme/" + name + "/jsonschema/1-0-0", data } });`,
+};
+
+const plan = {
+  title: "buy",
+  ...object({ price: { type: "number" }, note: { type: "string" } }, ["price"]),
+};
+/** Long enough for the libraries that gzip. */
+const note = "größe 😀 +&% ".repeat(200);
+/** Mixpanel ignores a browser that calls itself headless. */
+const userAgent =
+  "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 Chrome/140.0.0.0 Safari/537.36";
+
+describeInChromium("the real libraries", () => {
+  const site = useBrowser();
+
+  describe.each(Object.entries(LIBRARIES))("%s", (source, code) => {
+    test.each(["pointed at dev", "calling its own host"])(
+      "%s: the listener, a HAR and dev find the one mistake",
+      async (mode) => {
+        const server = await cli.dev("--plan", cli.write("plan.json", plan));
+        await site.context.close();
+        site.context = await site.browser.newContext({
+          userAgent,
+          recordHar: { path: cli.path("site.har"), content: "attach" },
+        });
+        await site.context.route(/^https:/, async (route, request) => {
+          const url = request.url().replace(/^https:\/\/[^/]+/, server.url);
+          await route.fulfill({ response: await route.fetch({ url }) }).catch(() => {});
+        });
+        const traffic = await inspectTraffic(site.context, {
+          plan,
+          record: cli.path("events.ndjson"),
+        });
+
+        const page = await site.open("/?utm_source=mail&gclid=1");
+        if (mode === "pointed at dev") await page.evaluate((url) => (self.host = url), server.url);
+        await page.addScriptTag({ content: bundle(code) });
+        await page.evaluate(
+          (note) => [9.5, "9.50"].forEach((price) => self.track("buy", { price, note })),
+          note,
+        );
+        await eventually(async () => expect(await server.get("/api/events")).toHaveLength(2));
+
+        const expected = [
+          {
+            code: "TypeMismatch",
+            eventName: "buy",
+            propertyName: "price",
+            message: expect.any(String),
+            count: 1,
+          },
+        ];
+        expect(await traffic.issues()).toEqual(expected);
+        expect(traffic.events).toHaveLength(2);
+        expect(traffic.events).toContainEqual({
+          event: "buy",
+          source,
+          properties: expect.objectContaining({
+            price: 9.5,
+            note: expect.stringMatching(/^größe 😀 \+&% /),
+          }),
+        });
+        expect(await server.get("/api/issues")).toEqual(expected);
+        await site.context.unrouteAll({ behavior: "ignoreErrors" });
+        await site.context.close();
+        for (const file of ["site.har", "events.ndjson"]) {
+          const { stdout, stderr } = cli.run(["check", "--json", "--plan", "plan.json", file]);
+          expect([JSON.parse(stdout), stderr]).toEqual([expected, ""]);
+        }
+      },
+    );
+  });
+});

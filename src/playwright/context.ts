@@ -1,0 +1,29 @@
+// The parts of Playwright that the listener uses, so that it need import none.
+
+export interface Request {
+  method(): string;
+  url(): string;
+  headers(): Record<string, string>;
+  postDataBuffer(): Buffer | null;
+}
+
+export interface Route {
+  fallback(): Promise<void>;
+  fulfill(answer: {
+    status: number;
+    headers: Record<string, string>;
+    body: string | Buffer;
+  }): Promise<void>;
+}
+
+export interface BrowserContext {
+  on(event: "request", listener: (request: Request) => void): unknown;
+  on(event: "page" | "close", listener: (subject: object) => void): unknown;
+  route(
+    url: string | ((url: URL) => boolean),
+    handler: (route: Route, request: Request) => unknown,
+  ): Promise<unknown>;
+  pages(): object[];
+  browser(): { newBrowserCDPSession(): Promise<object> } | null;
+  newCDPSession(page: object): Promise<object>;
+}
