@@ -1,12 +1,26 @@
 // Usage: npm run bench [-- NAME...]
 import { cpus } from "node:os";
 import { startRig } from "./bench/browserRig.mjs";
-import { check, server } from "./bench/cli.mjs";
+import { server } from "./bench/cli.mjs";
 import { encryption } from "./bench/encryption.mjs";
+import { check, har, longValues } from "./bench/files.mjs";
 import { patterns } from "./bench/patterns.mjs";
-import { badInput, memory, scaling, speed } from "./bench/sdk.mjs";
+import { badInput, floor, inherited, memory, scaling, speed } from "./bench/sdk.mjs";
 
-const BENCHMARKS = { speed, scaling, memory, badInput, patterns, encryption, check, server };
+const BENCHMARKS = {
+  speed,
+  floor,
+  inherited,
+  scaling,
+  memory,
+  badInput,
+  patterns,
+  encryption,
+  check,
+  longValues,
+  har,
+  server,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));

@@ -1,8 +1,10 @@
+import { randomUUID } from "node:crypto";
 import { createServer } from "node:http";
 import { buildSync } from "esbuild";
-import { allowOtherOrigins, readBody } from "../../dist/cli/server/http.js";
+import { allowOtherOrigins, readBody } from "../../.build/es2017/cli/server/http.js";
 import { launchChromium } from "../lib/chromium.cjs";
 import { root } from "../lib/project.mjs";
+import { wireEvents } from "./cli.mjs";
 import { orderCompleted } from "./common.mjs";
 
 const PAGE_SCRIPT = `
@@ -18,7 +20,18 @@ const PAGE_SCRIPT = `
     return open.call(this, method, self.endpoint + new URL(url).pathname, ...rest);
   };
   class none { trackSchemaFromEvent() {} }
-  Object.assign(self, { sdks: { full, lite, peer, none }, gcm, p256, orderCompleted: ${orderCompleted} });`;
+  // The least that delivery can cost: gzip and fetch, for every 30 events, of a batch that is ready.
+  class bare {
+    count = 0;
+    async trackSchemaFromEvent() {
+      if (++this.count % 30) return;
+      const stream = new Response(self.readyBatch).body.pipeThrough(new CompressionStream("gzip"));
+      const body = await new Response(stream).arrayBuffer();
+      const headers = { "Content-Type": "text/plain", "Content-Encoding": "gzip" };
+      await (await fetch(self.endpoint + "/inspector/v1/track", { method: "POST", headers, body })).json();
+    }
+  }
+  Object.assign(self, { sdks: { full, lite, peer, none, bare }, gcm, p256, orderCompleted: ${orderCompleted} });`;
 
 function listen(handler) {
   const server = createServer(handler).unref();
@@ -57,6 +70,9 @@ export async function startRig() {
       sdk,
       options,
       copies,
+      readyBatch: JSON.stringify(
+        wireEvents.map((event) => ({ ...event, messageId: randomUUID() })),
+      ),
       endpoint: `http://127.0.0.1:${apiPort}`,
     });
     const session = await context.newCDPSession(page);
@@ -83,8 +99,8 @@ export async function startRig() {
   return { api, withPage, version: browser.version(), close: () => browser.close() };
 }
 
-function setUpPage({ sdk, options, copies, endpoint }) {
-  self.endpoint = endpoint;
+function setUpPage({ sdk, options, copies, endpoint, readyBatch }) {
+  Object.assign(self, { endpoint, readyBatch });
   self.inspector = new self.sdks[sdk]({
     apiKey: "key",
     env: "prod",

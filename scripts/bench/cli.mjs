@@ -1,24 +1,13 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { parseEvent } from "../../dist/AvoSchemaParser.js";
+import { parseEvent } from "../../.build/es2017/AvoSchemaParser.js";
 import { root } from "../lib/project.mjs";
-import { alternate, median, orderCompleted, verdict } from "./common.mjs";
+import { median, orderCompleted, verdict } from "./common.mjs";
 
-const BIN = join(root, "dist/cli/bin.js");
-
-const READ_AND_PARSE = `
-  (async () => {
-    let rest = "";
-    for await (const chunk of require("fs").createReadStream(process.argv[1], "utf8")) {
-      const lines = (rest + chunk).split("\\n");
-      rest = lines.pop();
-      for (const line of lines) JSON.parse(line);
-    }
-  })()`;
-const REPORT_MEMORY = "process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+export const BIN = join(root, "dist/cli/bin.js");
 
 function jsonSchemaOf(value) {
   if (Array.isArray(value)) return { type: "array", items: jsonSchemaOf(value[0]) };
@@ -30,32 +19,22 @@ function jsonSchemaOf(value) {
   return { type: "object", properties, required: Object.keys(value), additionalProperties: false };
 }
 
-/** 30 wire events, one of which breaks the plan. */
-const batch = JSON.stringify(
-  Array.from({ length: 30 }, (_, n) => ({
-    ...JSON.parse(readFileSync(join(root, "src/__tests__/vectors/event.json")))[0],
-    eventName: "Order Completed",
-    eventProperties: parseEvent({ ...orderCompleted(n), ...(!n && { total: "59.90" }) }).schema,
-  })),
-);
+export const plan = { title: "Order Completed", ...jsonSchemaOf(orderCompleted(0)) };
+
+/** One of these breaks the plan. */
+export const wireEvents = Array.from({ length: 30 }, (_, n) => ({
+  ...JSON.parse(readFileSync(join(root, "src/__tests__/vectors/event.json")))[0],
+  eventName: "Order Completed",
+  eventProperties: parseEvent({ ...orderCompleted(n), ...(!n && { total: "59.90" }) }).schema,
+}));
+const batch = JSON.stringify(wireEvents);
 
 async function withServer(use) {
   const folder = mkdtempSync(join(tmpdir(), "avo-bench-"));
-  const [plan, record] = ["plan.json", "events.ndjson"].map((name) => join(folder, name));
-  writeFileSync(
-    plan,
-    JSON.stringify({ self: { name: "Order Completed" }, ...jsonSchemaOf(orderCompleted(0)) }),
-  );
-  const server = spawn(process.execPath, [
-    BIN,
-    "dev",
-    "--port",
-    "0",
-    "--plan",
-    plan,
-    "--record",
-    record,
-  ]);
+  const [planPath, record] = ["plan.json", "events.ndjson"].map((name) => join(folder, name));
+  writeFileSync(planPath, JSON.stringify(plan));
+  const args = [BIN, "dev", "--port", "0", "--plan", planPath, "--record", record];
+  const server = spawn(process.execPath, args);
   const [url] = String(await once(server.stdout, "data")).match(/http:\S+/);
   server.stdout.resume();
 
@@ -65,49 +44,12 @@ async function withServer(use) {
     }
   }
   try {
-    await use({ folder, plan, record, url, post });
+    await use({ record, url, post });
   } finally {
     server.kill();
     rmSync(folder, { recursive: true });
   }
 }
-
-function run(args, expectedStatus) {
-  const start = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
-  if (status !== expectedStatus) throw new Error(stderr);
-  return { seconds: (performance.now() - start) / 1000, stderr };
-}
-
-export const check = () =>
-  withServer(async ({ folder, plan, record, post }) => {
-    await post(34);
-    const thousand = readFileSync(record, "utf8").split("\n").slice(0, 1000).join("\n") + "\n";
-    const events = join(folder, "many.ndjson");
-    const grow = (thousands) =>
-      Array.from({ length: thousands }, () => appendFileSync(events, thousand));
-    const args = [BIN, "check", "--plan", plan, events];
-    writeFileSync(join(folder, "memory.cjs"), REPORT_MEMORY);
-    const peakMb = () => Number(run(["-r", join(folder, "memory.cjs"), ...args], 1).stderr) / 1024;
-
-    grow(200);
-    const [floor, seconds] = await alternate(3, [
-      () => run(["-e", READ_AND_PARSE, events], 0).seconds,
-      () => run(args, 1).seconds,
-    ]);
-    const figures = `${seconds.toFixed(1)} s, reading and parsing ${floor.toFixed(1)} s: ${(seconds / floor).toFixed(1)}×`;
-    verdict("check, 200,000 events", figures, "within 3×", seconds / floor <= 3);
-
-    const small = peakMb();
-    grow(1800);
-    const large = peakMb();
-    verdict(
-      "check, peak memory",
-      `${small.toFixed(0)} MB, and ${large.toFixed(0)} MB for 2,000,000`,
-      "within 25%",
-      large < small * 1.25,
-    );
-  });
 
 export const server = (rig) =>
   withServer(({ url, record, post }) =>

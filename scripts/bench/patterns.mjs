@@ -1,11 +1,12 @@
-import { compilePattern } from "../../dist/eventSpec/patterns/compilePattern.js";
+import { compilePattern } from "../../.build/es2017/eventSpec/patterns/compilePattern.js";
 import { verdict } from "./common.mjs";
 
-/** Patterns that `safe-regex2` misjudges, each with the character to repeat. */
+/** Patterns that backtrack, or look as if they might, each with the character to repeat. */
 const CASES = [
   ["^\\d{5}(-\\d{4})?$", "1"],
   ["^[a-z0-9]+(?:-[a-z0-9]+)*$", "a"],
   ["^\\d+(\\.\\d{1,2})?$", "1"],
+  ["^(?!00000)\\d+(-\\d{4})?$", "1"],
   ["^(a|a)*$", "a"],
   ["^a*a*a*a*a*b$", "a"],
 ];
