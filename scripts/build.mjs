@@ -1,6 +1,6 @@
 // Builds dist/. With --if-stale, does nothing when no input has changed since the last build.
 import { createHash } from "node:crypto";
-import { chmodSync, copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { promisify } from "node:util";
 import { listFiles, root } from "./lib/project.mjs";
@@ -27,7 +27,9 @@ function hashInputs() {
       "webpack.config.js",
     ],
     "scripts/build.mjs",
-    ...["bundleLite", "compile", "inlineConstants"].map((name) => `scripts/lib/${name}.mjs`),
+    ...["bundle", "compile", "inlineConstants", "orderFunctions"].map(
+      (name) => `scripts/lib/${name}.mjs`,
+    ),
   ];
   const hash = createHash("sha256");
   for (const path of inputs) {
@@ -49,24 +51,39 @@ function pruneTypes(folder, entries) {
   }
 }
 
-async function buildModules(compile) {
-  const { ModuleKind } = (await import("typescript")).default;
-  const { bundleLite } = await import("./lib/bundleLite.mjs");
+function buildTypes(compile) {
   const entries = ["src/index.ts", "src/lite/index.ts", "src/plugins/index.ts"];
-  compile("tsconfig.json", { files: [...entries, "src/cli/bin.ts"], types: true });
-  pruneTypes("dist", entries);
-  // Overwrites the plugins, and the modules that they share, as ES5.
-  compile("tsconfig.lite.json", { files: ["src/plugins/index.ts"] });
-  compile("tsconfig.esm.json", { types: true });
+  const forNode = [...entries, "src/playwright/index.ts"];
+  compile("tsconfig.json", { files: forNode, declaration: true, emitDeclarationOnly: true });
+  pruneTypes("dist", forNode);
+  // ESM's are copies, which the nearest package.json tells apart.
+  for (const path of listFiles("dist")) cpSync(`dist/${path}`, `dist/esm/${path}`);
   pruneTypes("dist/esm", entries);
+}
 
-  const files = ["loader", "lite", "plugins"].map((name) => `src/scriptTag/${name}.ts`);
+async function buildModules(compile) {
+  const { ModuleKind, ScriptTarget } = (await import("typescript")).default;
+  const { bundleFull, bundleLite, bundleRest } = await import("./lib/bundle.mjs");
+  const sources = (...names) => names.map((name) => `src/${name}.ts`);
+  const outDir = ".build/es2017";
+  // Node takes newer syntax. What browsers load as well is then written over.
+  compile("tsconfig.esm.json", {
+    files: sources("playwright/index", "cli/bin"),
+    outDir,
+    target: ScriptTarget.ES2021,
+  });
+  compile("tsconfig.esm.json", { files: sources("index", "lite/index", "scriptTag/full"), outDir });
+  const files = sources("scriptTag/loader", "scriptTag/lite", "scriptTag/plugins");
   compile("tsconfig.lite.json", { files, module: ModuleKind.ES2020, outDir: ".build/es5" });
+  writeFileSync(".build/package.json", '{ "type": "module", "sideEffects": false }\n');
+
+  await bundleFull(".build/es2017");
+  await bundleRest(".build/es2017");
   await bundleLite(".build/es5/lite/index.js", "dist/lite/index.js", "cjs");
-  await bundleLite("dist/esm/lite/index.js", "dist/esm/lite/index.js", "es");
-  for (const path of listFiles("dist")) {
-    if (path.endsWith("Lite.js")) rmSync(`dist/${path}`);
-  }
+  await bundleLite(".build/es2017/lite/index.js", "dist/esm/lite/index.js", "es");
+  // One file a module, since few apps want more than one plugin.
+  compile("tsconfig.lite.json", { files: ["src/plugins/index.ts"] });
+  compile("tsconfig.esm.json", { files: ["src/plugins/index.ts"] });
   // Bundlers read the nearest package.json, so this one repeats sideEffects.
   writeFileSync("dist/esm/package.json", '{ "type": "module", "sideEffects": false }\n');
   chmodSync("dist/cli/bin.js", 0o755);
@@ -75,14 +92,11 @@ async function buildModules(compile) {
 function buildPage(compile) {
   compile("tsconfig.esm.json", { files: ["src/cli/page/main.ts"], outDir: "dist" });
   for (const name of listFiles("src/cli/page")) {
-    if (!name.endsWith(".ts")) copyFileSync(`src/cli/page/${name}`, `dist/cli/page/${name}`);
+    if (!name.endsWith(".ts")) cpSync(`src/cli/page/${name}`, `dist/cli/page/${name}`);
   }
 }
 
-async function buildScriptTags(compile) {
-  compile("tsconfig.esm.json", { files: ["src/scriptTag/full.ts"], outDir: ".build/es2017" });
-  writeFileSync(".build/package.json", '{ "type": "module", "sideEffects": false }\n');
-
+async function buildScriptTags() {
   const webpack = promisify((await import("webpack")).default);
   const stats = await webpack((await import("../webpack.config.js")).default);
   if (stats.hasErrors()) throw new Error(stats.toString("errors-only"));
@@ -91,9 +105,10 @@ async function buildScriptTags(compile) {
 async function build() {
   const { compile } = await import("./lib/compile.mjs");
   for (const folder of ["dist", ".build"]) rmSync(folder, { recursive: true, force: true });
+  buildTypes(compile);
   await buildModules(compile);
   buildPage(compile);
-  await buildScriptTags(compile);
+  await buildScriptTags();
 }
 
 writeLibVersion();

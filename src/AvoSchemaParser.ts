@@ -18,8 +18,10 @@ export interface ParsedEvent {
   values?: Values;
   /** The limit that cut the event short, in words. */
   limit?: string;
+  // #region full
   /** The caller's own object, on which a plugin may have left a note. */
   given?: unknown;
+  // #endregion
 }
 
 /** Plain objects, class instances and errors. Unlike instanceof, the tag holds across frames. */
@@ -89,5 +91,12 @@ export function parseEvent(properties: unknown): ParsedEvent & { values: Values 
   const schema = isOpened(sent)
     ? (childrenOf(properties, sent as Values, values) as EventProperty[])
     : [];
-  return { schema, values, limit, given: properties };
+  return {
+    schema,
+    values,
+    limit,
+    // #region full
+    given: properties,
+    // #endregion
+  };
 }

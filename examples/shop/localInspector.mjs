@@ -12,8 +12,9 @@ const PLAN_AND_KEY = ["--plan", pathOf("plan.json"), "--private-key", "avo-priva
 /** Runs `avo-inspector dev` with the shop's plan and a throwaway key pair, until this process ends. */
 export async function startLocalInspector(port) {
   const cwd = mkdtempSync(join(tmpdir(), "avo-shop-"));
-  const cli = (...args) =>
-    spawnSync(process.execPath, [BIN, ...args], { cwd, encoding: "utf8" }).stdout;
+  const run = (args, input) =>
+    spawnSync(process.execPath, [BIN, ...args], { cwd, input, encoding: "utf8" });
+  const cli = (...args) => run(args).stdout;
   cli("generate-keys", "--output");
 
   const args = [BIN, "dev", "--port", port, ...PLAN_AND_KEY, "--record", "events.ndjson"];
@@ -30,6 +31,7 @@ export async function startLocalInspector(port) {
     url: String(greeting).match(/http:\S+/)[0],
     publicKey: readFileSync(join(cwd, "avo-public.key"), "utf8").trim(),
     output: server.stdout,
+    run,
     decrypt: (value) => cli("decrypt", "--private-key", "avo-private.key", value),
     check: () => cli("check", ...PLAN_AND_KEY, "events.ndjson"),
   };

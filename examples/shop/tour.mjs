@@ -56,5 +56,25 @@ console.log("\nA value that travelled encrypted\n");
 console.log(`  On the wire: ${email.encryptedPropertyValue.slice(0, 60)}…`);
 console.log(`  Decrypted:   ${local.decrypt(email.encryptedPropertyValue)}`);
 
+const indent = (text) => text.replace(/^(?=.)/gm, "  ");
 console.log("Issues in the example shop (`npm run demo` shows them live)\n");
-process.stdout.write(local.check().replace(/^(?=.)/gm, "  "), () => process.exit(0));
+console.log(indent(local.check()));
+
+// No SDK and no plan: only what two releases of the shop sent to Segment.
+const asSegment = (events) =>
+  JSON.stringify({
+    batch: events.map(([, event, properties]) => ({ type: "track", event, properties })),
+  });
+const drafted = local.run(
+  ["draft", "-", "-o", "drafted.json"],
+  asSegment([...correct, ...correct, ...correct]),
+);
+const nextRelease = [correct[0], drifted[1], correct[3]];
+const checked = local.run(
+  ["check", "--plan", "drafted.json", "--require-all", "-"],
+  asSegment(nextRelease),
+);
+console.log("A plan drafted from one release's traffic, and the next release checked against it\n");
+process.stdout.write(indent(`${drafted.stderr}\n${checked.stdout}`), () =>
+  process.exit(checked.status === 1 ? 0 : 1),
+);

@@ -18,22 +18,20 @@ function writeUnlessEmpty(path, text) {
  * Runs tsc on a project. Comments stay in the types, where editors show them, and leave the
  * JavaScript, which every user downloads twice.
  */
-export function compile(project, { types = false, files, ...overrides } = {}) {
+export function compile(project, { files, ...overrides } = {}) {
   const config = ts.getParsedCommandLineOfConfigFile(project, overrides, {
     ...host,
     onUnRecoverableConfigFileDiagnostic: (diagnostic) => fail([diagnostic]),
   });
   const roots = files ?? config.fileNames;
 
-  const program = ts.createProgram(roots, { ...config.options, removeComments: true });
+  const program = ts.createProgram(roots, {
+    ...config.options,
+    removeComments: !config.options.declaration,
+  });
   const diagnostics = [...config.errors, ...ts.getPreEmitDiagnostics(program)];
   if (diagnostics.length) fail(diagnostics);
   const before = [inlineConstants(program.getTypeChecker())];
-  program.emit(undefined, writeUnlessEmpty, undefined, false, { before });
-
-  if (types) {
-    const options = { ...config.options, declaration: true, emitDeclarationOnly: true };
-    const result = ts.createProgram(roots, options, undefined, program).emit();
-    if (result.diagnostics.length) fail(result.diagnostics);
-  }
+  const result = program.emit(undefined, writeUnlessEmpty, undefined, undefined, { before });
+  if (result.diagnostics.length) fail(result.diagnostics);
 }

@@ -1,28 +1,35 @@
 import { execSync } from "node:child_process";
+import { once } from "node:events";
 import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:http";
 import { delimiter, join } from "node:path";
+import { text } from "node:stream/consumers";
 import { runInNewContext } from "node:vm";
-import { Inspection } from "../../dist/cli/inspection/Inspection.js";
-import { LocalInspector } from "../../dist/cli/server/LocalInspector.js";
-import { startServer } from "../../dist/cli/server/server.js";
 import { gzipSize } from "./bundleSizes.mjs";
 import { createApp } from "./packedApp.cjs";
 import { root } from "./project.mjs";
 
 const DEMOS = join(root, "examples/lite-size-demos");
-const DEV_CODE = /AvoEncryption|AvoEventSpecFetcher|EventSpecCache|noble|safe-regex/;
+const DEV_CODE = /AvoEncryption|AvoEventSpecFetcher|EventSpecCache|noble|json-schema/;
 
-/** Runs a bundle, with its one request sent to a local Inspector on a free port. */
+/** Runs a bundle, with its one request sent to a server on loopback. */
 async function expectEvent(name, code) {
-  const inspector = new LocalInspector(new Inspection(), () => {});
-  const server = await startServer(inspector, "127.0.0.1", 0);
-  await new Promise((resolve, reject) => {
-    setTimeout(reject, 10_000, new Error(`The ${name} demo sent nothing.`)).unref();
-    const routed = (url, init) => fetch(server.url + new URL(url).pathname, init).finally(resolve);
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const routed = (_, init) => fetch(`http://127.0.0.1:${server.address().port}`, init);
+  try {
     runInNewContext(code, { fetch: routed, setTimeout, clearTimeout, console });
-  }).finally(server.close);
-  if (!inspector.seen.has("Cart Viewed"))
-    throw new Error(`The ${name} demo's event did not arrive.`);
+    const [request, response] = await once(server, "request", {
+      signal: AbortSignal.timeout(10_000),
+    });
+    const [event] = JSON.parse(await text(request));
+    response.end("{}");
+    if (event.eventName !== "Cart Viewed") throw new Error("it sent another");
+  } catch (cause) {
+    throw new Error(`The ${name} demo's event did not arrive.`, { cause });
+  } finally {
+    server.close();
+  }
 }
 
 /** Builds each demo against the packed package, with this repository's tools, and runs it. */

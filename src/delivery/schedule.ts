@@ -21,8 +21,10 @@ export interface Schedule {
 
 /** Doubles with each failure. The jitter keeps all visitors from coming back at once. */
 function retryWait(earlierFailures: number): number {
-  const wait = FIRST_RETRY_MS * Math.pow(2, earlierFailures) * (1 + Math.random() / 2);
-  return Math.min(wait, LONGEST_RETRY_MS);
+  return Math.min(
+    FIRST_RETRY_MS * 2 ** earlierFailures * (1 + Math.random() / 2),
+    LONGEST_RETRY_MS,
+  );
 }
 
 export function createSchedule(settings: Settings, queue: Entry[], onDue: () => void): Schedule {

@@ -1,6 +1,6 @@
 // Generated from src/AvoInspector.ts by `npm run sync:lite`. Do not edit.
 import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
-import { parseEvent } from "../AvoSchemaParser.js";
+import { parseEvent } from "./AvoSchemaParserLite.js";
 import { createStreamId, removeStreamId } from "./AvoStreamIdLite.js";
 import { createTracker, type Track } from "./AvoTrackerLite.js";
 import { createBatcher, type Batcher } from "./AvoBatcherLite.js";
@@ -61,10 +61,12 @@ export class AvoInspectorLite {
   /** Throws if `apiKey` or `version` is blank. Nothing else in this class throws. */
   constructor(options: AvoInspectorOptions) {
     const settings = readOptions(options, () => AvoInspectorLite.networkTimeout);
-    const findLocal = options.persist === false ? () => undefined : findLocalStorage;
-    const storage = createStorage(findLocal, settings.suffix);
+    const storage = createStorage(options.persist, settings.suffix);
     const streamId = createStreamId(storage);
-    const batcher = createBatcher(settings, settings.endpoint !== null && findLocal());
+    const batcher = createBatcher(
+      settings,
+      settings.endpoint !== null && findLocalStorage(options.persist),
+    );
     // Now, so that the first track call finds the id in memory.
     if (settings.endpoint !== null) streamId();
 

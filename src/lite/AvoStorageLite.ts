@@ -9,18 +9,18 @@ export interface AvoStorage {
 }
 
 /** It may be denied. Asking `window` leaves out Node's own, which warns when it is touched. */
-export function findLocalStorage(): Storage | undefined {
-  return attempt(() => window.localStorage);
+export function findLocalStorage(persist: boolean | undefined): Storage | undefined {
+  return persist === false ? undefined : attempt(() => window.localStorage);
 }
 
-export function createStorage(findLocal: () => Storage | undefined, suffix: string): AvoStorage {
+export function createStorage(persist: boolean | undefined, suffix: string): AvoStorage {
   /** Holds only what `localStorage` refused, so that other tabs' writes stay visible. */
   const memory = Object.create(null) as Record<string, string | undefined>;
 
   return {
     getItem<T>(key: string) {
       try {
-        return JSON.parse(memory[key] || findLocal()!.getItem(key + suffix)!) as T;
+        return JSON.parse(memory[key] || findLocalStorage(persist)!.getItem(key + suffix)!) as T;
       } catch {
         return null;
       }
@@ -28,13 +28,13 @@ export function createStorage(findLocal: () => Storage | undefined, suffix: stri
     setItem(key, value) {
       attempt(() => {
         memory[key] = JSON.stringify(value);
-        findLocal()!.setItem(key + suffix, memory[key]);
+        findLocalStorage(persist)!.setItem(key + suffix, memory[key]);
         delete memory[key];
       });
     },
     removeItem(key) {
       delete memory[key];
-      attempt(() => findLocal()!.removeItem(key + suffix));
+      attempt(() => findLocalStorage(persist)!.removeItem(key + suffix));
     },
   };
 }

@@ -1,6 +1,6 @@
 // Generated from src/AvoTracker.ts by `npm run sync:lite`. Do not edit.
-import { createDeduplicator } from "../AvoDeduplicator.js";
-import type { ParsedEvent } from "../AvoSchemaParser.js";
+import { createDeduplicator } from "./AvoDeduplicatorLite.js";
+import type { ParsedEvent } from "./AvoSchemaParserLite.js";
 import type { Batcher } from "./AvoBatcherLite.js";
 import { Package } from "../libVersion.js";
 import { log } from "../safely.js";

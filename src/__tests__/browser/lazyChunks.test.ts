@@ -36,10 +36,10 @@ describeInChromium("an app that webpack has split", () => {
   beforeEach(() => void (site.files = { ...files, "/": '<script src="/main.js"></script>' }));
 
   const TOOLS = {
-    eventSpec: "class EventSpecCache",
-    plan: "class Plan ",
-    encryption: "function createEncryption",
-    noble: "function nobleSessions",
+    eventSpec: "/trackingPlan/eventSpec",
+    plan: "is not a tracking plan",
+    encryption: "AES-GCM",
+    noble: "function weierstrass",
   };
   const loaded = () =>
     Object.keys(TOOLS).filter((tool) =>

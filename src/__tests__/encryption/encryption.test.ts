@@ -22,6 +22,13 @@ test("the tests' own decryption reads 3.x's values", () => {
   for (const { value, encrypted } of vectors.cases) expect(keys.decrypt(encrypted)).toBe(value);
 });
 
+test("encrypts what toJSON gives, and nothing that it hides", async () => {
+  const user = { id: 7, passwordHash: "hash", toJSON: () => ({ id: 7 }) };
+  const sent = await send({}, { at: new Date(0), user });
+  expect(sent.map(keys.decrypt)).toEqual(["1970-01-01T00:00:00.000Z", 7]);
+  expect(JSON.stringify(api.events)).not.toContain("passwordHash");
+});
+
 test("encrypts primitives at any depth, but not those directly in a list", async () => {
   const sent = await send(
     {},
