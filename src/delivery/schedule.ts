@@ -14,8 +14,8 @@ export interface Schedule {
   isDue(): boolean;
   /** Makes the next batch due after this long, whatever was planned. `Infinity` plans nothing. */
   wait(ms: number): void;
-  /** An event was queued. Even an urgent one does not shorten the wait after a failure. */
-  onEvent(isUrgent?: boolean): void;
+  /** An event was queued. */
+  onEvent(): void;
   onAnswer(hasFailed: boolean): void;
 }
 
@@ -47,10 +47,9 @@ export function createSchedule(settings: Settings, queue: Entry[], onDue: () => 
     failures: 0,
     isDue: () => Date.now() >= dueAt || (!schedule.failures && queue.length >= settings.batchSize),
     wait,
-    onEvent(isUrgent) {
+    onEvent() {
       idleRetries = 0;
-      if (isUrgent && !schedule.failures) wait(0);
-      else if (dueAt === Infinity) wait(schedule.failures ? 0 : settings.batchFlushSeconds * 1000);
+      if (dueAt === Infinity) wait(schedule.failures ? 0 : settings.batchFlushSeconds * 1000);
     },
     onAnswer(hasFailed) {
       if (hasFailed)

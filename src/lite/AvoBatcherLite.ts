@@ -32,10 +32,10 @@ export function createBatcher(settings: Settings, local: Storage | false | undef
   let isStopped = false;
   let saveTimer: Timer;
 
-  function add(event: unknown, isUrgent?: boolean): void {
+  function add(event: unknown): void {
     if (settings.endpoint === null || settings.isDiscarded) return;
     enqueue(queue, event, settings.warn);
-    schedule.onEvent(isUrgent);
+    schedule.onEvent();
     // A microtask gathers a loop's events, and still runs inside `pagehide`, as no timer does.
     Promise.resolve().then(advance);
   }
@@ -70,7 +70,14 @@ export function createBatcher(settings: Settings, local: Storage | false | undef
     // Two failing pages would pass one queue back and forth.
     if (!store || page.hasLeft || (schedule.failures && queue.length)) return;
     // Another queue's owner may be alive now, and die later.
-    if (attempt(() => store.adopt((event) => add(event, true)))) saveSoon();
+    if (attempt(() => store.adopt(addAdopted))) saveSoon();
+  }
+
+  function addAdopted(event: unknown): void {
+    if (settings.isDiscarded) return;
+    enqueue(queue, event, settings.warn);
+    // In the next task: reading a full queue is enough work for this one.
+    schedule.wait(1);
   }
 
   /** A flush sends for itself: on a server, the context that had the answer may be about to end. */
