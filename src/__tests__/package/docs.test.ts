@@ -1,7 +1,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { transformSync } from "esbuild";
 import { scripts } from "../../../package.json";
 import { useApi } from "../helpers/api";
 import { tool, useApp } from "../helpers/app";
@@ -25,8 +26,14 @@ const samplesOf = (language, page) =>
 
 test("every sample is of a kind that is checked here", () => {
   expect(new Set(samples.map((each) => each.language))).toEqual(
-    new Set(["ts", "sh", "html", "json", "text"]),
+    new Set(["ts", "sh", "html", "json", "text", "js", "jsx"]),
   );
+});
+
+test("the recipes parse", () => {
+  for (const { code } of [...samplesOf("js"), ...samplesOf("jsx")]) {
+    expect(transformSync(code, { loader: "jsx" }).warnings).toEqual([]);
+  }
 });
 
 test.each(pages)("%s links to files and names scripts that exist", (page) => {
@@ -42,12 +49,21 @@ describe("in an app that has installed the tarball", () => {
   const [plan] = samplesOf("json", "docs/plan-files.md");
   const [event] = samplesOf("json", "docs/check.md");
 
+  const commands = samplesOf("sh").flatMap(
+    ({ code }) => code.match(/^npx avo-inspector [^#\n]*/gm) ?? [],
+  );
+  const commandsNamed = (...names) =>
+    commands.filter((command) => names.includes(command.split(" ")[2]));
+  const shell = (command) => app.run("sh", "-c", command.replace("npx", "npx --no"));
+
   beforeAll(() => {
     app.write("plan.json", plan.code);
     app.write("events.ndjson", event.code);
   });
 
   test("the TypeScript samples compile, and the README's sends its event", async () => {
+    const [types] = commandsNamed("types");
+    expect(await shell(types)).toEqual({ status: 0, output: "" });
     const files = samplesOf("ts").map(({ code }, index) => {
       app.write(`sample${index}.mts`, code.replace("http://127.0.0.1:4747", api.url));
       return `sample${index}.mts`;
@@ -63,25 +79,29 @@ describe("in an app that has installed the tarball", () => {
   });
 
   test("the CLI samples run", async () => {
-    const commands = samplesOf("sh").flatMap(
-      ({ code }) => code.match(/^npx avo-inspector [^#\n]*/gm) ?? [],
+    expect(commandsNamed("generate-keys", "decrypt", "draft", "check", "types", "dev")).toEqual(
+      commands,
     );
-    const named = (name) => commands.filter((command) => command.split(" ")[2] === name);
-    const shell = (command) => app.run("sh", "-c", command.replace("npx", "npx --no"));
-    expect(commands).toHaveLength(5);
-
-    expect((await shell(named("generate-keys")[0])).status).toBe(0);
+    expect((await shell(commandsNamed("generate-keys")[0])).status).toBe(0);
     const encrypt = `new (require("avo-inspector").AvoInspector)({ apiKey: "key", env: "dev", version: "1", endpoint: null,
       publicEncryptionKey: fs.readFileSync("avo-public.key", "utf8") })
       .extractSchema({ a: 7 }).then(([a]) => console.log(a.encryptedPropertyValue))`;
     app.write("values.txt", (await app.node("-e", encrypt)).output);
-    expect(await shell(named("decrypt")[0])).toEqual({ status: 0, output: "7\n" });
-    expect(await shell(named("check")[0])).toEqual({
-      status: 0,
-      output: "No issues in 1 event.\n",
-    });
+    expect(await shell(commandsNamed("decrypt")[0])).toEqual({ status: 0, output: "7\n" });
 
-    for (const command of named("dev")) {
+    const text = JSON.stringify({ type: "track", ...JSON.parse(event.code) });
+    const request = { method: "POST", url: "https://shop.example/v1/t", postData: { text } };
+    for (const name of ["site.har", "next-release.har"])
+      app.write(name, JSON.stringify({ log: { entries: [{ request }] } }));
+    rmSync(join(app.folder, "plan.json"));
+    for (const command of commandsNamed("draft", "check")) {
+      expect(await shell(command)).toEqual({
+        status: 0,
+        output: expect.stringMatching(/Drafted 1 name|No (new )?issues in 1 event/),
+      });
+    }
+
+    for (const command of commandsNamed("dev")) {
       const args = [...command.trim().split(" ").slice(2), "--port", "0"];
       const server = spawn(join(app.folder, "node_modules/.bin/avo-inspector"), args, {
         cwd: app.folder,

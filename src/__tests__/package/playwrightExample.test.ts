@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { findChromium } from "../../../scripts/lib/chromium.cjs";
 import { run, tool, useApp } from "../helpers/app";
@@ -19,10 +19,6 @@ describeInChromium("the Playwright example, with the packed package", () => {
     for (const name of readdirSync(example).filter((name) => /\.(mjs|html)$|^plan/.test(name))) {
       cpSync(join(example, name), join(app.folder, name));
     }
-    symlinkSync(
-      join(root, "node_modules/@playwright"),
-      join(app.folder, "node_modules/@playwright"),
-    );
   });
 
   test("passes, and its workers leave one recording that covers the plan", async () => {
