@@ -1,7 +1,11 @@
 const MAX_REMEMBERED = 1000;
 
-/** Without case or separators. */
-export const simplify = (name: string) => name.toLowerCase().replace(/[\s_-]/g, "");
+/** Without case, separators, or the ways in which Unicode can spell one letter. */
+export const simplify = (name: string) =>
+  name
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\s_-]/g, "");
 
 function sortedWords(name: string): string {
   const words = name.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase();

@@ -12,6 +12,8 @@ export const FORMS =
 const MESSAGE_PARTS =
   /^((user|group|system)?[pP]roperties|context|traits|integrations|event|type|(user|anonymous|message)Id|timestamp)$/;
 
+const OTHER_CALLS = /^(identify|group|page|screen|alias|common)$/i;
+
 export interface PlannedEvent {
   /** The plan's own name first. */
   names: string[];
@@ -59,7 +61,7 @@ function isMessageSchema(rules: Json, isSegment: boolean): boolean {
   const own = parts.properties ?? parts.userProperties ?? parts.groupProperties;
   const hasOnlyParts = Object.keys(parts).every((key) => MESSAGE_PARTS.test(key));
   if (!isRecord(own)) return isSegment && hasOnlyParts && "context" in parts && "traits" in parts;
-  const isObject = listOf(own.type ?? "object").includes("object");
+  const isObject = isRecord(own.properties) || listOf(own.type ?? "object").includes("object");
   return isObject && (hasOnlyParts || "nameMapping" in rules || "nameMappings" in rules);
 }
 
@@ -138,12 +140,16 @@ export function readerFor(file: unknown): Reader | undefined {
   // Typewriter 8 lists rules of every type, and Typewriter 7 keeps its events apart.
   const entries = isRecord(rules) ? rules.events : rules;
   if (Array.isArray(entries)) {
-    const isTrack = (entry: unknown) =>
-      !isRecord(entry) || /^track$/i.test(String(entry.type ?? "track"));
-    return (warn) =>
-      entries
-        .filter(isTrack)
-        .map((entry) => readEntry(entry, `rules[${entries.indexOf(entry)}]`, true, warn));
+    return (warn) => {
+      const events: PlannedEvent[] = [];
+      entries.forEach((entry, index) => {
+        const type = String((isRecord(entry) ? entry.type : undefined) ?? "track");
+        if (/^track$/i.test(type)) events.push(readEntry(entry, `rules[${index}]`, true, warn));
+        else if (!OTHER_CALLS.test(type))
+          warn(`rules[${index}] is passed over: its type, "${type}", is unknown.`);
+      });
+      return events;
+    };
   }
   if (eventSchemas || contextSchemas) {
     return (warn) => [

@@ -52,6 +52,19 @@ describe.each([
   });
 });
 
+test("loses no rule in silence to a mistyped type", async () => {
+  const jsonSchema = { properties: { properties: { ...own, type: "Object" } } };
+  const rules = [
+    { key: "Buy", jsonSchema },
+    { key: "Sell", type: "TRAKC", jsonSchema },
+  ];
+  expect(await judge({ rules }, "Buy", {})).toEqual(["RequiredMissing id"]);
+  expect(output.warn).toEqual([
+    [expect.stringContaining('"type" at Buy')],
+    [expect.stringContaining("TRAKC")],
+  ]);
+});
+
 test("refuses rules that would check nothing", async () => {
   const plan = { events: [{ name: "Buy", rules: { id: { type: "string" } } }] };
   await expect(judge(plan, "Buy", {})).rejects.toThrow(/belong under "properties"/);
