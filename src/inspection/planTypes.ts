@@ -21,12 +21,13 @@ const TAIL = `
 export type EventName = keyof TrackingPlan;
 
 /** A function that tracks a planned event. Properties may be left out where none is required. */
-export type Track = <Name extends EventName>(
-  name: Name,
-  ...[properties]: {} extends TrackingPlan[Name]
-    ? [properties?: TrackingPlan[Name]]
-    : [properties: TrackingPlan[Name]]
-) => void;`;
+export interface Track {
+  <Name extends EventName>(
+    name: {} extends TrackingPlan[Name] ? Name : never,
+    properties?: TrackingPlan[Name],
+  ): void;
+  <Name extends EventName>(name: Name, properties: TrackingPlan[Name]): void;
+}`;
 
 const indent = (text: string) => text.replace(/\n/g, "\n  ");
 const keyOf = (name: string) => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name));

@@ -31,7 +31,9 @@ const plan = [
 
 const calls = String.raw`
 import type { EventName, Track, TrackingPlan } from "./plan";
-declare const track: Track;
+declare function send(name: string, properties?: Record<string, unknown>): Promise<void>;
+export const direct: Track = send;
+const track: Track = (name, properties) => send(name, properties);
 export const name: EventName = "Buy";
 export const tree: TrackingPlan["Tree"] = { children: [{ children: [{ name: "leaf" }] }] };
 track("Buy", { currency: "EUR", items: [{ sku: "a" }], note: null, counts: { a: 1 } });
@@ -49,6 +51,7 @@ ${[
   '"Buy", { currency: "EUR", counts: { a: "1" } }',
   '"Tree", { children: [{ children: [{ name: 1 }] }] }',
   '"play", { id: "1" }',
+  '"Tree", { name: "a", currency: "EUR" }',
 ]
   .map((args) => `// @ts-expect-error\ntrack(${args});`)
   .join("\n")}
