@@ -1,13 +1,13 @@
 // Joins and minifies the compiled modules into the few files that are published.
 import { mkdirSync, writeFileSync } from "node:fs";
-import { basename, dirname, posix } from "node:path";
+import { basename, dirname, posix, relative } from "node:path";
 import { rollup } from "rollup";
 import { minify } from "terser";
 import { orderFunctions } from "./orderFunctions.mjs";
 
 /**
  * Members that pass only between the core's own modules. An app's bundler cannot know that, and so
- * cannot shorten them. The behaviour suite runs on lite's result, and fails if a public one is here.
+ * cannot shorten them. The behaviour suite runs on the result, and fails if a public one is here.
  */
 const CORE_MEMBERS = [
   ...["isDestroyed", "onChange", "text", "parsed", "time", "state", "key", "hasLeft", "heldUntil"],
@@ -96,9 +96,7 @@ export async function bundleRest(folder) {
     preserveEntrySignatures: "allow-extension",
   });
   const isForNode = ({ moduleIds }) =>
-    moduleIds.some((id) =>
-      /[/\\](cli|playwright)[/\\]/.test(id.slice(id.lastIndexOf(basename(folder)))),
-    );
+    moduleIds.some((id) => /^(cli|playwright)\b/.test(relative(folder, id)));
   const { output } = await bundle.generate({
     format: "es",
     hoistTransitiveImports: false,

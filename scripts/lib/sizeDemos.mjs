@@ -10,7 +10,7 @@ import { createApp } from "./packedApp.cjs";
 import { root } from "./project.mjs";
 
 const DEMOS = join(root, "examples/lite-size-demos");
-const DEV_CODE = /AvoEncryption|AvoEventSpecFetcher|EventSpecCache|noble|json-schema/;
+const DEV_CODE = /AvoEncryption|eventSpec|encryptedPropertyValue|noble|json-schema/;
 
 /** Runs a bundle, with its one request sent to a server on loopback. */
 async function expectEvent(name, code) {

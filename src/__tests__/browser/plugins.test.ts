@@ -53,6 +53,8 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
         encodeBase64,
         // Its queue in localStorage would carry over from one run to the next.
         stateStorageStrategy: "cookie",
+        // Else its count of the session's events depends on when the cookie is written.
+        synchronousCookieWrite: true,
         contexts: { session: true },
         plugins: [
           snowplow.SnowplowMediaPlugin(),

@@ -1,5 +1,5 @@
 /** @jest-environment ./src/__tests__/helpers/jsdomWithFetch.cjs */
-import { AvoStreamId } from "../../index";
+import { AvoStreamId } from "../../../dist/index";
 import { entries, useSdk } from "../helpers/sdk";
 import { eventually, numbered } from "../helpers/wait";
 import legacyEvents from "../vectors/event.json";

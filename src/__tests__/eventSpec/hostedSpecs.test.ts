@@ -1,4 +1,4 @@
-import { AvoInspector } from "../../index";
+import { AvoInspector } from "../../../dist/index";
 import { hosted, summarise } from "../helpers/plans";
 import { useSdk } from "../helpers/sdk";
 import { eventually, never, numbered, sleep } from "../helpers/wait";

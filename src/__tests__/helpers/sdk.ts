@@ -1,6 +1,6 @@
-// As built, since the build renames its private members.
+// As built, since the build renames private members.
+import * as full from "../../../dist/index";
 import * as lite from "../../../dist/lite/index";
-import * as full from "../../index";
 import { useApi } from "./api";
 
 export const entries = [

@@ -39,10 +39,15 @@ describe("the built lite entry", () => {
     return Object.keys(inputs).map((path) => readFileSync(join(root, path), "utf8"));
   }
 
+  const fullCode = filesOf("dist/esm/index.js").join("\n");
+
   test.each(["dist/lite/index.js", "dist/esm/lite/index.js"])("%s has no dev code", (entry) => {
     const code = filesOf(entry).join("\n");
     expect(code).toContain("/inspector/v1/track");
-    expect(code).not.toMatch(/AvoEncryption|AvoEventSpecFetcher|EventSpecCache|noble|safe-regex/);
+    // Words that outlast minifying, as the full entry shows.
+    for (const word of ["eventSpec", "encryptedPropertyValue", "noble", "json-schema", "lazy/"]) {
+      expect([word, code.includes(word), fullCode.includes(word)]).toEqual([word, false, true]);
+    }
   });
 
   test("is ES5 through require", () => {
