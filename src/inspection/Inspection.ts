@@ -102,13 +102,11 @@ export class Inspection {
       this.drift.set(source, new DriftFinder(onFull));
     }
     const roots = rootsOf(spec);
-    // An entity that the plan lacks is left alone.
-    const isCovered = (name: string) =>
-      name === ENTITIES
-        ? !!this.plan
-        : name === DATA
-          ? roots.length > 0
-          : coversProperty(roots, name);
+    const isCovered = (name: string) => {
+      // An entity that the plan lacks is left alone.
+      if (name === ENTITIES) return !!this.plan;
+      return name === DATA ? roots.length > 0 : coversProperty(roots, name);
+    };
     const isNameCovered = !!this.plan?.candidatesFor(eventName).length;
     return this.drift.get(source)!.find(eventName, values, isNameCovered, isCovered);
   }

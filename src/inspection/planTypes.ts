@@ -1,7 +1,7 @@
 // A plan as TypeScript types. They say what a compiler can check, and leave the rest to `check`.
-import { DATA, ENTITIES, isRecord, type Candidate, type Rule } from "../eventSpec/rules.js";
+import { DATA, ENTITIES, type Candidate, type Rule } from "../eventSpec/rules.js";
 import type { Plan } from "../plan/Plan.js";
-import { typeOf } from "../typeOf.js";
+import { isContainer, typeOf } from "../typeOf.js";
 
 const ALL_TYPES = ["string", "float", "boolean", "object", "list", "null"];
 const PRIMITIVES = new Map(
@@ -102,7 +102,7 @@ export function planTypes(plan: Plan): string {
     const literals = literalsOf(rule)?.filter(
       (value) => rule.types?.includes(typeOf(value)) ?? true,
     );
-    if (literals && !literals.some((value) => isRecord(value) || Array.isArray(value))) {
+    if (literals && !literals.some(isContainer)) {
       return union(
         [...literals, ...(rule.passesNull ? [null] : [])].map((value) => JSON.stringify(value)),
       );

@@ -5,7 +5,7 @@ import type { Rule } from "../eventSpec/rules.js";
 const branches = new WeakMap<Rule, Rule[]>();
 
 /** The rule, and all that may also apply to the same value. */
-export function branchesOf(rule: Rule): Rule[] {
+function branchesOf(rule: Rule): Rule[] {
   if (!branches.has(rule)) {
     const found = new Set([rule]);
     for (const { choices = [], conditions = [], dependents = [] } of found) {

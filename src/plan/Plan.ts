@@ -23,8 +23,8 @@ function entityList(name: string, rules: Partial<Rule>): [string, Property] {
   ];
 }
 
-function append<T>(lists: Map<string, T[]>, key: string, item: T): T[] {
-  return lists.set(key, [...(lists.get(key) ?? []), item]).get(key)!;
+function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
+  lists.set(key, [...(lists.get(key) ?? []), item]);
 }
 
 /** The rules of one or more plan files. */

@@ -1,6 +1,7 @@
 import { dereference, type Schema } from "@cfworker/json-schema";
 import { isRecord, type Json } from "../eventSpec/rules.js";
 import { attempt } from "../safely.js";
+import { isSchema } from "./keywords.js";
 
 /** Their values map names to schemas, so a name there is no keyword. */
 const SCHEMA_MAPS = /^(properties|patternProperties|definitions|\$defs|dependen(cies|tSchemas))$/;
@@ -50,7 +51,7 @@ export class SchemaDocument {
       (node as Json)[decodeURIComponent(step).replace(/~1/g, "/").replace(/~0/g, "~")];
     return [this.root, inner]
       .map((start) => attempt(() => steps.reduce(follow, start)))
-      .find((target) => isRecord(target) || typeof target === "boolean");
+      .find(isSchema);
   }
 
   private copy(source: unknown, outerDraft: number | undefined, isMap: boolean): unknown {

@@ -102,7 +102,7 @@ const CHECK_MAKERS: Record<string, CheckMaker> = {
   },
   multipleOf(multipleOf) {
     if (typeof multipleOf !== "number" || !(multipleOf > 0)) return undefined;
-    // The library has this only within its whole validator, which would double the chunk.
+    // The library has this only within its whole validator, which every dev page would then load.
     const isMultiple = (number: number) => {
       const times = number / multipleOf;
       return Math.abs(times - Math.round(times)) <= ROUNDING_ERROR * Math.abs(times);

@@ -7,13 +7,15 @@ export interface Request {
   postDataBuffer(): Buffer | null;
 }
 
+export interface Reply {
+  status: number;
+  headers: Record<string, string>;
+  body: string | Buffer;
+}
+
 export interface Route {
   fallback(): Promise<void>;
-  fulfill(answer: {
-    status: number;
-    headers: Record<string, string>;
-    body: string | Buffer;
-  }): Promise<void>;
+  fulfill(reply: Reply): Promise<void>;
 }
 
 export interface BrowserContext {

@@ -4,8 +4,8 @@ import { attempt } from "../safely.js";
 import { keptBody } from "../traffic/body.js";
 import { vendorsAt } from "../traffic/decodeRequest.js";
 import type { Answer, TrafficRequest, Vendor } from "../traffic/vendor.js";
-import type { BrowserContext, Request } from "./context.js";
-import { watchNetwork, type RawRequest, type Reply } from "./watchNetwork.js";
+import type { BrowserContext, Reply, Request } from "./context.js";
+import { watchNetwork, type RawRequest } from "./watchNetwork.js";
 
 /** Any route makes Playwright read the bodies that are Blobs, even one that matches nothing. */
 const NO_URL = "avo-inspector://none";

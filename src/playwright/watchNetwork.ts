@@ -1,6 +1,6 @@
 // Playwright never hears of a request that a page makes as it leaves: Chromium sends it after the
 // page is gone. A session with the browser itself does, for all contexts alike.
-import type { BrowserContext } from "./context.js";
+import type { BrowserContext, Reply } from "./context.js";
 
 /** The kinds of request that can outlive their page. */
 const PATTERNS = ["Ping", "XHR", "Fetch"].map((resourceType) => ({ resourceType }));
@@ -35,12 +35,6 @@ export interface RawRequest {
   /** With names in lower case. */
   headers: Record<string, string>;
   bytes: Buffer | null;
-}
-
-export interface Reply {
-  status: number;
-  headers: Record<string, string>;
-  body: string | Buffer;
 }
 
 const ignore = () => undefined;

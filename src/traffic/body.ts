@@ -8,7 +8,7 @@ export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 
 /** How gzip begins once it has been stored as UTF-8 text. */
 const SPOILT_GZIP = "\x1f\ufffd";
-export const ATTACH = 'Record the HAR with content: "attach"';
+const ATTACH = 'Record the HAR with content: "attach"';
 
 export class BodyError extends InputError {
   constructor(
@@ -24,7 +24,7 @@ export class BodyError extends InputError {
 export const isGzip = (bytes: Buffer) => bytes[0] === 0x1f && bytes[1] === 0x8b;
 export const tooLarge = (text?: string) => new BodyError("the body is over 10 MB", text, true);
 
-function inflate(bytes: Buffer): Buffer {
+export function inflate(bytes: Buffer): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: MAX_BODY_BYTES });
   } catch (error) {

@@ -1,7 +1,7 @@
 // An item of a file is known by its content.
 import { isRecord, type Json } from "../eventSpec/rules.js";
 import { readDataLayerItem } from "../plugins/readDataLayerItem.js";
-import { readItem, type Batch } from "./decodeRequest.js";
+import { batchOf, readItem, type Batch } from "./decodeRequest.js";
 import { inspector } from "./inspector.js";
 import { readRecord } from "./recording.js";
 import type { TrafficEvent } from "./vendor.js";
@@ -11,11 +11,7 @@ import { DATA_LAYER, VENDORS } from "./vendors.js";
 export function batchIn(item: unknown): Batch | undefined {
   if (!isRecord(item) || "event" in item || "eventName" in item) return undefined;
   if (![item.batch, item.events, item.data].some(Array.isArray)) return undefined;
-  for (const vendor of VENDORS) {
-    const items = vendor.itemsOf(item);
-    if (items) return { vendor, items };
-  }
-  return undefined;
+  return batchOf(item, VENDORS);
 }
 
 /** A raw event has its properties in `properties`. A dataLayer has them beside `event`. */

@@ -14,9 +14,9 @@ export interface Batch {
 export class UnreadableRequest extends InputError {
   constructor(
     readonly vendor: Vendor,
-    readonly reason: BodyError,
+    message: string,
   ) {
-    super(reason.message);
+    super(message);
   }
 }
 
@@ -33,9 +33,19 @@ export function ownerOf(url: URL, vendors: Vendor[], { text }: BodyError): Vendo
   return vendors.find((vendor) => vendor.ownPaths?.test(pathOf(url))) ?? vendors.find(isLikely);
 }
 
+/** For the first vendor whose shape a parsed body has. */
+export function batchOf(body: unknown, vendors: Vendor[]): Batch | undefined {
+  for (const vendor of vendors) {
+    const items = vendor.itemsOf(body);
+    if (items) return { vendor, items };
+  }
+  return undefined;
+}
+
 /** Throws a BodyError if the body is none of these vendors'. */
 export function findBatch(request: TrafficRequest, vendors: Vendor[]): Batch | undefined {
   const { method, url } = request;
+  if (!vendors.length || !/^(GET|HEAD|POST)$/.test(method)) return undefined;
   for (const vendor of vendors) {
     const items = vendor.itemsOfRequest?.(request);
     if (items) return { vendor, items };
@@ -43,25 +53,20 @@ export function findBatch(request: TrafficRequest, vendors: Vendor[]): Batch | u
   const data = url.searchParams.get("data");
   if (method !== "POST" && !data) return undefined;
   const parsed = parseBody(method === "POST" ? request.body : Buffer.alloc(0), data);
-  for (const vendor of vendors) {
-    const items = vendor.itemsOf(parsed);
-    if (items) return { vendor, items };
-  }
+  const batch = batchOf(parsed, vendors);
+  if (batch) return batch;
   throw new BodyError(`the body must be ${vendors[0].shape ?? "a batch of events"}`, "");
 }
 
 /** Gives nothing for a request that is not analytics. Throws an UnreadableRequest. */
-export function decodeRequest(
-  request: TrafficRequest,
-  vendors = vendorsAt(request.url),
-): Batch | undefined {
-  if (!vendors.length || !/^(GET|HEAD|POST)$/.test(request.method)) return undefined;
+export function decodeRequest(request: TrafficRequest): Batch | undefined {
+  const vendors = vendorsAt(request.url);
   try {
     return findBatch(request, vendors);
   } catch (error) {
     if (!(error instanceof BodyError)) throw error;
     const owner = ownerOf(request.url, vendors, error);
-    if (owner) throw new UnreadableRequest(owner, error);
+    if (owner) throw new UnreadableRequest(owner, error.message);
     return undefined;
   }
 }

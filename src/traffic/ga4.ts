@@ -13,16 +13,24 @@ const ITEM_NUMBERS: Record<string, string> = {
   lp: "index",
 };
 const ITEM_TEXTS: Record<string, string> = {
-  ...{ id: "item_id", nm: "item_name", br: "item_brand", va: "item_variant", ca: "item_category" },
-  ...{ c2: "item_category2", c3: "item_category3", c4: "item_category4", c5: "item_category5" },
-  ...{
-    cp: "coupon",
-    af: "affiliation",
-    ln: "item_list_name",
-    li: "item_list_id",
-    lo: "location_id",
-  },
-  ...{ cn: "creative_name", cs: "creative_slot", pi: "promotion_id", pn: "promotion_name" },
+  id: "item_id",
+  nm: "item_name",
+  br: "item_brand",
+  va: "item_variant",
+  ca: "item_category",
+  c2: "item_category2",
+  c3: "item_category3",
+  c4: "item_category4",
+  c5: "item_category5",
+  cp: "coupon",
+  af: "affiliation",
+  ln: "item_list_name",
+  li: "item_list_id",
+  lo: "location_id",
+  cn: "creative_name",
+  cs: "creative_slot",
+  pi: "promotion_id",
+  pn: "promotion_name",
 };
 
 type Guess = (key: string, value: unknown) => void;

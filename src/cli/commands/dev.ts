@@ -66,7 +66,7 @@ ${INSPECTION_HELP}
       record === undefined ? undefined : openRecorder(record),
     );
     if (values.plan) watchPlan(values.plan, signature, inspector);
-    const { url } = await startServer(inspector, host, Number(port));
+    const url = await startServer(inspector, host, Number(port));
     print([
       `Local Inspector at ${url}`,
       "Open it in a browser, and point the SDK, or an analytics library, at it. Ctrl+C stops it.",

@@ -12,8 +12,9 @@ import { readTextFile } from "./readText.js";
 const PLAN_WORDS =
   /json-schema\.org|self-desc|\b(jsonSchema|self|title)"?\s*:|"rules"\s*:\s*\{\s*"(\$schema|type|properties|events)"|^\s*rules:/m;
 
-function addAll(plan: Plan, path: string, { items, error }: PlanText): void {
+function addFile(plan: Plan, path: string, { items, error }: PlanText): void {
   if (error) throw new InputError(`${path}:${error.line}: ${error.problem}`);
+  if (!items.length) throw new InputError(`${path}:1: the plan is empty.`);
   for (const { item, line } of items) {
     try {
       plan.add(item);
@@ -50,28 +51,19 @@ async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> 
       return "";
     });
     const parsed = await parsePlanText(text, path);
-    const items = parsed.items.filter(({ item }) => isMeantAsPlan(item));
+    const items = parsed.items.map(({ item }) => item);
+    // A file without an extension, such as a licence, need not be data at all.
+    const error = /\.\w+$/.test(path) ? parsed.error : undefined;
     const isIgluPath = /\d+-\d+-\d+$/.test(path);
-    if (
-      !items.length &&
-      !isIgluPath &&
-      !(parsed.error && /\.\w+$/.test(path) && PLAN_WORDS.test(text))
-    ) {
-      if (parsed.error && /\.\w+$/.test(path))
-        warn(`${path} is passed over: ${parsed.error.problem}`);
-      if (parsed.items.some(({ item }) => lacksOnlyTitle(item)))
-        warn(`${path} is passed over: it has no "title".`);
+    if (isIgluPath || items.some(isMeantAsPlan) || (error && PLAN_WORDS.test(text))) {
+      addFile(plan, path, parsed);
+      count++;
       continue;
     }
-    addFile(plan, path, parsed);
-    count++;
+    if (error) warn(`${path} is passed over: ${error.problem}`);
+    if (items.some(lacksOnlyTitle)) warn(`${path} is passed over: it has no "title".`);
   }
   if (!count) throw new InputError(`${folder} holds no tracking plan, as JSON or YAML.`);
-}
-
-function addFile(plan: Plan, path: string, parsed: PlanText): void {
-  addAll(plan, path, parsed);
-  if (!parsed.items.length) throw new InputError(`${path}:1: the plan is empty.`);
 }
 
 /** One plan from files, folders and parsed plans, or none without any. Throws if one is broken. */

@@ -1,7 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { promisify } from "node:util";
-import { gunzip } from "node:zlib";
-import { MAX_BODY_BYTES } from "../../traffic/body.js";
+import { inflate, MAX_BODY_BYTES, tooLarge } from "../../traffic/body.js";
 
 export interface Exchange {
   request: IncomingMessage;
@@ -40,8 +38,6 @@ export function allowOtherOrigins({ headers }: IncomingMessage, response: Server
   response.setHeader("Access-Control-Max-Age", "600");
 }
 
-const tooLarge = () => new HttpError(413, "The body is over 10 MB.");
-
 function readBytes(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
@@ -58,16 +54,11 @@ function readBytes(request: IncomingMessage): Promise<Buffer> {
   });
 }
 
-/** The request's body, gunzipped if it says so. */
+/** The request's body, gunzipped if it says so. Throws a BodyError if it is too large or spoilt. */
 export async function readBody(request: IncomingMessage): Promise<Buffer> {
   const bytes = await readBytes(request);
   const encoding = request.headers["content-encoding"]?.toLowerCase() ?? "identity";
   if (encoding === "identity") return bytes;
   if (encoding !== "gzip") throw new HttpError(400, "Content-Encoding must be gzip, or absent.");
-  try {
-    return await promisify(gunzip)(bytes, { maxOutputLength: MAX_BODY_BYTES });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge();
-    throw new HttpError(400, "The body is not valid gzip.");
-  }
+  return inflate(bytes);
 }

@@ -2,10 +2,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import { isIP, type AddressInfo } from "node:net";
 import { attempt } from "../../safely.js";
 import { causeOf, InputError } from "../../InputError.js";
+import { BodyError } from "../../traffic/body.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
-import { ingestRoutes } from "./ingestRoutes.js";
 import { settingsAt } from "./librarySettings.js";
 import type { LocalInspector } from "./LocalInspector.js";
+import { openRoutes } from "./openRoutes.js";
 import { pageRoutes } from "./pageRoutes.js";
 import { takeTraffic } from "./takeTraffic.js";
 
@@ -33,13 +34,21 @@ function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): voi
   }
 }
 
+function refusalOf(error: unknown): HttpError {
+  if (error instanceof HttpError) return error;
+  if (!(error instanceof BodyError)) return new HttpError(500, causeOf(error));
+  const { message, isTooLarge } = error;
+  return new HttpError(isTooLarge ? 413 : 400, `${message[0].toUpperCase()}${message.slice(1)}.`);
+}
+
+/** Gives the server's URL. */
 export async function startServer(
   inspector: LocalInspector,
   host: string,
   port: number,
-): Promise<{ url: string; close(): void }> {
+): Promise<string> {
   const closed = pageRoutes(inspector);
-  const routes = { ...ingestRoutes(inspector), ...closed };
+  const routes = { ...openRoutes(inspector), ...closed };
   const hasPath = (some: typeof routes, path: string) =>
     Object.keys(some).some((key) => key.split(" ")[1] === path);
 
@@ -71,8 +80,8 @@ export async function startServer(
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, (request, response) => {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
     handle(request, response).catch((error: unknown) => {
-      const status = error instanceof HttpError ? error.status : 500;
-      sendJson(response, status, JSON.stringify({ error: causeOf(error) }));
+      const { status, message } = refusalOf(error);
+      sendJson(response, status, JSON.stringify({ error: message }));
     });
   });
   await new Promise<void>((resolve, reject) => {
@@ -83,8 +92,5 @@ export async function startServer(
   });
 
   const shown = isEveryAddress(host) ? "localhost" : isIP(host) === 6 ? `[${host}]` : host;
-  return {
-    url: `http://${shown}:${(server.address() as AddressInfo).port}`,
-    close: () => server.close().closeAllConnections(),
-  };
+  return `http://${shown}:${(server.address() as AddressInfo).port}`;
 }

@@ -22,14 +22,10 @@ function decode(request: TrafficRequest, path: string): Batch {
   // Snowplow's may be any two steps, so that only a body shows a path to be meant for it.
   const isRoute = vendors.some((vendor) => vendor !== snowplow || vendor.ownPaths!.test(path));
   try {
-    const batch =
-      /^(GET|HEAD|POST)$/.test(method) && vendors.length ? findBatch(request, vendors) : undefined;
+    const batch = findBatch(request, vendors);
     if (batch) return batch;
   } catch (error) {
-    if (!(error instanceof BodyError)) throw error;
-    if (isRoute || ownerOf(url, vendors, error)) {
-      throw new HttpError(error.isTooLarge ? 413 : 400, `T${error.message.slice(1)}.`);
-    }
+    if (!(error instanceof BodyError) || isRoute || ownerOf(url, vendors, error)) throw error;
   }
   if (COLLECTOR_PATH.test(path) && /^(GET|HEAD)$/.test(method)) {
     return { vendor: snowplow, items: [Object.fromEntries(url.searchParams)] };

@@ -3,7 +3,7 @@ import { HttpError, sendJson, type Routes } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
 
 /** What SDKs and libraries ask of their hosts beside taking events. Any origin may call these. */
-export function ingestRoutes(inspector: LocalInspector): Routes {
+export function openRoutes(inspector: LocalInspector): Routes {
   return {
     "GET /trackingPlan/eventSpec"({ query, response }) {
       if (!query.eventName) throw new HttpError(400, "The eventName parameter is missing.");
