@@ -271,6 +271,17 @@ export function delivery({ AvoInspector, api, output, create }) {
     expect(output.warn).toEqual([[expect.stringContaining("oldest")]]);
   });
 
+  test("ends a flush although the clock jumps while a batch is being gzipped", async () => {
+    const inspector = create();
+    const names = numbered(20);
+    for (const name of names) inspector.trackSchemaFromEvent(name, {});
+    inspector.flush();
+    jest.spyOn(Date, "now").mockReturnValue(Date.now() + 60_000);
+    inspector.trackSchemaFromEvent("last", {});
+    expect(await inspector.flush()).toBe(true);
+    expect(new Set(api.names())).toEqual(new Set([...names, "last"]));
+  });
+
   test("ends a flush although events keep coming", async () => {
     const inspector = create();
     api.answer = () => {
