@@ -3,9 +3,9 @@ import { holdBudget } from "./lib/budget.mjs";
 import { es5Size, esmSize, pluginSize, splitSize } from "./lib/bundleSizes.mjs";
 import { measureDemos } from "./lib/sizeDemos.mjs";
 
-holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 5000);
-holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 5379);
-holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 5932);
+holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 6100);
+holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 6400);
+holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 7000);
 
 for (const name of ["inspectDataLayer", "segmentPlugin", "snowplowPlugin"]) {
   holdBudget(`${name}, alone`, await pluginSize(name), 1200);

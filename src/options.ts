@@ -83,3 +83,8 @@ export function setNumber(
   tuning[name] = Math.max(value, name === "batchSize" ? 1 : 0);
   if (tuning.onChange) tuning.onChange();
 }
+
+/** As in 3.x, a timeout of 0 is no limit. */
+export function toLimit(ms: number): number {
+  return ms > 0 ? Number(ms) : Infinity;
+}

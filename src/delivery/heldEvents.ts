@@ -1,31 +1,32 @@
 // Dev and staging only: an event keeps its place in the queue while it is validated and encrypted.
-import { mark, State, toJson, type Entry } from "./eventQueue.js";
+import { isWaiting, mark, toJson, type Entry } from "./eventQueue.js";
 
 /** Ends the hold. `replacement` is the event with its ids and ciphertexts. */
-export type Release = (isKept: boolean, replacement?: unknown, isUrgent?: boolean) => void;
+export type Release = (isKept: boolean, replacement?: unknown, isValidated?: boolean) => void;
 
-/** Holds the newest entry, if there is one. */
+/** The hold ends at `until` anyway: on a server, the work can die with its request. */
 export function hold(
   queue: Entry[],
-  limitMs: number,
-  onRelease: (isUrgent?: boolean) => void,
+  entry: Entry | undefined,
+  until: number,
+  onRelease: () => void,
 ): Release {
-  const entry = queue[queue.length - 1];
-  if (!entry) return () => {};
-  // A time, since on a server the work can die with its request, and never release the entry.
-  entry.heldUntil = Date.now() + limitMs;
+  if (entry) entry.heldUntil = until;
 
-  return (isKept, replacement, isUrgent) => {
-    entry.heldUntil = 0;
-    if (entry.state !== State.Waiting) return;
+  return (isKept, replacement, isValidated) => {
+    if (!entry) return;
+    entry.heldUntil = undefined;
+    if (!isWaiting(entry)) return;
+    entry.isValidated = isValidated;
     if (replacement) entry.text = toJson(replacement);
-    if (!isKept) mark(queue, [entry], State.Accepted);
-    onRelease(isUrgent);
+    if (!isKept) mark(queue, [entry], "accepted");
+    // In a microtask, so that events released together share a request.
+    Promise.resolve().then(onRelease);
   };
 }
 
 /** How many entries come before the first that is held, so that events keep their order. */
-export function countReady(entries: Entry[]): number {
-  const index = entries.findIndex((entry) => entry.heldUntil! > Date.now());
+export function countReady(entries: Entry[], now: number): number {
+  const index = entries.findIndex((entry) => entry.heldUntil! > now);
   return index < 0 ? entries.length : index;
 }

@@ -2,11 +2,6 @@
 import { attempt } from "../safely.js";
 import { attemptOutsideZone } from "./timers.js";
 
-export interface Page {
-  /** Whether it has gone: for good, or into the back/forward cache. */
-  hasLeft: boolean;
-}
-
 export function isPage(): boolean {
   return typeof document !== "undefined";
 }
@@ -27,8 +22,8 @@ export function canKeepAlive(): boolean | undefined {
  * Chromium rejects a dying page's requests, though it goes on to send the keepalive ones. We hear
  * of it after anyone's `pagehide` listener or, in a window that closed itself, before them all.
  */
-export function isBeingTornDown(page: Page): boolean | undefined {
-  return attempt(() => window.closed || (!page.hasLeft && window.event!.type === "pagehide"));
+export function isBeingTornDown(hasHeardPagehide: boolean): boolean | undefined {
+  return attempt(() => window.closed || (!hasHeardPagehide && window.event!.type === "pagehide"));
 }
 
 /** Adds or removes the listeners, wherever the global object has events. */

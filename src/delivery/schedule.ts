@@ -1,61 +1,72 @@
-// When is it sent: at the batch size, after the flush time, or after the wait that follows a failure.
+// When does the next request go? It is worked out afresh after every change, and never kept.
 import type { Settings } from "../settings.js";
-import type { Entry } from "./eventQueue.js";
-import { later, type Timer } from "./timers.js";
+import { AT_ONCE, NEVER } from "./clock.js";
+import { lastOf, type Entry } from "./eventQueue.js";
+import type { State } from "./state.js";
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 /** About four minutes of them. Under an ad blocker, an idle page would otherwise try for ever. */
 const MAX_IDLE_RETRIES = 9;
+const FIRST_ECHO_WAIT_MS = 1000;
 
-export interface Schedule {
-  /** How many requests in a row have failed. */
-  failures: number;
-  isDue(): boolean;
-  /** Makes the next batch due after this long, whatever was planned. `Infinity` plans nothing. */
-  wait(ms: number): void;
-  /** An event was queued. */
-  onEvent(): void;
-  onAnswer(hasFailed: boolean): void;
+/** The time of the next ordinary request. */
+export function nextSendAt(state: State, settings: Settings): number {
+  // One request at a time keeps the events in order. Its end is a change like any other.
+  if (!state.queue.length || state.batches.length || state.hasLeft) return NEVER;
+  const dueAt = state.failures ? nextRetryAt(state) : nextBatchAt(state.queue, settings);
+  // #region full
+  const { heldUntil = AT_ONCE } = state.queue[0];
+  if (heldUntil > dueAt) return Math.max(heldUntil, state.pausedUntil);
+  // #endregion
+  return Math.max(dueAt, state.pausedUntil);
 }
 
-/** Doubles with each failure. The jitter keeps all visitors from coming back at once. */
-function retryWait(earlierFailures: number): number {
-  return Math.min(
-    FIRST_RETRY_MS * 2 ** earlierFailures * (1 + Math.random() / 2),
-    LONGEST_RETRY_MS,
-  );
+function nextRetryAt(state: State): number {
+  return state.idleFailures > MAX_IDLE_RETRIES ? NEVER : state.retryAt;
 }
 
-export function createSchedule(settings: Settings, queue: Entry[], onDue: () => void): Schedule {
-  /** Kept beside the timer, which on a server can die with the request that began it. */
-  let dueAt = Infinity;
-  let timer: Timer;
-  let idleRetries = 0;
+function nextBatchAt(queue: Entry[], settings: Settings): number {
+  if (queue.some((entry) => entry.isDue)) return AT_ONCE;
+  const flushAt = queue[0].queuedAt + settings.batchFlushSeconds * 1000;
+  return isFull(queue, settings) ? Math.min(flushAt, echoEndsAt(queue)) : flushAt;
+}
 
-  function wait(ms: number): void {
-    clearTimeout(timer);
-    dueAt = ms && Date.now() + ms;
-    if (!ms || ms === Infinity) return;
-    timer = later(() => {
-      wait(0);
-      onDue();
-    }, ms);
-  }
+function isFull(queue: Entry[], settings: Settings): boolean {
+  // #region full
+  if (queue.some((entry) => entry.isValidated)) return true;
+  // #endregion
+  return queue.length >= settings.batchSize;
+}
 
-  const schedule: Schedule = {
-    failures: 0,
-    isDue: () => Date.now() >= dueAt || (!schedule.failures && queue.length >= settings.batchSize),
-    wait,
-    onEvent() {
-      idleRetries = 0;
-      if (dueAt === Infinity) wait(schedule.failures ? 0 : settings.batchFlushSeconds * 1000);
-    },
-    onAnswer(hasFailed) {
-      if (hasFailed)
-        wait(idleRetries++ < MAX_IDLE_RETRIES ? retryWait(schedule.failures) : Infinity);
-      schedule.failures = hasFailed ? schedule.failures + 1 : 0;
-    },
-  };
-  return schedule;
+/**
+ * An app that tracks the answer to every `fetch` answers each of our requests with a new event.
+ * From the second such echo on, each waits four times as long. Any other event ends the wait.
+ */
+export function echoEndsAt(queue: Entry[]): number {
+  const { echoes, queuedAt } = lastOf(queue)!;
+  return echoes < 2 ? AT_ONCE : queuedAt + FIRST_ECHO_WAIT_MS * 4 ** (echoes - 2);
+}
+
+/** An event is an echo if it comes while one of its name is the last to be under way. */
+export function countEchoes(state: State, name: string): number {
+  const sent = lastOf(lastOf(state.batches) || []);
+  return sent && sent.name === name ? sent.echoes + 1 : 0;
+}
+
+/** The wait doubles with each failure. The jitter keeps all visitors from coming back at once. */
+export function noteFailure(state: State, now: number): void {
+  const wait = FIRST_RETRY_MS * 2 ** state.failures * (1 + Math.random() / 2);
+  state.retryAt = now + Math.min(wait, LONGEST_RETRY_MS);
+  state.failures++;
+  state.idleFailures++;
+}
+
+export function endRetryWait(state: State): void {
+  state.retryAt = AT_ONCE;
+  state.idleFailures = 0;
+}
+
+export function makeDue(entries: Entry[]): void {
+  entries.forEach((entry) => (entry.isDue = true));
 }

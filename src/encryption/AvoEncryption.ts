@@ -1,5 +1,6 @@
 import type { ParsedEvent, Values } from "../AvoSchemaParser.js";
 import { describedItems } from "../describedItems.js";
+import { loadChunk } from "../loadChunk.js";
 import { attempt, log } from "../safely.js";
 import type { EventProperty, ListChild } from "../types.js";
 import { FORMAT_VERSION, IV_BYTES, parseHex, TAG_BYTES, type Session } from "./format.js";
@@ -51,7 +52,10 @@ async function openSessions(publicKey: string): Promise<() => Session | Promise<
     throw new Error("publicEncryptionKey must be a P-256 public key in hex, of 65 or 33 bytes.");
   }
   const hasWebCrypto = attempt(() => crypto.subtle);
-  const noble = hasWebCrypto && key.length === 65 ? undefined : await import("./nobleCrypto.js");
+  const noble =
+    hasWebCrypto && key.length === 65
+      ? undefined
+      : await loadChunk(() => import("./nobleCrypto.js"));
   try {
     const point = noble ? noble.uncompress(key) : key;
     return hasWebCrypto ? await webCryptoSessions(point) : noble!.nobleSessions(point);

@@ -3,8 +3,7 @@ import { readSpec } from "./readSpec.js";
 import { isTest } from "./reportViolations.js";
 import type { Spec, Warn } from "./rules.js";
 
-/** Later events wait behind this one, whatever `networkTimeout` is. */
-export const LONGEST_TIMEOUT_MS = 60_000;
+export const SPEC_PATH = "/trackingPlan/eventSpec";
 
 export interface SpecQuery {
   apiKey: string;
@@ -40,20 +39,17 @@ export async function fetchSpec(
   const controller = attempt(() => new AbortController());
   let timer: ReturnType<typeof setTimeout> | undefined;
   const timeout = new Promise<never>((_, reject) => {
-    timer = setTimeout(
-      () => {
-        reject(new Error(`no reply within ${timeoutMs} ms`));
-        controller?.abort();
-      },
-      Math.min(timeoutMs, LONGEST_TIMEOUT_MS),
-    );
+    timer = setTimeout(() => {
+      reject(new Error(`no reply within ${timeoutMs} ms`));
+      controller?.abort();
+    }, timeoutMs);
   });
 
   try {
     const search = Object.entries(query).map(
       ([key, value]) => `${key}=${encodeURIComponent(value)}`,
     );
-    const url = `${endpoint}/trackingPlan/eventSpec?${search.join("&")}`;
+    const url = `${endpoint}${SPEC_PATH}?${search.join("&")}`;
     const reply = await Promise.race([download(url, controller?.signal), timeout]);
     return reply === null ? undefined : readSpec(reply, warn);
   } catch (error) {

@@ -1,4 +1,3 @@
-import { LONGEST_TIMEOUT_MS } from "./AvoEventSpecFetcher.js";
 import type { Spec } from "./rules.js";
 
 /** Short, so that a change to the plan shows while its author is still looking. */
@@ -39,7 +38,7 @@ export class EventSpecCache {
         if (this.entries.get(eventName) === entry) this.entries.delete(eventName);
         resolve(this.get(eventName, timeoutMs, load));
       };
-      const timer = setTimeout(retry, Math.min(timeoutMs, LONGEST_TIMEOUT_MS) + GRACE_MS);
+      const timer = setTimeout(retry, timeoutMs + GRACE_MS);
       entry.answer.then(resolve).then(() => clearTimeout(timer));
     });
   }

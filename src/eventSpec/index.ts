@@ -2,10 +2,11 @@ import type { ParsedEvent } from "../AvoSchemaParser.js";
 import { attempt, log } from "../safely.js";
 import type { Settings } from "../settings.js";
 import type { EventProperty, IgluNames, WireEvent } from "../types.js";
-import { fetchSpec } from "./AvoEventSpecFetcher.js";
+import { fetchSpec, SPEC_PATH } from "./AvoEventSpecFetcher.js";
 import { withAllIds, withWireIds } from "./eventIds.js";
 import { EventSpecCache } from "./EventSpecCache.js";
 import { validateEvent } from "./EventValidator.js";
+import { LONGEST_SPEC_WAIT_MS } from "./longestSpecWait.js";
 import { failTest, isTest, logViolations, type ViolationHandler } from "./reportViolations.js";
 import type { Spec, SpecSource, Warn } from "./rules.js";
 import { createWarn, gatherWarnings, unlessTestIsOver } from "./warnings.js";
@@ -51,7 +52,9 @@ export function createValidator(
   }
 
   function findHostedSpec({ apiKey, streamId, eventName }: WireEvent) {
-    const timeoutMs = settings.timeout();
+    // An app that names events after its requests would get a new one from each that we make.
+    if (eventName.includes(SPEC_PATH)) return undefined;
+    const timeoutMs = Math.min(settings.timeout(), LONGEST_SPEC_WAIT_MS);
     return cache.get(eventName, timeoutMs, () =>
       fetchSpec(settings.endpoint!, { apiKey, streamId, eventName }, timeoutMs, warn),
     );

@@ -1,5 +1,6 @@
 // Generated from src/AvoDeduplicator.ts by `npm run sync:lite`. Do not edit.
 import type { ParsedEvent } from "./AvoSchemaParserLite.js";
+import { readTime } from "../delivery/clock.js";
 import { isContainer, typeOf } from "../typeOf.js";
 
 /** Codegen and the app's own wrapper report the same event within this time. */
@@ -23,8 +24,7 @@ export function createDeduplicator(): (
   const codegen: Call[] = [];
 
   return (eventName, event, isCodegen) => {
-    // Unlike the date, this clock cannot be set.
-    const time = (typeof performance === "undefined" ? Date : performance).now();
+    const time = readTime();
     const own = isCodegen ? codegen : manual;
     const others = isCodegen ? manual : codegen;
     [own, others].forEach((calls) => {

@@ -6,7 +6,7 @@ import { createTracker, type Track } from "./AvoTrackerLite.js";
 import { createBatcher, type Batcher } from "./AvoBatcherLite.js";
 import { createStorage, findLocalStorage, type AvoStorage } from "./AvoStorageLite.js";
 import { log } from "../safely.js";
-import { readOptions, setNumber, type AvoInspectorOptions } from "./optionsLite.js";
+import { readOptions, setNumber, toLimit, type AvoInspectorOptions } from "./optionsLite.js";
 import type { Settings, Tuning } from "../settings.js";
 import type { EventProperty } from "../types.js";
 
@@ -24,7 +24,7 @@ function guard(action: () => EventProperty[] | Promise<EventProperty[]>): Promis
 }
 
 export class AvoInspectorLite {
-  /** How many milliseconds a request may take, for all instances. */
+  /** How many milliseconds `flush()` and validation wait for an answer; 0 is no limit. */
   static networkTimeout = 2000;
   /** The newest instance's storage. */
   static avoStorage: AvoStorage;
@@ -60,15 +60,13 @@ export class AvoInspectorLite {
 
   /** Throws if `apiKey` or `version` is blank. Nothing else in this class throws. */
   constructor(options: AvoInspectorOptions) {
-    const settings = readOptions(options, () => AvoInspectorLite.networkTimeout);
+    const settings = readOptions(options, () => toLimit(AvoInspectorLite.networkTimeout));
     const storage = createStorage(options.persist, settings.suffix);
     const streamId = createStreamId(storage);
-    const batcher = createBatcher(
-      settings,
-      settings.endpoint !== null && findLocalStorage(options.persist),
-    );
-    // Now, so that the first track call finds the id in memory.
-    if (settings.endpoint !== null) streamId();
+    const local = settings.endpoint === null ? undefined : findLocalStorage(options.persist);
+    const batcher = createBatcher(settings, storage, local);
+    // Now, to spare the first track call. Not on a server: Next.js forbids a prerender the date.
+    if (local) streamId();
 
     newest = this.settings = settings;
     AvoInspectorLite.avoStorage = this.storage = storage;
@@ -133,10 +131,9 @@ export class AvoInspectorLite {
    */
   destroy(options?: { discard?: boolean }): Promise<boolean> {
     this.settings.isDestroyed = true;
-    if (options && options.discard) {
-      this.settings.isDiscarded = true;
-      removeStreamId(this.storage);
-    }
-    return this.batcher.flush();
+    if (options && options.discard) this.settings.isDiscarded = true;
+    const flushed = this.batcher.flush();
+    if (options && options.discard) removeStreamId(this.storage);
+    return flushed;
   }
 }

@@ -1,5 +1,6 @@
 // Generated from src/AvoStreamId.ts by `npm run sync:lite`. Do not edit.
 import type { AvoStorage } from "./AvoStorageLite.js";
+import { LEDGER_KEY } from "./leaseLite.js";
 import { uuid } from "../uuid.js";
 
 const ID_KEY = "AvoInspectorStreamId";
@@ -17,7 +18,7 @@ export function createStreamId(storage: AvoStorage): () => string {
 
   return () => {
     const now = Date.now();
-    if (now - syncedAt > SYNC_MS) {
+    if (Math.abs(now - syncedAt) > SYNC_MS) {
       const isWithin = (key: string, hours: number) =>
         now - storage.getItem<number>(key)! <= hours * HOUR_MS;
       id = storage.getItem(ID_KEY);
@@ -35,6 +36,7 @@ export function createStreamId(storage: AvoStorage): () => string {
   };
 }
 
+/** With the ledger of adoptions, which is all else that outlasts the queue. */
 export function removeStreamId(storage: AvoStorage): void {
-  [ID_KEY, CREATED_KEY, ACTIVITY_KEY].forEach(storage.removeItem);
+  [ID_KEY, CREATED_KEY, ACTIVITY_KEY, LEDGER_KEY].forEach(storage.removeItem);
 }

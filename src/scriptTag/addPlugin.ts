@@ -1,5 +1,5 @@
 import { attempt, log } from "../safely.js";
-import { addScript, page } from "./stub.js";
+import { addScript, isScriptUrl, page, type ScriptUrl } from "./stub.js";
 
 /** A slow plugin holds up the ones after it for no longer than this. */
 const TIMEOUT_MS = 5000;
@@ -24,7 +24,7 @@ function lookUp(source: unknown, name: unknown): { owner?: unknown; plugin: unkn
     return { owner, plugin };
   }
 
-  if (typeof source === "string") return follow(page(), path);
+  if (isScriptUrl(source)) return follow(page(), path);
   const found = follow(source, path);
   return found.plugin ? found : follow(source, path.slice(-1));
 }
@@ -34,14 +34,15 @@ export function createAddPlugin(inspector: unknown): AddPlugin {
   /** Each starts a plugin. The first is under way. */
   const waiting: (() => void)[] = [];
 
-  function load(url: string): Promise<unknown> {
-    return (scripts[url] =
-      scripts[url] ||
-      new Promise((resolve, reject) => {
-        const script = addScript(url);
-        script.onload = resolve;
-        script.onerror = () => reject(new Error("Could not load " + url));
-      }));
+  /** Throws where Trusted Types refuse the URL, so a trusted one can still follow. */
+  function load(url: ScriptUrl): Promise<unknown> {
+    const key = String(url);
+    if (key in scripts) return scripts[key];
+    const script = addScript(url);
+    return (scripts[key] = new Promise((resolve, reject) => {
+      script.onload = resolve;
+      script.onerror = () => reject(new Error("Could not load " + key));
+    }));
   }
 
   return (source, name, args) => {
@@ -76,7 +77,8 @@ export function createAddPlugin(inspector: unknown): AddPlugin {
         else finish();
       }
 
-      if (typeof source === "string") load(source).then(run).catch(skip);
+      if (isScriptUrl(source))
+        new Promise((resolve) => resolve(load(source))).then(run).catch(skip);
       // At once, so that it is in place for the calls that follow.
       else new Promise(run).catch(skip);
     }

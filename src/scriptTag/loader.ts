@@ -1,17 +1,22 @@
-import { addScript, METHODS, page, type Stub } from "./stub.js";
+import { addScript, METHODS, page, type ScriptUrl, type Stub } from "./stub.js";
 
 function createStub(): Stub {
   const stub = [] as unknown as Stub;
   METHODS.forEach((method) => {
     stub[method] = (...args: unknown[]) => void stub.push(([method] as unknown[]).concat(args));
   });
-  stub.load = (url?: string) => {
+  stub.load = (url?: ScriptUrl) => {
     if (!url) {
       return console.error(
         "[Avo Inspector] load() needs the URL of inspector.min.js on your host.",
       );
     }
-    addScript(url).onerror = () => console.error("[Avo Inspector] Could not load " + url);
+    const failure = "[Avo Inspector] Could not load " + url;
+    try {
+      addScript(url).onerror = () => console.error(failure);
+    } catch (error) {
+      console.error(failure + ": " + (error as Error).message);
+    }
   };
   return stub;
 }

@@ -5,13 +5,24 @@ export interface Stub extends Array<unknown> {
 
 export const page = () => window as unknown as Record<string, unknown>;
 
-export function addScript(url: string): HTMLScriptElement {
+/** A string, or a `TrustedScriptURL`, which has to reach `src` as it is. */
+export type ScriptUrl = string | object;
+
+export function isScriptUrl(value: unknown): value is ScriptUrl {
+  return (
+    typeof value === "string" ||
+    Object.prototype.toString.call(value) === "[object TrustedScriptURL]"
+  );
+}
+
+/** Throws if the page requires Trusted Types and the URL is a string. */
+export function addScript(url: ScriptUrl): HTMLScriptElement {
   const script = document.createElement("script");
   // Under a nonce-based Content-Security-Policy, a new script needs the page's nonce too.
   const trusted = document.querySelector<HTMLScriptElement>("script[nonce]");
   if (trusted) script.nonce = trusted.nonce;
   script.async = true;
-  script.src = url;
+  script.src = url as string;
   return document.head.appendChild(script);
 }
 

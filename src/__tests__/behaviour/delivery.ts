@@ -1,5 +1,5 @@
 import { listenOnLoopback } from "../helpers/api";
-import { eventually, never, numbered, sleep } from "../helpers/wait";
+import { eventually, numbered, sleep } from "../helpers/wait";
 
 export function delivery({ AvoInspector, api, output, create }) {
   function track(names, inspector = create()) {
@@ -109,13 +109,16 @@ export function delivery({ AvoInspector, api, output, create }) {
     expect(output.warn).toEqual([[expect.stringContaining("400")]]);
   });
 
-  test("gives up on a silent API after networkTimeout, and gives a retry longer", async () => {
+  test("ends a flush after networkTimeout, and still hears the answer", async () => {
     AvoInspector.networkTimeout = 20;
-    api.answer = () => ({ status: 500, wait: never });
+    let answer;
+    api.answer = () => ({ wait: new Promise((resolve) => (answer = resolve)) });
     const inspector = track(["A"]);
     expect(await inspector.flush()).toBe(false);
-    api.answer = () => ({ wait: sleep(100) });
+    await eventually(() => answer());
+    AvoInspector.networkTimeout = 0;
     expect(await inspector.flush()).toBe(true);
+    expect(api.names()).toEqual(["A"]);
   });
 
   test("takes an endless networkTimeout as no limit", async () => {

@@ -1,4 +1,5 @@
 import { entries, useSdk } from "../helpers/sdk";
+import { coincidences } from "./coincidences";
 import { deduplication } from "./deduplication";
 import { delivery } from "./delivery";
 import { options } from "./options";
@@ -8,7 +9,7 @@ import { schema } from "./schema";
 export function describeBehaviour() {
   describe.each(entries)("%s", (_, entry) => {
     const sdk = { ...entry, ...useSdk(entry) };
-    for (const topic of [options, schema, deduplication, delivery]) {
+    for (const topic of [options, schema, deduplication, delivery, coincidences]) {
       describe(topic.name, () => topic(sdk));
     }
   });

@@ -184,6 +184,41 @@ describeInChromium("the script tag", () => {
     await eventually(() => expect(api.events).toMatchObject([{ validatedBranchId: "main" }]));
   });
 
+  describe("where Trusted Types are required", () => {
+    function openWith(code) {
+      site.files["/plugin.js"] = "self.say = (inspector) => inspector.trackSchemaFromEvent('P')";
+      site.files["/"] = {
+        headers: { "Content-Security-Policy": "require-trusted-types-for 'script'" },
+        body: `<script>${built("loader.min.js")};${settings()} inspector.setBatchSize(1);
+          const policy = trustedTypes.createPolicy("app", { createScriptURL: (url) => url });
+          ${code}; self.carriedOn = true</script>`,
+      };
+      return site.open();
+    }
+
+    test("takes trusted URLs, and sends unvalidated with one warning", async () => {
+      await openWith(`inspector.trackSchemaFromEvent("A");
+        inspector.addPlugin(policy.createScriptURL("/plugin.js"), "say");
+        inspector.load(policy.createScriptURL("/avo/inspector.min.js"))`);
+      await expectNames(["A", "P"]);
+      expect(site.messages).toEqual([expect.stringMatching(/^warning: .*Validation could not/)]);
+    });
+
+    test("gives one error for load() with a string, and the script carries on", async () => {
+      const page = await openWith('inspector.load("/avo/inspector.min.js")');
+      expect(await page.evaluate(() => self.carriedOn)).toBe(true);
+      expect(site.messages).toEqual([expect.stringMatching(/^error: .*TrustedScriptURL/)]);
+    });
+
+    test("skips a plugin whose URL is a string", async () => {
+      await openWith(`inspector.addPlugin("/plugin.js", "say");
+        inspector.addPlugin(policy.createScriptURL("/plugin.js"), "say");
+        inspector.load(policy.createScriptURL("/avo/inspector.lite.min.js"))`);
+      await expectNames(["P"]);
+      expect(site.messages).toEqual([expect.stringContaining("TrustedScriptURL")]);
+    });
+  });
+
   test("the GTM example inspects the dataLayer, even if it fires twice", async () => {
     const tag = gtmTag
       .replace(/https:[^"]+/, "/avo")

@@ -5,7 +5,9 @@ import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
 import { eventually, numbered, sleep } from "../helpers/wait";
 import legacyEvents from "../vectors/event.json";
 
-const released = readFileSync(join(__dirname, "../vectors/lite-1ac1936.min.js"), "utf8");
+const RELEASES = ["1ac1936", "1d0aad4"];
+const liteOf = (commit) =>
+  readFileSync(join(__dirname, `../vectors/lite-${commit}.min.js`), "utf8");
 
 describeInChromium.each(ENTRIES)("%s", (entry) => {
   const { site, api, visit, flush, leave, storedNames, expectOnce } = useSdkPages(entry);
@@ -175,10 +177,11 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     await page.evaluate(() => localStorage.setItem("own", "x".repeat(4e6)));
   });
 
-  describe.each(origins)("beside the release of commit 1ac1936, on %s", (key) => {
+  const pairs = RELEASES.flatMap((commit) => origins.map((key) => [commit, key]));
+  describe.each(pairs)("beside the release of commit %s, on %s", (commit, key) => {
     async function visitReleased(names) {
       const page = await site.open("/app", site[key]);
-      await page.addScriptTag({ content: released });
+      await page.addScriptTag({ content: liteOf(commit) });
       await page.evaluate((names) => {
         self.entries.released = self.Released;
         self.inspector = self.create({}, "released");
@@ -192,12 +195,15 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
       const page = await visitReleased(numbered(1000));
       await page.evaluate(() => self.inspector.destroy());
       const stored = await page.evaluate(() =>
-        Object.values(localStorage).find((text) => text.includes("leaseEnd")),
+        Object.keys(localStorage)
+          .filter((key) => key.includes("Queue"))
+          .sort()
+          .flatMap((key) => JSON.parse(localStorage[key]).events),
       );
       api.answer = () => ({});
       await visit({ page, origin: site[key] });
       await expectOnce(numbered(1000));
-      expect(api.events).toEqual(JSON.parse(stored).events);
+      expect(api.events).toEqual(stored);
     });
 
     test("lets each live tab keep its own queue", async () => {

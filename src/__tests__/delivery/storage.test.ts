@@ -177,6 +177,64 @@ describe.each(entries)("%s", (name, entry) => {
     expect(api.names()).toEqual(["A"]);
   });
 
+  describe("over minutes", () => {
+    let sent;
+    const pass = (seconds) => jest.advanceTimersByTimeAsync(seconds * 1000);
+    const keyOf = (id) => `AvoInspectorQueueV1:${api.url}:${id.repeat(36)}`;
+    const storeQueue = (leaseEnd) =>
+      (localStorage[keyOf("1")] = JSON.stringify({ leaseEnd, events: [{ eventName: "left" }] }));
+
+    beforeEach(() => {
+      sent = [];
+      jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
+      jest.spyOn(globalThis, "CompressionStream").mockImplementation(() => ({}));
+      jest.spyOn(globalThis, "fetch").mockImplementation(async (_, { body }) => {
+        sent.push(...JSON.parse(body).map((event) => event.eventName));
+        return { status: 200, json: async () => ({}) };
+      });
+    });
+
+    test.each([
+      [120, 58],
+      [3600, 900],
+    ])("with a flush time of %i s, survives a clear() after %i s", async (flushTime, wait) => {
+      const inspector = create();
+      inspector.setBatchFlushSeconds(flushTime);
+      for (const each of numbered(5)) inspector.trackSchemaFromEvent(each, {});
+      await pass(wait);
+      localStorage.clear();
+      inspector.trackSchemaFromEvent("last", {});
+      await pass(flushTime);
+      expect(sent).toEqual([...numbered(5), "last"]);
+    });
+
+    test("renews its lease, so that a later page leaves its waiting events alone", async () => {
+      const inspector = create();
+      inspector.setBatchFlushSeconds(300);
+      inspector.trackSchemaFromEvent("A", {});
+      await pass(200);
+      create();
+      await pass(90);
+      expect(sent).toEqual([]);
+      await pass(20);
+      expect(sent).toEqual(["A"]);
+    });
+
+    test("adopts within a minute a queue that was stored under a clock far ahead", async () => {
+      storeQueue(Date.now() + 14 * 24 * HOUR);
+      create();
+      await pass(60);
+      expect(sent).toEqual(["left"]);
+    });
+
+    test("sends what it has adopted at once, whatever the batch size becomes", async () => {
+      storeQueue(0);
+      create().setBatchSize(50);
+      await pass(1);
+      expect(sent).toEqual(["left"]);
+    });
+  });
+
   test("lets a test run its fake timers dry", async () => {
     jest.useFakeTimers();
     jest.spyOn(globalThis, "fetch").mockResolvedValue({ status: 200, json: async () => ({}) });
