@@ -53,7 +53,7 @@ function pruneTypes(folder, entries) {
 
 function buildTypes(compile) {
   const entries = ["src/index.ts", "src/lite/index.ts", "src/plugins/index.ts"];
-  const forNode = [...entries, "src/playwright/index.ts"];
+  const forNode = [...entries, "src/tools/playwright/index.ts"];
   compile("tsconfig.json", { files: forNode, declaration: true, emitDeclarationOnly: true });
   pruneTypes("dist", forNode);
   // ESM's are copies, which the nearest package.json tells apart.
@@ -68,7 +68,7 @@ async function buildModules(compile) {
   const outDir = ".build/es2017";
   // Node takes newer syntax. What browsers load as well is then written over.
   compile("tsconfig.esm.json", {
-    files: sources("playwright/index", "cli/bin"),
+    files: sources("tools/playwright/index", "tools/cli/bin"),
     outDir,
     target: ScriptTarget.ES2021,
   });
@@ -86,13 +86,14 @@ async function buildModules(compile) {
   compile("tsconfig.esm.json", { files: ["src/plugins/index.ts"] });
   // Bundlers read the nearest package.json, so this one repeats sideEffects.
   writeFileSync("dist/esm/package.json", '{ "type": "module", "sideEffects": false }\n');
-  chmodSync("dist/cli/bin.js", 0o755);
+  chmodSync("dist/tools/cli/bin.js", 0o755);
 }
 
 function buildPage(compile) {
-  compile("tsconfig.esm.json", { files: ["src/cli/page/main.ts"], outDir: "dist" });
-  for (const name of listFiles("src/cli/page")) {
-    if (!name.endsWith(".ts")) cpSync(`src/cli/page/${name}`, `dist/cli/page/${name}`);
+  compile("tsconfig.esm.json", { files: ["src/tools/server/page/main.ts"], outDir: "dist" });
+  for (const name of listFiles("src/tools/server/page")) {
+    if (!name.endsWith(".ts"))
+      cpSync(`src/tools/server/page/${name}`, `dist/tools/server/page/${name}`);
   }
 }
 

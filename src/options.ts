@@ -1,6 +1,6 @@
 import type { AvoInspectorEnvValueType } from "./AvoInspectorEnv.js";
 // #region full
-import type { ViolationReport } from "./eventSpec/violation.js";
+import type { ViolationReport } from "./validation/violation.js";
 // #endregion
 import { createWarnOnce, log } from "./safely.js";
 import type { Settings, Tuning } from "./settings.js";

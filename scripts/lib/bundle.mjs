@@ -87,8 +87,8 @@ export async function bundleFull(folder) {
 export async function bundleRest(folder) {
   const input = {
     "lazy/pipeline": `${folder}/devTools/pipeline.js`,
-    "cli/bin": `${folder}/cli/bin.js`,
-    "playwright/index": `${folder}/playwright/index.js`,
+    "tools/cli/bin": `${folder}/tools/cli/bin.js`,
+    "tools/playwright/index": `${folder}/tools/playwright/index.js`,
   };
   const bundle = await rollup({
     input,
@@ -96,13 +96,13 @@ export async function bundleRest(folder) {
     preserveEntrySignatures: "allow-extension",
   });
   const isForNode = ({ moduleIds }) =>
-    moduleIds.some((id) => /^(cli|playwright)\b/.test(relative(folder, id)));
+    moduleIds.some((id) => /^tools\b/.test(relative(folder, id)));
   const { output } = await bundle.generate({
     format: "es",
     hoistTransitiveImports: false,
     chunkFileNames: (chunk) =>
       posix.join(
-        isForNode(chunk) ? "cli" : "lazy",
+        isForNode(chunk) ? "tools" : "lazy",
         chunk.isDynamicEntry ? "[name].js" : "shared.js",
       ),
   });

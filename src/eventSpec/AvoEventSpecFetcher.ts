@@ -1,7 +1,7 @@
 import { attempt } from "../safely.js";
 import { readSpec } from "./readSpec.js";
-import { isTest } from "./reportViolations.js";
-import type { Spec, Warn } from "./rules.js";
+import { isTest } from "../validation/reportViolations.js";
+import type { Spec, Warn } from "../validation/rules.js";
 
 export const SPEC_PATH = "/trackingPlan/eventSpec";
 

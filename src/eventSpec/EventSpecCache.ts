@@ -1,4 +1,4 @@
-import type { Spec } from "./rules.js";
+import type { Spec } from "../validation/rules.js";
 
 /** Short, so that a change to the plan shows while its author is still looking. */
 const LIFETIME_MS = 60_000;

@@ -1,8 +1,8 @@
 import type { Values } from "../AvoSchemaParser.js";
 import { describedItems } from "../describedItems.js";
 import type { EventProperty, ListChild } from "../types.js";
-import type { Outcome } from "./EventValidator.js";
-import { isValueFault, type Fault, type Path } from "./faults.js";
+import type { Outcome } from "../validation/EventValidator.js";
+import { isValueFault, type Fault, type Path } from "../validation/faults.js";
 
 type Ids = Required<Pick<EventProperty, "failedEventIds" | "passedEventIds">>;
 

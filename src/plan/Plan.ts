@@ -1,5 +1,5 @@
-import { didYouMean } from "../eventSpec/nearMiss.js";
-import { ENTITIES } from "../eventSpec/rules.js";
+import { didYouMean } from "../validation/nearMiss.js";
+import { ENTITIES } from "../validation/rules.js";
 import type {
   Candidate,
   Json,
@@ -8,7 +8,7 @@ import type {
   Spec,
   SpecSource,
   Warn,
-} from "../eventSpec/rules.js";
+} from "../validation/rules.js";
 import type { IgluNames } from "../types.js";
 import { FORMS, looksLikeSchema, readerFor, type PlannedEvent } from "./planForms.js";
 

@@ -1,6 +1,6 @@
 // The keywords that hold other schemas. `parts` are the schemas that all apply to one value.
-import { compileMatcher } from "../eventSpec/patterns/compilePattern.js";
-import { isRecord, type Json, type Property, type Rule, type Warn } from "../eventSpec/rules.js";
+import { compileMatcher } from "../validation/patterns/compilePattern.js";
+import { isRecord, type Json, type Property, type Rule, type Warn } from "../validation/rules.js";
 
 export interface Compiler {
   /** One rule for all of the schemas together. */

@@ -1,5 +1,5 @@
 // Tells a plan file's form, and reads its events.
-import { isRecord, type Candidate, type Json, type Rule, type Warn } from "../eventSpec/rules.js";
+import { isRecord, type Candidate, type Json, type Rule, type Warn } from "../validation/rules.js";
 import { listOf, mappedNames } from "./compileParts.js";
 import { compileSchema } from "./compileSchema.js";
 import { STRUCTURE, TYPES } from "./keywords.js";

@@ -1,8 +1,8 @@
 import { ucs2length } from "@cfworker/json-schema";
-import { compileMatcher } from "../eventSpec/patterns/compilePattern.js";
-import { asText, isRecord, numberOf, toJson } from "../eventSpec/rules.js";
-import type { Check, Json, Warn } from "../eventSpec/rules.js";
-import type { ViolationCode } from "../eventSpec/violation.js";
+import { compileMatcher } from "../validation/patterns/compilePattern.js";
+import { asText, isRecord, numberOf, toJson } from "../validation/rules.js";
+import type { Check, Json, Warn } from "../validation/rules.js";
+import type { ViolationCode } from "../validation/violation.js";
 import { attempt } from "../safely.js";
 import { typeOf } from "../typeOf.js";
 import { formatNamed } from "./formats.js";

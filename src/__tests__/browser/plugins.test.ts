@@ -1,4 +1,4 @@
-import { allowOtherOrigins } from "../../cli/server/http";
+import { allowOtherOrigins } from "../../tools/server/http";
 import { listenOnLoopback } from "../helpers/api";
 import { bundle, describeInChromium } from "../helpers/chromium";
 import { ENTRIES, useSdkPages } from "../helpers/sdkPage";

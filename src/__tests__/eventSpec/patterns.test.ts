@@ -1,7 +1,7 @@
 import fc from "fast-check";
-import { compilePattern } from "../../eventSpec/patterns/compilePattern";
-import { parsePattern } from "../../eventSpec/patterns/parsePattern";
-import { stateSetMatcher } from "../../eventSpec/patterns/stateSetMatcher";
+import { compilePattern } from "../../validation/patterns/compilePattern";
+import { parsePattern } from "../../validation/patterns/parsePattern";
+import { stateSetMatcher } from "../../validation/patterns/stateSetMatcher";
 
 function check(source, text) {
   const warnings = [];

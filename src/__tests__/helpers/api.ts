@@ -1,5 +1,5 @@
 import { createServer } from "node:http";
-import { allowOtherOrigins, readBody, sendJson } from "../../cli/server/http";
+import { allowOtherOrigins, readBody, sendJson } from "../../tools/server/http";
 
 export async function listenOnLoopback(handler) {
   const server = createServer(handler);

@@ -1,0 +1,96 @@
+import type { ParsedEvent } from "../AvoSchemaParser.js";
+import { attempt, log } from "../safely.js";
+import type { Settings } from "../settings.js";
+import type { EventProperty, IgluNames, WireEvent } from "../types.js";
+import { fetchSpec, SPEC_PATH } from "../eventSpec/AvoEventSpecFetcher.js";
+import { withAllIds, withWireIds } from "../eventSpec/eventIds.js";
+import { EventSpecCache } from "../eventSpec/EventSpecCache.js";
+import { validateEvent } from "../validation/EventValidator.js";
+import { LONGEST_SPEC_WAIT_MS } from "../eventSpec/longestSpecWait.js";
+import {
+  failTest,
+  isTest,
+  logViolations,
+  type ViolationHandler,
+} from "../validation/reportViolations.js";
+import type { Spec, SpecSource, Warn } from "../validation/rules.js";
+import { createWarn, gatherWarnings, unlessTestIsOver } from "../validation/warnings.js";
+
+/** Finds an event's spec, and gives the step that judges it. It never rejects. */
+export type Validator = (
+  wireEvent: WireEvent,
+  event: ParsedEvent,
+) => Promise<(() => Validation) | undefined>;
+
+export interface Validation {
+  /** What the track call resolves with. */
+  properties: EventProperty[];
+  /** Tells the console and the handler of any violations. Throws what the handler throws. */
+  report(callSite: Error): void | Promise<void>;
+}
+
+/** Logs the one error. Only a test's track calls are given it too. */
+function withoutPlan(cause: unknown): Validator {
+  const message = `trackingPlan cannot be read, so events are not validated: ${(cause as Error).message}`;
+  log("error", message);
+  const report = () => Promise.reject(new Error(`[Avo Inspector] ${message}`));
+  return async (_, { schema }) => (isTest() ? () => ({ properties: schema, report }) : undefined);
+}
+
+/** `readPlan` stands in for the hosted specs. */
+export function createValidator(
+  settings: Settings,
+  onViolation: ViolationHandler | undefined,
+  readPlan?: (warn: Warn) => SpecSource,
+): Validator {
+  const cache = new EventSpecCache();
+  const warn = createWarn(unlessTestIsOver((message) => log("warn", message)));
+  settings.warn = unlessTestIsOver(settings.warn);
+
+  let plan: SpecSource | undefined;
+  try {
+    const warnings = gatherWarnings(warn);
+    plan = readPlan?.(warnings.warn);
+    warnings.end();
+  } catch (error) {
+    return withoutPlan(error);
+  }
+
+  function findHostedSpec({ apiKey, streamId, eventName }: WireEvent) {
+    // An app that names events after its requests would get a new one from each that we make.
+    if (eventName.includes(SPEC_PATH)) return undefined;
+    const timeoutMs = Math.min(settings.timeout(), LONGEST_SPEC_WAIT_MS);
+    return cache.get(eventName, timeoutMs, () =>
+      fetchSpec(settings.endpoint!, { apiKey, streamId, eventName }, timeoutMs, warn),
+    );
+  }
+
+  /** Writes the ids into `wireEvent`, for a hosted spec. */
+  function validate(spec: Spec, wireEvent: WireEvent, event: ParsedEvent): Validation {
+    const { outcomes, eventId, violations } = validateEvent(spec, event);
+    if (spec.metadata) {
+      wireEvent.eventProperties = withWireIds(event.schema, event.values!, outcomes);
+      wireEvent.eventSpecMetadata = spec.metadata;
+      wireEvent.validatedBranchId = spec.metadata.branchId;
+    }
+    return {
+      properties: withAllIds(event.schema, outcomes),
+      report(callSite) {
+        if (!violations.length) return;
+        const { eventName } = wireEvent;
+        const report = { eventName, eventId, violations, stack: callSite.stack ?? "" };
+        if (settings.shouldLog) logViolations(report);
+        return (onViolation ?? (plan && isTest() ? failTest : undefined))?.(report);
+      },
+    };
+  }
+
+  return async (wireEvent, event) => {
+    // `snowplowPlugin` leaves this unlisted key, which the parser and so the wire never see.
+    const iglu = attempt(() => (event.given as { $iglu?: IgluNames }).$iglu);
+    const spec = plan
+      ? plan.specFor(wireEvent.eventName, iglu, event.values)
+      : await findHostedSpec(wireEvent);
+    return spec && (() => validate(spec, wireEvent, event));
+  };
+}

@@ -1,0 +1,79 @@
+import { readArgs, type Command } from "../command.js";
+import { signatureOf } from "../../files/findPlanFiles.js";
+import { readPlanFiles } from "../../files/readPlanFiles.js";
+import { causeOf, InputError } from "../../InputError.js";
+import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "../openInspection.js";
+import { LocalInspector } from "../../server/LocalInspector.js";
+import { openRecorder } from "../../files/recorder.js";
+import { startServer } from "../../server/server.js";
+import { plural, print, printError } from "../../report/terminal.js";
+
+/** Polled, because editors replace a file when they save it, which ends an `fs.watch`. */
+const WATCH_MS = 200;
+/** Looking at a large folder takes at most this share of the time. */
+const WATCH_SHARE = 0.05;
+
+function watchPlan(paths: string[], signature: string, inspector: LocalInspector): void {
+  async function reload(): Promise<void> {
+    try {
+      const plan = (await readPlanFiles(paths))!;
+      inspector.setPlan(plan);
+      print([`Plan reloaded: ${plural(plan.events.size, "event")}.`]);
+    } catch (error) {
+      const problem = causeOf(error).replace(/\.$/, "");
+      inspector.setPlanError(problem);
+      printError(`${problem}. The last good plan stays in force.`);
+    }
+  }
+  async function look(): Promise<void> {
+    const [before, start] = [signature, performance.now()];
+    signature = signatureOf(paths);
+    const pause = Math.max(WATCH_MS, (performance.now() - start) / WATCH_SHARE);
+    if (signature !== before) await reload();
+    setTimeout(look, pause).unref();
+  }
+  setTimeout(look, WATCH_MS).unref();
+}
+
+export const dev: Command = {
+  summary: "Run the local Inspector, and show events live",
+  usage: `[--port 4747] [--host 127.0.0.1] [--plan FILE]... [options]
+
+  --port PORT         0 picks a free one
+  --host HOST         Any other than loopback lets the network read the events
+${INSPECTION_HELP}
+  --record FILE       Append each event to this file, for check`,
+
+  async run(args) {
+    const text = { type: "string" } as const;
+    const { values } = readArgs({
+      args,
+      options: { ...INSPECTION_OPTIONS, port: text, host: text, record: text },
+    });
+    const { port = "4747", host = "127.0.0.1", record } = values;
+    if (!/^\d+$/.test(port) || Number(port) > 65535) {
+      throw new InputError(`--port must be a number from 0 to 65535, not "${port}".`);
+    }
+    // Node would listen on every address.
+    if (!host.trim()) throw new InputError("--host must not be empty.");
+
+    // Taken first, so that no change made meanwhile is missed.
+    const signature = signatureOf(values.plan ?? []);
+    const inspection = await openInspection(values);
+    const inspector = new LocalInspector(
+      inspection,
+      print,
+      record === undefined ? undefined : openRecorder(record),
+    );
+    if (values.plan) watchPlan(values.plan, signature, inspector);
+    const url = await startServer(inspector, host, Number(port));
+    print([
+      `Local Inspector at ${url}`,
+      "Open it in a browser, and point the SDK, or an analytics library, at it. Ctrl+C stops it.",
+      inspection.plan
+        ? `Plan: ${plural(inspection.plan.events.size, "event")}.`
+        : "No plan: add --plan FILE to validate events.",
+    ]);
+    return 0;
+  },
+};

@@ -1,0 +1,29 @@
+import { InputError } from "../../InputError.js";
+import { planTypes } from "../../inspection/planTypes.js";
+import { readArgs, type Command } from "../command.js";
+import { readPlanFiles } from "../../files/readPlanFiles.js";
+import { checkOutput, writeOutput } from "../../files/writeOutput.js";
+import { PLAN_HELP } from "../openInspection.js";
+
+export const types: Command = {
+  summary: "Write TypeScript types for a tracking plan",
+  usage: `--plan FILE... [-o FILE]
+
+${PLAN_HELP}
+  -o, --output FILE   Write the types there, instead of to stdout`,
+
+  async run(args) {
+    const options = {
+      plan: { type: "string", multiple: true },
+      output: { type: "string", short: "o" },
+    } as const;
+    const { values, positionals } = readArgs({ args, options, allowPositionals: true });
+    if (!values.plan) throw new InputError("types needs --plan FILE.");
+    const paths = [...values.plan, ...positionals];
+    checkOutput(values.output, paths, true);
+    // What `check` cannot check is of no matter here.
+    const plan = await readPlanFiles(paths, () => {});
+    writeOutput(values.output, planTypes(plan!).split("\n"), true);
+    return 0;
+  },
+};

@@ -1,0 +1,61 @@
+import { Package } from "../../libVersion.js";
+import type { Command } from "./command.js";
+import { check } from "./commands/check.js";
+import { decrypt } from "./commands/decrypt.js";
+import { dev } from "./commands/dev.js";
+import { draft } from "./commands/draft.js";
+import { generateKeys } from "./commands/generateKeys.js";
+import { types } from "./commands/types.js";
+import { causeOf, InputError } from "../InputError.js";
+import { print, printError } from "../report/terminal.js";
+
+const COMMANDS = new Map<string, Command>([
+  ["dev", dev],
+  ["check", check],
+  ["draft", draft],
+  ["types", types],
+  ["generate-keys", generateKeys],
+  ["decrypt", decrypt],
+]);
+
+const isHelpFlag = (arg: string) => arg === "--help" || arg === "-h";
+
+function find(name: string): Command {
+  const command = COMMANDS.get(name);
+  if (!command) throw new InputError(`Unknown command "${name}". See avo-inspector help.`, 1);
+  return command;
+}
+
+function overview(): string[] {
+  return [
+    "Usage: avo-inspector <command> [options]",
+    "",
+    ...Array.from(COMMANDS, ([name, { summary }]) => `  ${name.padEnd(15)}${summary}`),
+    "  help           Show this, or the options of one command",
+    "  --version      Print the version",
+  ];
+}
+
+function helpFor(name: string): string[] {
+  const { summary, usage } = find(name);
+  return `${summary}\n\nUsage: avo-inspector ${name} ${usage}`.split("\n");
+}
+
+async function run([name = "help", ...args]: string[]): Promise<number> {
+  if (name === "--version" || name === "-v") print([Package.Version]);
+  else if (name === "help" || isHelpFlag(name)) {
+    print(args.length && !isHelpFlag(args[0]) ? helpFor(args[0]) : overview());
+  } else if (args.some(isHelpFlag)) print(helpFor(name));
+  else return find(name).run(args);
+  return 0;
+}
+
+/** Resolves with the exit code. */
+export async function main(args: string[]): Promise<number> {
+  try {
+    return await run(args);
+  } catch (error) {
+    printError(causeOf(error));
+    return error instanceof InputError ? error.exitCode : 2;
+  }
+}

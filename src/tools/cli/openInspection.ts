@@ -1,0 +1,50 @@
+import type { Warn } from "../../validation/rules.js";
+import { createWarn } from "../../validation/warnings.js";
+import { causeOf } from "../InputError.js";
+import { Inspection } from "../inspection/Inspection.js";
+import type { Reveal } from "../inspection/valuesOfSchema.js";
+import { readPrivateKey } from "./decryption.js";
+import { readPlanFiles } from "../files/readPlanFiles.js";
+import { printWarning } from "../report/terminal.js";
+
+/** The options that `dev` and `check` share. */
+export const INSPECTION_OPTIONS = {
+  plan: { type: "string", multiple: true },
+  "private-key": { type: "string" },
+  "personal-data": { type: "boolean" },
+} as const;
+
+export const PLAN_HELP =
+  "  --plan FILE         A tracking plan as JSON or YAML, or a folder of them. May be repeated.";
+export const INSPECTION_HELP = `${PLAN_HELP}
+  --private-key FILE  Decrypts values, so that every rule can be checked
+  --personal-data     Report e-mail addresses, payment card numbers and JWTs`;
+
+async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
+  const decrypt = await readPrivateKey(keyPath);
+  return (encrypted) => {
+    try {
+      return decrypt(encrypted);
+    } catch (error) {
+      // Without its numbers, a cause is one of few, and so is said once.
+      const cause = causeOf(error).replace(/, (at )?\d+( bytes|,)/, "");
+      warn(`Some values cannot be decrypted, so only their types are checked: ${cause}.`);
+      return undefined;
+    }
+  };
+}
+
+export async function openInspection(options: {
+  plan?: string[];
+  "private-key"?: string;
+  "personal-data"?: boolean;
+}): Promise<Inspection> {
+  const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
+  const warn = createWarn(printWarning);
+  return new Inspection({
+    plan: await readPlanFiles(plan),
+    reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
+    findsPersonalData,
+    warn,
+  });
+}

@@ -1,0 +1,65 @@
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { isRecord, type Json } from "../../validation/rules.js";
+import { causeOf, InputError } from "../InputError.js";
+import { attempt } from "../../safely.js";
+import { BodyError, keptBody, MAX_BODY_BYTES, tooLarge } from "../traffic/body.js";
+import type { TrafficRequest } from "../traffic/vendor.js";
+
+const records = (list: unknown) => (Array.isArray(list) ? list.filter(isRecord) : []);
+
+/** Whoever made the HAR chose this name, so neither it nor a link may lead out of the folder. */
+function readAttached(name: string, harPath: string): Buffer {
+  const isOutside = (path: string) => path.split(sep)[0] === ".." || isAbsolute(path);
+  try {
+    const folder = realpathSync(dirname(harPath));
+    const path = resolve(folder, name);
+    if (isOutside(relative(folder, path)) || isOutside(relative(folder, realpathSync(path)))) {
+      throw new Error("it lies outside the HAR's folder");
+    }
+    const stats = statSync(path);
+    if (!stats.isFile()) throw new Error("it is no file");
+    if (stats.size <= MAX_BODY_BYTES) return readFileSync(path);
+  } catch (error) {
+    throw new BodyError(`the "_file" that holds its body cannot be read: ${causeOf(error)}`);
+  }
+  throw tooLarge();
+}
+
+function bytesOf({ text, encoding, params, _file }: Json, harPath: string): Buffer {
+  if (typeof _file === "string" && !text) return readAttached(_file, harPath);
+  if (typeof text === "string" && text) {
+    if (encoding === "base64") return Buffer.from(text, "base64");
+    // Dev tools write each byte of gzip as one character.
+    return Buffer.from(text, text.startsWith("\x1f\x8b") ? "latin1" : "utf8");
+  }
+  // Some tools leave a form's values escaped, and some do not.
+  const escape = (value: string) => (/^[{[]/.test(value) ? encodeURIComponent(value) : value);
+  return Buffer.from(
+    records(params)
+      .map(({ name, value }) => `${name}=${escape(String(value))}`)
+      .join("&"),
+  );
+}
+
+/** An entry's request. Its body is read only if a vendor asks, and may then throw a BodyError. */
+export function readHarRequest(request: unknown, harPath: string): TrafficRequest | undefined {
+  if (!isRecord(request) || typeof request.url !== "string" || typeof request.method !== "string") {
+    throw new InputError('an entry needs a "request" with a "method" and a "url"');
+  }
+  const { postData, headers, bodySize } = request;
+  const url = attempt(() => new URL(request.url as string));
+  const header = (wanted: string) =>
+    records(headers).find(({ name }) => String(name).toLowerCase() === wanted)?.value;
+  const form = isRecord(postData) ? postData : {};
+  const length = Number(bodySize) > 0 ? bodySize : header("content-length");
+  return (
+    url && {
+      method: request.method.toUpperCase(),
+      url,
+      get body() {
+        return keptBody(bytesOf(form, harPath), length, header("content-type") ?? form.mimeType);
+      },
+    }
+  );
+}

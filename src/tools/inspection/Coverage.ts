@@ -1,0 +1,56 @@
+import { ENTITIES, isRecord } from "../../validation/rules.js";
+import type { Plan } from "../../plan/Plan.js";
+import { clip, type Issue } from "./IssueList.js";
+import type { ReceivedEvent } from "./readEvent.js";
+
+/** Unplanned names are counted too, up to this many, since a reloaded plan may have them. */
+const MAX_COUNTED_NAMES = 10_000;
+
+export interface PlannedCount {
+  name: string;
+  count: number;
+}
+
+/** How often each name has arrived. */
+export class Coverage {
+  /** As an event, whether the plan has it or not. */
+  readonly occurrences = new Map<string, number>();
+  /** As an event or an entity that may be the planned one of that name. */
+  private seen = new Map<string, number>();
+
+  /** `name` is the event's name as issues give it. */
+  add(event: ReceivedEvent, name: string, plan: Plan | undefined, isUnexpected: boolean): void {
+    const { eventName, iglu, values } = event;
+    const count = (counts: Map<string, number>, key: string) => {
+      const known = counts.get(key);
+      if (known || counts.size < MAX_COUNTED_NAMES || plan?.candidatesFor(key).length) {
+        counts.set(key, (known ?? 0) + 1);
+      }
+    };
+    count(this.occurrences, clip(name));
+    // Another vendor's or version's event is not the planned one.
+    if (!isUnexpected || !iglu?.event) count(this.seen, clip(eventName));
+
+    const entities = values[ENTITIES];
+    for (const entity of isRecord(entities) ? Object.keys(entities) : []) {
+      const uris = iglu?.entities?.[entity];
+      const isOther =
+        plan?.entityRules(entity).length &&
+        uris?.every((uri) => !plan.entityRules(entity, uri).length);
+      if (!isOther) count(this.seen, clip(entity));
+    }
+  }
+
+  of(plan: Plan): PlannedCount[] {
+    return Array.from(plan.events, ([name, names]) => ({
+      name,
+      count: Array.from(names).reduce((sum, each) => sum + (this.seen.get(clip(each)) ?? 0), 0),
+    }));
+  }
+}
+
+export function missingEvents(coverage: PlannedCount[]): Issue[] {
+  const message = "The event is in the plan, but never arrived.";
+  const unseen = coverage.filter(({ count }) => !count);
+  return unseen.map(({ name }) => ({ code: "MissingEvent", eventName: name, message, count: 1 }));
+}

@@ -1,0 +1,112 @@
+import { randomUUID } from "node:crypto";
+import { causeOf, InputError } from "../InputError.js";
+import { Draft } from "../inspection/draft/Draft.js";
+import type { Inspected, Inspection } from "../inspection/Inspection.js";
+import { clip } from "../inspection/IssueList.js";
+import { recordOf } from "../inspection/readEvent.js";
+import type { Plan } from "../../plan/Plan.js";
+import { readBatch, type Batch } from "../traffic/decodeRequest.js";
+import { countingEverySend } from "../traffic/inspector.js";
+import type { TrafficEvent } from "../traffic/vendor.js";
+import { labelOfSource } from "../traffic/vendors.js";
+import type { Recorder } from "../files/recorder.js";
+import { plural } from "../report/terminal.js";
+import { EventLog } from "./EventLog.js";
+
+/** The state of a running `dev`: what has arrived, and what was found in it. */
+export class LocalInspector {
+  log = new EventLog();
+  /** It grows only while there is no plan. */
+  draft = new Draft();
+  /** Changes whenever the page would. */
+  revision = randomUUID();
+  /** Changes with the plan, which clears the SDKs' caches. */
+  branchId = "local";
+  planError?: string;
+  private lastId = 0;
+
+  constructor(
+    readonly inspection: Inspection,
+    private print: (lines: string[]) => void,
+    private record?: Recorder,
+  ) {}
+
+  setPlan(plan: Plan): void {
+    this.inspection.plan = plan;
+    this.setPlanError(undefined);
+    this.branchId = `local-${this.revision}`;
+  }
+
+  setPlanError(problem: string | undefined): void {
+    this.planError = problem;
+    this.revision = randomUUID();
+  }
+
+  forget(): void {
+    this.inspection.forget();
+    this.log = new EventLog();
+    this.draft = new Draft();
+    this.revision = randomUUID();
+  }
+
+  /** Takes a batch, and gives the cause for each item that it could not take. */
+  receive(batch: Batch): string[] {
+    const receivedAt = new Date();
+    const time = receivedAt.toTimeString().slice(0, 8);
+    const lines: string[] = [];
+    const records: string[] = [];
+    const problems: string[] = [];
+
+    const take = (event: TrafficEvent) => {
+      if (!this.inspection.plan) this.draft.add(event);
+      const inspected = this.inspection.inspect(event);
+      if (!inspected) return;
+      const record = recordOf(inspected.event, receivedAt);
+      this.keep(inspected, record, receivedAt);
+      records.push(record);
+      lines.push(`${time}  ${inspected.findings.length ? "✗" : "✓"} ${clip(inspected.name)}`);
+      for (const { code, message } of inspected.newIssues)
+        lines.push(`            ${code}: ${message}`);
+    };
+    const onEvent = (event: TrafficEvent) => {
+      try {
+        take(countingEverySend(event));
+      } catch (error) {
+        // Whatever one item does, the others are kept.
+        throw new InputError(causeOf(error));
+      }
+    };
+    readBatch(batch, onEvent, (problem) => problems.push(clip(problem)));
+
+    if (problems.length)
+      lines.push(`${time}  Skipped ${plural(problems.length, "item")}; ${problems[0]}`);
+    this.record?.(records);
+    this.print(lines);
+    this.revision = randomUUID();
+    return problems;
+  }
+
+  private keep({ event, name, findings }: Inspected, record: string, receivedAt: Date): void {
+    const { values, properties, source } = event;
+    const eventName = clip(name);
+    const id = ++this.lastId;
+    const extras = JSON.stringify({
+      id,
+      issues: findings,
+      values: properties ? undefined : values,
+    });
+    this.log.add({
+      row: {
+        id,
+        eventName,
+        source: labelOfSource(source),
+        receivedAt: receivedAt.getTime(),
+        issueCount: findings.length,
+      },
+      json: `${record.slice(0, -1)},${extras.slice(1)}`,
+      values,
+      findings,
+      searchText: [eventName, ...Object.keys(values)].join("\n").toLowerCase(),
+    });
+  }
+}

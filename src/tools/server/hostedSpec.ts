@@ -1,0 +1,66 @@
+import { findFaults } from "../../validation/findFaults.js";
+import { ENTITIES, type Property, type Rule, type Spec } from "../../validation/rules.js";
+
+/** A recursive plan would never end. The server itself checks what lies deeper. */
+const MAX_DEPTH = 5;
+
+type Json = Record<string, unknown>;
+
+function typeWord({ types }: Rule): string {
+  const named = new Set(types?.filter((type) => type !== "null"));
+  if (named.has("float")) named.delete("int");
+  return named.size === 1 ? Array.from(named)[0] : "any";
+}
+
+function describeProperties(
+  rule: Rule,
+  id: string,
+  depth: number,
+  mayBeEntities: Property[] = [],
+): Json {
+  const described = Object.create(null) as Json;
+  rule.properties?.forEach((listed, name) => {
+    const { names, isRequired, rule: own } = listed;
+    if (name === ENTITIES && !depth) return;
+    const isList = typeWord(own) === "list" && !!own.items;
+    const judged = isList ? own.items! : own;
+    // The hosted form cannot say "present, but may be null", nor "here or elsewhere".
+    const hasOnePlace = names.length === 1 && !mayBeEntities.includes(listed);
+    const r = isRequired && hasOnePlace && findFaults(own, null).length > 0;
+    const property: Json = {
+      t: judged.types?.includes("null") && isList ? "any" : typeWord(judged),
+      r,
+    };
+    if (isList) property.l = true;
+
+    for (const { hosted } of judged.checks) {
+      // There, a pattern or a range fails any other type, where JSON Schema lets it pass.
+      if (!hosted || (property.t === "any" && (hosted[0] === "rx" || hosted[0] === "minmax")))
+        continue;
+      property[hosted[0]] = { ...(property[hosted[0]] as Json), [hosted[1]]: [id] };
+    }
+    if (judged.properties?.size && depth < MAX_DEPTH) {
+      property.children = describeProperties(judged, id, depth + 1);
+      if (!judged.isClosed) property.open = true;
+    }
+    described[name] = property;
+  });
+  return described;
+}
+
+/** A plan's rules for one event name, as the hosted API would give them. */
+export function toHostedSpec({ candidates }: Spec, branchId: string): Json {
+  // A variant may have other properties than its event, so each is an entry of its own.
+  // Variants come first, where they win a tie.
+  const ordered = [...candidates].sort((a, b) => Number(b.isVariant) - Number(a.isVariant));
+  return {
+    events: ordered.map(({ id, rule, entityProperties }) => ({
+      b: branchId,
+      id,
+      vids: [],
+      p: describeProperties(rule, id, 0, entityProperties),
+      ...(!rule.isClosed && { open: true }),
+    })),
+    metadata: { schemaId: "local", branchId, latestActionId: branchId, sourceId: "local" },
+  };
+}

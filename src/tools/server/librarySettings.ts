@@ -1,0 +1,14 @@
+// Some libraries ask their host for settings, and wait or complain until they have them.
+import { isPostHogSetup } from "../traffic/posthog.js";
+import { jsonAnswer, type Answer } from "../traffic/vendor.js";
+
+export function settingsAt(url: URL, host: string | undefined): Answer | undefined {
+  const { pathname } = url;
+  if (/^\/v1\/projects\/[^/]+\/settings$/.test(pathname)) {
+    const destination = { apiKey: "local", apiHost: `${host}/v1`, protocol: "http" };
+    return jsonAnswer({ integrations: { "Segment.io": destination } });
+  }
+  if (!isPostHogSetup(url)) return undefined;
+  if (pathname.endsWith(".js")) return { status: 200, type: "text/javascript", body: "" };
+  return jsonAnswer({ supportedCompression: ["gzip-js"], flags: {} });
+}

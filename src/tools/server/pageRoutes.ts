@@ -1,0 +1,59 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { extname, join } from "node:path";
+import { toText } from "../report/terminal.js";
+import { HttpError, sendJson, type Routes } from "./http.js";
+import type { LocalInspector } from "./LocalInspector.js";
+import { detailOf, overviewOf } from "./views.js";
+
+/** The build puts this module into `cli/bin.js`. */
+const PAGE_FOLDER = join(__dirname, "../server/page");
+const CONTENT_TYPES: Record<string, string> = {
+  ".html": "text/html",
+  ".css": "text/css",
+  ".js": "text/javascript",
+  ".svg": "image/svg+xml",
+};
+
+/** One route for each file of the page, so that no request ever names a path. */
+function fileRoutes(): Routes {
+  const routes: Routes = {};
+  for (const name of readdirSync(PAGE_FOLDER)) {
+    const type = CONTENT_TYPES[extname(name)];
+    if (!type) continue;
+    const content = readFileSync(join(PAGE_FOLDER, name));
+    routes[`GET /${name === "index.html" ? "" : name}`] = ({ response }) =>
+      void response.writeHead(200, { "Content-Type": `${type}; charset=utf-8` }).end(content);
+  }
+  return routes;
+}
+
+/** The routes that show events, which only the page's own origin may call. */
+export function pageRoutes(inspector: LocalInspector): Routes {
+  return {
+    ...fileRoutes(),
+
+    "GET /api/events"({ response }) {
+      sendJson(response, 200, `[${inspector.log.events.map((event) => event.json).join()}]`);
+    },
+    "DELETE /api/events"({ response }) {
+      inspector.forget();
+      sendJson(response, 200, "[]");
+    },
+    "GET /api/issues"({ response }) {
+      sendJson(response, 200, JSON.stringify(inspector.inspection.issues));
+    },
+
+    "GET /page/overview"({ query, response }) {
+      if (query.unless === inspector.revision) return void response.writeHead(204).end();
+      sendJson(response, 200, JSON.stringify(overviewOf(inspector, query)));
+    },
+    "GET /page/draft"({ response }) {
+      sendJson(response, 200, toText(inspector.draft.finish().lines));
+    },
+    "GET /page/event"({ query, response }) {
+      const event = inspector.log.events.find(({ row }) => row.id === Number(query.id));
+      if (!event) throw new HttpError(404, "That event is no longer kept.");
+      sendJson(response, 200, JSON.stringify(detailOf(event)));
+    },
+  };
+}

@@ -1,0 +1,96 @@
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { isIP, type AddressInfo } from "node:net";
+import { attempt } from "../../safely.js";
+import { causeOf, InputError } from "../InputError.js";
+import { BodyError } from "../traffic/body.js";
+import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
+import { settingsAt } from "./librarySettings.js";
+import type { LocalInspector } from "./LocalInspector.js";
+import { openRoutes } from "./openRoutes.js";
+import { pageRoutes } from "./pageRoutes.js";
+import { takeTraffic } from "./takeTraffic.js";
+
+const HEADERS = {
+  "Cache-Control": "no-store",
+  "X-Content-Type-Options": "nosniff",
+  "Content-Security-Policy":
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+};
+/** A pixel carries its whole event in the URL. */
+const MAX_HEADER_BYTES = 256 * 1024;
+
+const isEveryAddress = (host: string) => host === "0.0.0.0" || host === "::";
+
+/** A site can point its own name at this machine, and would then be of the same origin. */
+function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): void {
+  const own = attempt(() => new URL(`http://${headers.host}`));
+  const name = own?.hostname.replace(/^\[|\]$/g, "") ?? "";
+  const isOwnName =
+    ["localhost", "127.0.0.1", "::1", listeningOn.toLowerCase()].includes(name) ||
+    (isEveryAddress(listeningOn) && isIP(name) > 0);
+  if (!isOwnName) throw new HttpError(403, "The Host header does not name this machine.");
+  if (headers.origin !== undefined && headers.origin !== own!.origin) {
+    throw new HttpError(403, "Other origins may not read events.");
+  }
+}
+
+function refusalOf(error: unknown): HttpError {
+  if (error instanceof HttpError) return error;
+  if (!(error instanceof BodyError)) return new HttpError(500, causeOf(error));
+  const { message, isTooLarge } = error;
+  return new HttpError(isTooLarge ? 413 : 400, `${message[0].toUpperCase()}${message.slice(1)}.`);
+}
+
+/** Gives the server's URL. */
+export async function startServer(
+  inspector: LocalInspector,
+  host: string,
+  port: number,
+): Promise<string> {
+  const closed = pageRoutes(inspector);
+  const routes = { ...openRoutes(inspector), ...closed };
+  const hasPath = (some: typeof routes, path: string) =>
+    Object.keys(some).some((key) => key.split(" ")[1] === path);
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const url = attempt(() => new URL(`http://localhost${request.url}`));
+    if (!url) throw new HttpError(400, "The URL is malformed.");
+    const path = url.pathname.replace(/(.)\/$/, "$1");
+
+    const exchange = { request, response, query: Object.fromEntries(url.searchParams) };
+    const isBatchAtRoot = path === "/" && /^(POST|OPTIONS)$/.test(request.method!);
+
+    if (/^\/(api|page)(\/|$)/.test(path) || (hasPath(closed, path) && !isBatchAtRoot)) {
+      refuseStrangers(request, host);
+      if (!hasPath(closed, path)) throw new HttpError(404, "There is no such route.");
+    } else {
+      allowOtherOrigins(request, response);
+      if (request.method === "OPTIONS") return void response.writeHead(204).end();
+    }
+    const route = routes[`${request.method} ${path}`];
+    if (route) return route(exchange);
+    if (hasPath(routes, path) && !isBatchAtRoot)
+      throw new HttpError(405, `This route does not take ${request.method}.`);
+
+    const { status, type, body } =
+      settingsAt(url, request.headers.host) ?? (await takeTraffic(inspector, exchange, url, path));
+    response.writeHead(status, { "Content-Type": type }).end(body);
+  }
+
+  const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, (request, response) => {
+    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+    handle(request, response).catch((error: unknown) => {
+      const { status, message } = refusalOf(error);
+      sendJson(response, status, JSON.stringify({ error: message }));
+    });
+  });
+  await new Promise<void>((resolve, reject) => {
+    server.once("error", (error) =>
+      reject(new InputError(`Cannot listen on ${host}:${port}: ${causeOf(error)}.`)),
+    );
+    server.listen(port, host, resolve);
+  });
+
+  const shown = isEveryAddress(host) ? "localhost" : isIP(host) === 6 ? `[${host}]` : host;
+  return `http://${shown}:${(server.address() as AddressInfo).port}`;
+}

@@ -1,0 +1,67 @@
+import type { Values } from "../../AvoSchemaParser.js";
+import { nameOf, type Path } from "../../validation/faults.js";
+import { typeOfValue, Withheld } from "../../validation/Withheld.js";
+import { clip, keyOf } from "../inspection/IssueList.js";
+import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
+import type { LoggedEvent } from "./EventLog.js";
+import type { LocalInspector } from "./LocalInspector.js";
+
+/** The page stays quick by showing this many rows. Its search covers all. */
+const MAX_ROWS = 300;
+
+function matcherFor({ search = "", onlyIssues, source, issue }: Partial<Filter>) {
+  const text = search.trim().toLowerCase();
+  const hasIssue = ({ row: { eventName }, findings }: LoggedEvent) =>
+    findings.some(
+      ({ code, propertyName }) =>
+        keyOf({ code, eventName, propertyName: clip(propertyName) }) === issue,
+    );
+  return (event: LoggedEvent) =>
+    (onlyIssues !== "true" || event.findings.length > 0) &&
+    (!source || event.row.source === source) &&
+    event.searchText.includes(text) &&
+    (!issue || hasIssue(event));
+}
+
+export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): Overview {
+  const { log, revision, planError } = inspector;
+  const { plan, issues, coverage, eventCount } = inspector.inspection;
+  const matches = log.events.filter(matcherFor(filter));
+  return {
+    revision,
+    received: eventCount,
+    sources: Array.from(new Set(log.events.map(({ row }) => row.source))).sort(),
+    matching: matches.length,
+    rows: matches
+      .slice(-MAX_ROWS)
+      .reverse()
+      .map((event) => event.row),
+    issues: issues.map((issue) => ({
+      ...issue,
+      key: keyOf(issue),
+      occurrences: coverage.occurrences.get(issue.eventName),
+    })),
+    coverage: plan && coverage.of(plan),
+    planError,
+  };
+}
+
+function treeOf(container: unknown, parent: Path): TreeNode[] {
+  const isList = Array.isArray(container);
+  return Object.entries(container as Values).map(([key, value]) => {
+    const path = [...parent, isList ? Number(key) : key];
+    const node: TreeNode = {
+      name: isList ? `[${key}]` : key,
+      path: nameOf(path),
+      type: typeOfValue(value),
+    };
+    if (value instanceof Withheld || value == null) return node;
+    return typeof value === "object"
+      ? { ...node, children: treeOf(value, path) }
+      : { ...node, json: JSON.stringify(value) };
+  });
+}
+
+export function detailOf({ row, values, findings }: LoggedEvent): EventDetail {
+  return { ...row, tree: treeOf(values, []), findings };
+}
