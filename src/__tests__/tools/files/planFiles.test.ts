@@ -1,8 +1,8 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { stringify } from "yaml";
-import { expectOneLineError, ndjson, savedForms, useCli } from "../helpers/cli";
-import { iglu, object, summarise } from "../helpers/plans";
-import { eventually } from "../helpers/wait";
+import { expectOneLineError, ndjson, savedForms, useCli } from "../../helpers/cli";
+import { iglu, object, summarise } from "../../helpers/plans";
+import { eventually } from "../../helpers/wait";
 
 const cli = useCli();
 const own = object({ id: { type: "string" } }, ["id"]);

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { gzipSync } from "node:zlib";
-import { expectOneLineError, ndjson, useCli } from "../helpers/cli";
-import { keys, keysFrom } from "../helpers/keys";
-import { avoEvent, iglu, object, orderCases, orderPlan, summarise } from "../helpers/plans";
-import { useSdk } from "../helpers/sdk";
-import { eventually } from "../helpers/wait";
-import wireEvents from "../vectors/event.json";
+import { expectOneLineError, ndjson, useCli } from "../../helpers/cli";
+import { keys, keysFrom } from "../../helpers/keys";
+import { avoEvent, iglu, object, orderCases, orderPlan, summarise } from "../../helpers/plans";
+import { useSdk } from "../../helpers/sdk";
+import { eventually } from "../../helpers/wait";
+import wireEvents from "../../vectors/event.json";
 
 const cli = useCli();
 const { create } = useSdk(undefined, { env: "staging", apiKey: "s3cret-key", onViolation() {} });

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { inspectTraffic } from "../../playwright";
-import { describeInChromium, useBrowser } from "../helpers/chromium";
-import { useCli } from "../helpers/cli";
-import { summarise } from "../helpers/plans";
-import { eventually } from "../helpers/wait";
+import { describeInChromium, useBrowser } from "../../helpers/chromium";
+import { useCli } from "../../helpers/cli";
+import { summarise } from "../../helpers/plans";
+import { eventually } from "../../helpers/wait";
 
 const cli = useCli();
 

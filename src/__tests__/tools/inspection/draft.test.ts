@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { expectOneLineError, ndjson, useCli } from "../helpers/cli";
-import { object, summarise } from "../helpers/plans";
+import { expectOneLineError, ndjson, useCli } from "../../helpers/cli";
+import { object, summarise } from "../../helpers/plans";
 
 const cli = useCli();
 const eventsOf = (event, list) => list.map((properties) => ({ event, properties }));

@@ -1,7 +1,7 @@
 import { createCipheriv, createECDH, createHash } from "node:crypto";
-import { ndjson, useCli } from "../helpers/cli";
-import { keys } from "../helpers/keys";
-import { avoEvent, iglu, object, summarise } from "../helpers/plans";
+import { ndjson, useCli } from "../../helpers/cli";
+import { keys } from "../../helpers/keys";
+import { avoEvent, iglu, object, summarise } from "../../helpers/plans";
 
 const cli = useCli();
 

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import { bundle, describeInChromium, useBrowser } from "../helpers/chromium";
-import { useCli } from "../helpers/cli";
-import { keys } from "../helpers/keys";
-import { orderPlan } from "../helpers/plans";
-import { eventually } from "../helpers/wait";
+import { bundle, describeInChromium, useBrowser } from "../../helpers/chromium";
+import { useCli } from "../../helpers/cli";
+import { keys } from "../../helpers/keys";
+import { orderPlan } from "../../helpers/plans";
+import { eventually } from "../../helpers/wait";
 
 describeInChromium("the local Inspector's page", () => {
   const site = useBrowser();

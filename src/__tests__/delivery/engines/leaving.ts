@@ -1,6 +1,6 @@
-import { describeEngine, useEngine } from "../helpers/engine";
-import { ENTRIES } from "../helpers/sdkPage";
-import { eventually, never, numbered, sleep } from "../helpers/wait";
+import { describeEngine, useEngine } from "../../helpers/engine";
+import { ENTRIES } from "../../helpers/sdkPage";
+import { eventually, never, numbered, sleep } from "../../helpers/wait";
 
 const FIVE = numbered(5);
 const trackFive = `create(); track(...${JSON.stringify(FIVE)});`;

@@ -1,9 +1,9 @@
 import { createCipheriv, createECDH, createHash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { version } from "../../../package.json";
-import { expectOneLineError, savedForms, useCli } from "../helpers/cli";
-import { keys, keysFrom } from "../helpers/keys";
-import vectors from "../vectors/encryption.json";
+import { version } from "../../../../package.json";
+import { expectOneLineError, savedForms, useCli } from "../../helpers/cli";
+import { keys, keysFrom } from "../../helpers/keys";
+import vectors from "../../vectors/encryption.json";
 
 const cli = useCli();
 const [{ encrypted }] = vectors.cases;

@@ -1,8 +1,8 @@
 import { inspectTraffic } from "../../playwright";
-import { bundle, describeInChromium, useBrowser } from "../helpers/chromium";
-import { useCli } from "../helpers/cli";
-import { object } from "../helpers/plans";
-import { eventually } from "../helpers/wait";
+import { bundle, describeInChromium, useBrowser } from "../../helpers/chromium";
+import { useCli } from "../../helpers/cli";
+import { object } from "../../helpers/plans";
+import { eventually } from "../../helpers/wait";
 
 const cli = useCli();
 

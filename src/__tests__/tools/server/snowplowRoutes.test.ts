@@ -1,8 +1,8 @@
 import { buildSelfDescribingEvent, buildStructEvent, newTracker } from "@snowplow/node-tracker";
-import { useCli } from "../helpers/cli";
-import { summarise } from "../helpers/plans";
-import { expectOpenEvent, open, plan, users } from "../helpers/snowplow";
-import { eventually } from "../helpers/wait";
+import { useCli } from "../../helpers/cli";
+import { summarise } from "../../helpers/plans";
+import { expectOpenEvent, open, plan, users } from "../../helpers/snowplow";
+import { eventually } from "../../helpers/wait";
 
 const cli = useCli();
 const start = () => cli.dev("--plan", cli.write("plan.json", plan));

@@ -1,6 +1,6 @@
 import fc from "fast-check";
-import { findSyntaxError } from "../../tools/findSyntaxError";
-import { splitLines, splitValues } from "../../tools/files/jsonSplitters";
+import { findSyntaxError } from "../../../tools/findSyntaxError";
+import { splitLines, splitValues } from "../../../tools/files/jsonSplitters";
 
 const values = fc.array(fc.jsonValue({ stringUnit: fc.constantFrom(...'a"\\[]{},\n😀') }));
 

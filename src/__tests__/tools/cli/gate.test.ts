@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
-import { expectOneLineError, ndjson, useCli } from "../helpers/cli";
-import { iglu, object, summarise } from "../helpers/plans";
+import { expectOneLineError, ndjson, useCli } from "../../helpers/cli";
+import { iglu, object, summarise } from "../../helpers/plans";
 
 const cli = useCli();
 const plan = [

@@ -1,6 +1,6 @@
-import { bundle, describeInChromium, useBrowser } from "../helpers/chromium";
-import { useCli } from "../helpers/cli";
-import { expectOpenEvent, open, plan, users } from "../helpers/snowplow";
+import { bundle, describeInChromium, useBrowser } from "../../helpers/chromium";
+import { useCli } from "../../helpers/cli";
+import { expectOpenEvent, open, plan, users } from "../../helpers/snowplow";
 
 const cli = useCli();
 const start = () => cli.dev("--plan", cli.write("plan.json", plan));

@@ -1,6 +1,6 @@
-import { expectOneLineError, ndjson, savedForms, useCli } from "../helpers/cli";
-import { iglu, object, orderPlan, summarise } from "../helpers/plans";
-import legacyEvents from "../vectors/event.json";
+import { expectOneLineError, ndjson, savedForms, useCli } from "../../helpers/cli";
+import { iglu, object, orderPlan, summarise } from "../../helpers/plans";
+import legacyEvents from "../../vectors/event.json";
 
 const cli = useCli();
 const check = (events, ...args) => cli.run(["check", ...args, cli.write("events", events)]);

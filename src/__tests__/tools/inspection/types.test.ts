@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import ts from "typescript";
-import { expectOneLineError, useCli } from "../helpers/cli";
-import { avoEvent, iglu, object } from "../helpers/plans";
+import { expectOneLineError, useCli } from "../../helpers/cli";
+import { avoEvent, iglu, object } from "../../helpers/plans";
 
 const cli = useCli();
 
