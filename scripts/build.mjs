@@ -8,10 +8,12 @@ import { listFiles, root } from "./lib/project.mjs";
 process.chdir(root);
 
 const STAMP = ".build/stamp";
+/** In src/tools, and published under dist/ by these names. */
+const TOOL_ENTRIES = ["cli/bin", "playwright/index"];
 
 function writeLibVersion() {
   const [version] = JSON.parse(readFileSync("package.json", "utf8")).version.match(/\d+\.\d+\.\d+/);
-  const source = `// The build writes this file from package.json.\nexport const enum Package {\n  Version = "${version}",\n}\n`;
+  const source = `// The build writes this file from package.json.\nexport const LIB_VERSION = "${version}";\n`;
   const path = "src/libVersion.ts";
   if (!existsSync(path) || readFileSync(path, "utf8") !== source) writeFileSync(path, source);
 }
@@ -27,9 +29,8 @@ function hashInputs() {
       "webpack.config.js",
     ],
     "scripts/build.mjs",
-    ...["bundle", "compile", "inlineConstants", "orderFunctions"].map(
-      (name) => `scripts/lib/${name}.mjs`,
-    ),
+    "scripts/lib/bundle.mjs",
+    "scripts/lib/compile.mjs",
   ];
   const hash = createHash("sha256");
   for (const path of inputs) {
@@ -68,7 +69,7 @@ async function buildModules(compile) {
   const outDir = ".build/es2017";
   // Node takes newer syntax. What browsers load as well is then written over.
   compile("tsconfig.esm.json", {
-    files: sources("tools/playwright/index", "tools/cli/bin"),
+    files: sources(...TOOL_ENTRIES.map((name) => `tools/${name}`)),
     outDir,
     target: ScriptTarget.ES2021,
   });
@@ -78,7 +79,7 @@ async function buildModules(compile) {
   writeFileSync(".build/package.json", '{ "type": "module", "sideEffects": false }\n');
 
   await bundleFull(".build/es2017");
-  await bundleRest(".build/es2017");
+  await bundleRest(".build/es2017", TOOL_ENTRIES);
   await bundleLite(".build/es5/lite/index.js", "dist/lite/index.js", "cjs");
   await bundleLite(".build/es2017/lite/index.js", "dist/esm/lite/index.js", "es");
   // One file a module, since few apps want more than one plugin.
@@ -86,7 +87,7 @@ async function buildModules(compile) {
   compile("tsconfig.esm.json", { files: ["src/plugins/index.ts"] });
   // Bundlers read the nearest package.json, so this one repeats sideEffects.
   writeFileSync("dist/esm/package.json", '{ "type": "module", "sideEffects": false }\n');
-  chmodSync("dist/tools/cli/bin.js", 0o755);
+  chmodSync("dist/cli/bin.js", 0o755);
 }
 
 function buildPage(compile) {

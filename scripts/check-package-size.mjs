@@ -22,7 +22,7 @@ function reach(entries) {
 
 const folder = mkdtempSync(join(tmpdir(), "avo-size-"));
 try {
-  holdBudget("tarball", pack(folder).size, 150_000);
+  holdBudget("tarball", pack(folder).size, 230_000);
 
   const entries = ["dist", "dist/esm"].flatMap((build) => [
     `${build}/index.js`,
@@ -32,9 +32,9 @@ try {
   for (const file of [...reach(entries), "package.json", "dist/esm/package.json"]) {
     cpSync(join(root, file), join(alone, file));
   }
-  // npm may run `prepare` even when told not to, and the build is not there to run.
+  // npm may run a script even when told not to, and the build is not there to run.
   npm(["pkg", "delete", "scripts"], { cwd: alone });
-  holdBudget("full entry alone: CJS, ESM and types", pack(folder, alone).size, 38_000);
+  holdBudget("full entry alone: CJS, ESM and types", pack(folder, alone).size, 46_000);
 } finally {
   rmSync(folder, { recursive: true });
 }

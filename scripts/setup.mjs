@@ -12,7 +12,7 @@ try {
       stdio: "inherit",
     });
   }
-  npm(["run", "-s", "prepare"], { stdio: "inherit" });
+  npm(["run", "-s", "prepack"], { stdio: "inherit" });
 } catch (error) {
   // npm has printed the cause.
   process.exit(error.status ?? 1);

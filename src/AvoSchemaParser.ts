@@ -21,6 +21,8 @@ export interface ParsedEvent {
   // #region full
   /** The caller's own object, on which a plugin may have left a note. */
   given?: unknown;
+  /** In dev and staging, made in the track method. */
+  callSite?: Error;
   // #endregion
 }
 

@@ -1,4 +1,2 @@
 // The build writes this file from package.json.
-export const enum Package {
-  Version = "4.0.0",
-}
+export const LIB_VERSION = "4.0.0";

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 
 export const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
-const BIN = pathOf("../../dist/tools/cli/bin.js");
+const BIN = pathOf("../../dist/cli/bin.js");
 const PLAN_AND_KEY = ["--plan", pathOf("plan.json"), "--private-key", "avo-private.key"];
 
 /** Runs `avo-inspector dev` with the shop's plan and a throwaway key pair, until this process ends. */

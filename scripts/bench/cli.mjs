@@ -7,7 +7,7 @@ import { parseEvent } from "../../.build/es2017/AvoSchemaParser.js";
 import { root } from "../lib/project.mjs";
 import { median, orderCompleted, verdict } from "./common.mjs";
 
-export const BIN = join(root, "dist/tools/cli/bin.js");
+export const BIN = join(root, "dist/cli/bin.js");
 
 function jsonSchemaOf(value) {
   if (Array.isArray(value)) return { type: "array", items: jsonSchemaOf(value[0]) };

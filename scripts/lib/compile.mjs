@@ -1,5 +1,4 @@
 import ts from "typescript";
-import { inlineConstants } from "./inlineConstants.mjs";
 
 const host = { ...ts.sys, getCanonicalFileName: (name) => name, getNewLine: () => "\n" };
 
@@ -31,7 +30,6 @@ export function compile(project, { files, ...overrides } = {}) {
   });
   const diagnostics = [...config.errors, ...ts.getPreEmitDiagnostics(program)];
   if (diagnostics.length) fail(diagnostics);
-  const before = [inlineConstants(program.getTypeChecker())];
-  const result = program.emit(undefined, writeUnlessEmpty, undefined, undefined, { before });
+  const result = program.emit(undefined, writeUnlessEmpty);
   if (result.diagnostics.length) fail(result.diagnostics);
 }

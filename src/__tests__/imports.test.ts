@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 import ts from "typescript";
 
 const src = join(__dirname, "..");
@@ -24,3 +24,15 @@ test("no source files import each other, even for a type or by way of others", (
   }
   expect([...remaining.keys()]).toEqual([]);
 });
+
+const isIn = (folder, file) => file.startsWith(join(src, folder) + sep);
+
+test.each(["tools", "tools/cli", "tools/playwright"])(
+  "nothing outside %s imports from it",
+  (folder) => {
+    expect(files.some((file) => isIn(folder, file))).toBe(true);
+    const reachesIn = (file) => importsOf(file).some((each) => isIn(folder, each));
+    const offenders = files.filter((file) => !isIn(folder, file) && reachesIn(file));
+    expect(offenders.map((file) => relative(src, file))).toEqual([]);
+  },
+);

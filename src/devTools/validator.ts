@@ -11,6 +11,7 @@ import {
   failTest,
   isTest,
   logViolations,
+  stackOfCaller,
   type ViolationHandler,
 } from "../validation/reportViolations.js";
 import type { Spec, SpecSource, Warn } from "../validation/rules.js";
@@ -26,7 +27,7 @@ export interface Validation {
   /** What the track call resolves with. */
   properties: EventProperty[];
   /** Tells the console and the handler of any violations. Throws what the handler throws. */
-  report(callSite: Error): void | Promise<void>;
+  report(): void | Promise<void>;
 }
 
 /** Logs the one error. Only a test's track calls are given it too. */
@@ -75,10 +76,10 @@ export function createValidator(
     }
     return {
       properties: withAllIds(event.schema, outcomes),
-      report(callSite) {
+      report() {
         if (!violations.length) return;
         const { eventName } = wireEvent;
-        const report = { eventName, eventId, violations, stack: callSite.stack ?? "" };
+        const report = { eventName, eventId, violations, stack: stackOfCaller(event.callSite) };
         if (settings.shouldLog) logViolations(report);
         return (onViolation ?? (plan && isTest() ? failTest : undefined))?.(report);
       },

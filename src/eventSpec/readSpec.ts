@@ -1,6 +1,7 @@
 import { attempt } from "../safely.js";
 import { compilePattern } from "../validation/patterns/compilePattern.js";
-import { asText, isRecord, numberOf } from "../validation/rules.js";
+import { isRecord } from "../json.js";
+import { asText, numberOf } from "../validation/rules.js";
 import type { Check, Property, Rule, Spec, ValueRuleKey, Warn } from "../validation/rules.js";
 
 const TYPES = new Map<unknown, string[]>([

@@ -10,6 +10,13 @@ import { readOptions, setNumber, toLimit, type AvoInspectorOptions } from "./opt
 import type { Settings, Tuning } from "../settings.js";
 import type { EventProperty } from "../types.js";
 
+interface Parts {
+  settings: Settings;
+  storage: AvoStorage;
+  flush: Batcher["flush"];
+  track: Track;
+}
+
 /** The settings that the statics stand for. */
 let newest: Tuning = { batchSize: 30, batchFlushSeconds: 30, shouldLog: false };
 
@@ -22,6 +29,7 @@ function guard(action: () => EventProperty[] | Promise<EventProperty[]>): Promis
     return Promise.resolve([]);
   }
 }
+
 
 export class AvoInspectorLite {
   /** How many milliseconds `flush()` and validation wait for an answer; 0 is no limit. */
@@ -53,10 +61,8 @@ export class AvoInspectorLite {
   environment: AvoInspectorEnvValueType;
   apiKey: string;
   version: string;
-  private settings: Settings;
-  private storage: AvoStorage;
-  private batcher: Pick<Batcher, "flush">;
-  private track: Track;
+  /** One field, under a name that no subclass will choose for its own. */
+  private _avoParts: Parts;
 
   /** Throws if `apiKey` or `version` is blank. Nothing else in this class throws. */
   constructor(options: AvoInspectorOptions) {
@@ -68,23 +74,31 @@ export class AvoInspectorLite {
     // Now, to spare the first track call. Not on a server: Next.js forbids a prerender the date.
     if (local) streamId();
 
-    newest = this.settings = settings;
-    AvoInspectorLite.avoStorage = this.storage = storage;
-    this.batcher = batcher;
-
-    this.environment = settings.env;
-    this.apiKey = settings.apiKey;
-    this.version = settings.version;
-    this.track = createTracker(
+    newest = settings;
+    AvoInspectorLite.avoStorage = storage;
+    const track = createTracker(
       settings,
       streamId,
       batcher,
     );
+
+    this.environment = settings.env;
+    this.apiKey = settings.apiKey;
+    this.version = settings.version;
+    this._avoParts = {
+      settings,
+      storage,
+      flush: batcher.flush,
+      track,
+    };
   }
 
   /** Queues the event's schema and resolves with it, or with `[]` for a duplicate. */
   trackSchemaFromEvent(eventName: string, properties?: object | null): Promise<EventProperty[]> {
-    return guard(() => this.track(eventName, parseEvent(properties), false));
+    return guard(() => {
+      const event = parseEvent(properties);
+      return this._avoParts.track(eventName, event, false);
+    });
   }
 
   /** Called, by this name, from the code that Avo Codegen generates. */
@@ -94,12 +108,15 @@ export class AvoInspectorLite {
     eventId: string,
     eventHash: string,
   ): Promise<EventProperty[]> {
-    return guard(() => this.track(eventName, parseEvent(properties), true, eventId, eventHash));
+    return guard(() => {
+      const event = parseEvent(properties);
+      return this._avoParts.track(eventName, event, true, eventId, eventHash);
+    });
   }
 
   /** Queues a ready schema, which is never validated. */
   trackSchema(eventName: string, schema: EventProperty[]): Promise<void> {
-    return guard(() => this.track(eventName, { schema }, false)).then(() => {});
+    return guard(() => this._avoParts.track(eventName, { schema }, false)).then(() => {});
   }
 
   /** Resolves with the schema, and sends nothing. The second parameter is ignored. */
@@ -109,20 +126,20 @@ export class AvoInspectorLite {
   }
 
   enableLogging(enable: boolean): void {
-    this.settings.shouldLog = enable;
+    this._avoParts.settings.shouldLog = enable;
   }
 
   setBatchSize(size: number): void {
-    setNumber(this.settings, "batchSize", size);
+    setNumber(this._avoParts.settings, "batchSize", size);
   }
 
   setBatchFlushSeconds(seconds: number): void {
-    setNumber(this.settings, "batchFlushSeconds", seconds);
+    setNumber(this._avoParts.settings, "batchFlushSeconds", seconds);
   }
 
   /** Sends all that was tracked so far, and resolves with whether the API accepted all of it. */
   flush(): Promise<boolean> {
-    return this.batcher.flush();
+    return this._avoParts.flush();
   }
 
   /**
@@ -130,10 +147,12 @@ export class AvoInspectorLite {
    * consent is withdrawn, it sends nothing, and removes its events and the stream id from storage.
    */
   destroy(options?: { discard?: boolean }): Promise<boolean> {
-    this.settings.isDestroyed = true;
-    if (options && options.discard) this.settings.isDiscarded = true;
-    const flushed = this.batcher.flush();
-    if (options && options.discard) removeStreamId(this.storage);
+    const { settings, storage } = this._avoParts;
+    const discards = options && options.discard;
+    settings.isDestroyed = true;
+    if (discards) settings.isDiscarded = true;
+    const flushed = this._avoParts.flush();
+    if (discards) removeStreamId(storage);
     return flushed;
   }
 }

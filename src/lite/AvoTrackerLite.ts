@@ -2,7 +2,7 @@
 import { createDeduplicator } from "./AvoDeduplicatorLite.js";
 import type { ParsedEvent } from "./AvoSchemaParserLite.js";
 import type { Batcher } from "./AvoBatcherLite.js";
-import { Package } from "../libVersion.js";
+import { LIB_VERSION } from "../libVersion.js";
 import { log } from "../safely.js";
 import type { Settings } from "../settings.js";
 import type { EventProperty, WireEvent } from "../types.js";
@@ -43,7 +43,7 @@ export function createTracker(
       apiKey: settings.apiKey,
       appName: settings.appName,
       appVersion: settings.version,
-      libVersion: Package.Version,
+      libVersion: LIB_VERSION,
       env: settings.env,
       libPlatform: "web",
       messageId: uuid(),

@@ -1,14 +1,7 @@
 import { didYouMean } from "../validation/nearMiss.js";
+import type { Json } from "../json.js";
 import { ENTITIES } from "../validation/rules.js";
-import type {
-  Candidate,
-  Json,
-  Property,
-  Rule,
-  Spec,
-  SpecSource,
-  Warn,
-} from "../validation/rules.js";
+import type { Candidate, Property, Rule, Spec, SpecSource, Warn } from "../validation/rules.js";
 import type { IgluNames } from "../types.js";
 import { FORMS, looksLikeSchema, readerFor, type PlannedEvent } from "./planForms.js";
 

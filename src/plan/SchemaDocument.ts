@@ -1,5 +1,5 @@
 import { dereference, type Schema } from "@cfworker/json-schema";
-import { isRecord, type Json } from "../validation/rules.js";
+import { isRecord, type Json } from "../json.js";
 import { attempt } from "../safely.js";
 import { isSchema } from "./keywords.js";
 

@@ -1,6 +1,7 @@
 // The keywords that hold other schemas. `parts` are the schemas that all apply to one value.
 import { compileMatcher } from "../validation/patterns/compilePattern.js";
-import { isRecord, type Json, type Property, type Rule, type Warn } from "../validation/rules.js";
+import { isRecord, type Json } from "../json.js";
+import type { Property, Rule, Warn } from "../validation/rules.js";
 
 export interface Compiler {
   /** One rule for all of the schemas together. */

@@ -1,4 +1,5 @@
-import { isRecord, type Json, type Rule, type Warn } from "../validation/rules.js";
+import { isRecord, type Json } from "../json.js";
+import type { Rule, Warn } from "../validation/rules.js";
 import { addListRules, addLogic, addObjectRules, listOf, type Compiler } from "./compileParts.js";
 import { FIRST_DRAFT, isSchema, STRUCTURE, TYPES } from "./keywords.js";
 import { checkMakers } from "./schemaChecks.js";

@@ -1,5 +1,6 @@
 // Tells a plan file's form, and reads its events.
-import { isRecord, type Candidate, type Json, type Rule, type Warn } from "../validation/rules.js";
+import { isRecord, type Json } from "../json.js";
+import type { Candidate, Rule, Warn } from "../validation/rules.js";
 import { listOf, mappedNames } from "./compileParts.js";
 import { compileSchema } from "./compileSchema.js";
 import { STRUCTURE, TYPES } from "./keywords.js";
@@ -119,6 +120,7 @@ function readEntry(entry: unknown, place: string, isSegment: boolean, warn: Warn
   const candidate = {
     id: String(fields.id ?? (Number(fields.version) > 1 ? `${name}@${fields.version}` : name)),
     isVariant: fields.eventType === "variant",
+    isAvo: !isSegment,
     rule,
     description: textOf(fields.description ?? rules.description),
     entityProperties: Array.from(new Set(rule.properties!.values())).filter((each) =>

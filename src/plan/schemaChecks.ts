@@ -1,7 +1,8 @@
 import { ucs2length } from "@cfworker/json-schema";
 import { compileMatcher } from "../validation/patterns/compilePattern.js";
-import { asText, isRecord, numberOf, toJson } from "../validation/rules.js";
-import type { Check, Json, Warn } from "../validation/rules.js";
+import { isRecord, type Json } from "../json.js";
+import { asText, numberOf, toJson } from "../validation/rules.js";
+import type { Check, Warn } from "../validation/rules.js";
 import type { ViolationCode } from "../validation/violation.js";
 import { attempt } from "../safely.js";
 import { typeOf } from "../typeOf.js";

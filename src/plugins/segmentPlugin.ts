@@ -1,4 +1,4 @@
-import { Package } from "../libVersion.js";
+import { LIB_VERSION } from "../libVersion.js";
 import { inspect, type Inspector } from "./inspect.js";
 
 interface SegmentContext {
@@ -20,7 +20,7 @@ export function segmentPlugin(inspector: Inspector): SegmentPlugin {
     name: "Avo Inspector",
     // Destinations run side by side, and see the event after every enrichment.
     type: "destination",
-    version: Package.Version,
+    version: LIB_VERSION,
     isLoaded: () => true,
     load: () => Promise.resolve(),
     track(context) {

@@ -1,7 +1,8 @@
 import { compareFit, nameOf, type Fault } from "./faults.js";
 import { findFaults, type Circumstances } from "./findFaults.js";
 import { simplify } from "./nearMiss.js";
-import { DATA, ENTITIES, isRecord, type Candidate, type Json, type Spec } from "./rules.js";
+import { isRecord, type Json } from "../json.js";
+import { DATA, ENTITIES, type Candidate, type Spec } from "./rules.js";
 import type { Violation } from "./violation.js";
 
 export interface Outcome {

@@ -1,6 +1,7 @@
 import { isContainer } from "../typeOf.js";
 import { addTypeMismatch, type Fault, type Path, type Trial, type Walk } from "./faults.js";
-import type { Json, Rule } from "./rules.js";
+import type { Json } from "../json.js";
+import type { Rule } from "./rules.js";
 import type { ViolationCode } from "./violation.js";
 import { visitList } from "./visitList.js";
 import { visitLogic } from "./visitLogic.js";

@@ -7,6 +7,11 @@ export type ViolationHandler = (report: ViolationReport) => void;
 // Bundlers replace this exact expression. Where none has, a page has no `process`.
 export const isTest = () => attempt(() => process.env.NODE_ENV) === "test";
 
+/** Leaves out the first frame, which is our track method's. Only V8 writes a line above it. */
+export function stackOfCaller(callSite: Error | undefined): string {
+  return String(callSite?.stack ?? "").replace(/^(Error\b.*\n)?.*\n?/, "$1");
+}
+
 /** With a local plan, a wrong event fails the user's test. */
 export function failTest({ eventName, violations, stack }: ViolationReport): never {
   const lines = violations.map(({ code, message }) => `\n  ${code}: ${message}`);
@@ -14,7 +19,7 @@ export function failTest({ eventName, violations, stack }: ViolationReport): nev
     `[Avo Inspector] Event ${JSON.stringify(eventName)} does not fit the tracking plan:${lines.join("")}`,
   );
   // Test runners then point at the track call.
-  error.stack = `Error: ${error.message}\n${stack.replace(/^Error\n/, "")}`;
+  error.stack = `Error: ${error.message}\n${stack.replace(/^Error\b.*\n/, "")}`;
   throw error;
 }
 

@@ -1,8 +1,8 @@
+import type { Json } from "../json.js";
 import type { IgluNames } from "../types.js";
 import type { ViolationCode } from "./violation.js";
 
 export type Warn = (message: string) => void;
-export type Json = Record<string, unknown>;
 
 /** The keys of a hosted spec's value rules. */
 export type ValueRuleKey = "p" | "v" | "rx" | "minmax";
@@ -71,6 +71,8 @@ export interface Candidate {
   rule: Rule;
   description?: string;
   isIglu?: boolean;
+  /** Whether it came in the form of Avo's export. */
+  isAvo?: boolean;
   /** The properties that may arrive as Snowplow entities instead. */
   entityProperties?: Property[];
 }
@@ -94,10 +96,6 @@ export interface SpecSource {
 export const ENTITIES = "$entities";
 /** Holds a Snowplow event's data where that is no object. */
 export const DATA = "$data";
-
-export function isRecord(value: unknown): value is Json {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** Takes bigints, and ignores the `toJSON` that Prototype.js gives to arrays. */
 export function toJson(value: unknown): string {

@@ -1,6 +1,7 @@
 import type { Walk } from "./faults.js";
 import { didYouMean } from "./nearMiss.js";
-import type { Json, Property, Rule } from "./rules.js";
+import type { Json } from "../json.js";
+import type { Property, Rule } from "./rules.js";
 import { typeOfValue, Withheld } from "./Withheld.js";
 
 function addUnexpected(walk: Walk, { properties }: Rule, name: string): void {

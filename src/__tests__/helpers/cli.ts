@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { keys } from "./keys";
 import { eventually } from "./wait";
 
-export const BIN = join(__dirname, "../../../dist/tools/cli/bin.js");
+export const BIN = join(__dirname, "../../../dist/cli/bin.js");
 
 export const ndjson = (items) => items.map((item) => JSON.stringify(item) + "\n").join("");
 

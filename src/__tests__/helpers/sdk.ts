@@ -1,4 +1,4 @@
-// As built, since the build renames private members.
+// As built, since that is what users run.
 import * as full from "../../../dist/index";
 import * as lite from "../../../dist/lite/index";
 import { useApi } from "./api";

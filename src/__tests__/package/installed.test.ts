@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { version } from "../../../package.json";
@@ -147,6 +147,40 @@ describe.each([
       status: 0,
       output: "false\n",
     });
+  });
+
+  test.each(["", "/lite"])(
+    "has readable names and lines in avo-inspector%s's frames",
+    async (entry) => {
+      const body = `const inspector = ${create("endpoint: null")};
+      inspector.trackSchemaFromEvent("A", { get a() { console.log(new Error().stack) } });`;
+      app.write("frames.cjs", `const { AvoInspector } = require("avo-inspector${entry}"); ${body}`);
+      app.write("frames.mjs", `import { AvoInspector } from "avo-inspector${entry}"; ${body}`);
+      for (const file of ["frames.cjs", "frames.mjs"]) {
+        const { output } = await app.node(file);
+        const [, path, line] = /at parseEvent \((?:file:\/\/)?(.*):(\d+):\d+\)/.exec(output);
+        expect(readFileSync(path, "utf8").split("\n")[line - 1]).toMatch(/^\t.{0,99}childrenOf\(/);
+      }
+    },
+  );
+
+  test("begins a violation's stack at the app's call", async () => {
+    const options = `env: "staging", endpoint: null, trackingPlan: { title: "B" },
+      onViolation: ({ stack }) => console.log(stack.split("\\n")[1])`;
+    const program = `const { AvoInspector } = require("avo-inspector");
+      const inspector = ${create(options)};
+      (function checkOut() { inspector.trackSchemaFromEvent("A", {}) })();
+      (function generated() { inspector._avoFunctionTrackSchemaFromEvent("C", {}, "id", "hash") })();`;
+    expect((await app.node("-e", program)).output).toMatch(/^ +at checkOut .*\n +at generated /);
+  });
+
+  test("has no script that npm would warn of, or run, on install", () => {
+    const { scripts } = JSON.parse(
+      readFileSync(join(app.folder, "node_modules/avo-inspector/package.json")),
+    );
+    expect(
+      Object.keys(scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name)),
+    ).toEqual([]);
   });
 
   test("is clean under publint and attw, and ships no test", async () => {

@@ -1,4 +1,4 @@
-import { Package } from "../../libVersion.js";
+import { LIB_VERSION } from "../../libVersion.js";
 import type { Command } from "./command.js";
 import { check } from "./commands/check.js";
 import { decrypt } from "./commands/decrypt.js";
@@ -42,7 +42,7 @@ function helpFor(name: string): string[] {
 }
 
 async function run([name = "help", ...args]: string[]): Promise<number> {
-  if (name === "--version" || name === "-v") print([Package.Version]);
+  if (name === "--version" || name === "-v") print([LIB_VERSION]);
   else if (name === "help" || isHelpFlag(name)) {
     print(args.length && !isHelpFlag(args[0]) ? helpFor(args[0]) : overview());
   } else if (args.some(isHelpFlag)) print(helpFor(name));

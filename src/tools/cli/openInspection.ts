@@ -1,11 +1,15 @@
 import type { Warn } from "../../validation/rules.js";
 import { createWarn } from "../../validation/warnings.js";
+import type { Plan } from "../../plan/Plan.js";
+import { patternsSkippedByAvo } from "../inspection/skippedByAvo.js";
 import { causeOf } from "../InputError.js";
 import { Inspection } from "../inspection/Inspection.js";
 import type { Reveal } from "../inspection/valuesOfSchema.js";
 import { readPrivateKey } from "./decryption.js";
 import { readPlanFiles } from "../files/readPlanFiles.js";
-import { printWarning } from "../report/terminal.js";
+import { listSome, plural, printWarning } from "../report/terminal.js";
+
+const MAX_LISTED_PATTERNS = 50;
 
 /** The options that `dev` and `check` share. */
 export const INSPECTION_OPTIONS = {
@@ -34,6 +38,18 @@ async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
   };
 }
 
+/** Reads the plan that `check` or `dev` judges by. */
+export async function openPlan(paths: string[]): Promise<Plan | undefined> {
+  const plan = await readPlanFiles(paths);
+  const skipped = plan ? patternsSkippedByAvo(plan).map((source) => `/${source}/`) : [];
+  if (skipped.length) {
+    printWarning(
+      `Avo's own SDK would skip ${plural(skipped.length, "pattern")} that ${skipped.length > 1 ? "are" : "is"} checked here: ${listSome(skipped, MAX_LISTED_PATTERNS)}`,
+    );
+  }
+  return plan;
+}
+
 export async function openInspection(options: {
   plan?: string[];
   "private-key"?: string;
@@ -42,7 +58,7 @@ export async function openInspection(options: {
   const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
   const warn = createWarn(printWarning);
   return new Inspection({
-    plan: await readPlanFiles(plan),
+    plan: await openPlan(plan),
     reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
     findsPersonalData,
     warn,

@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { causeOf, InputError } from "../InputError.js";
 import { attempt } from "../../safely.js";
 import { BodyError, keptBody, MAX_BODY_BYTES, tooLarge } from "../traffic/body.js";

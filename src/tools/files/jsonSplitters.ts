@@ -31,17 +31,15 @@ export function splitLines(emit: Emit): Splitter {
   };
 }
 
-const enum Char {
-  LineFeed = 10,
-  Space = 32,
-  Quote = 34,
-  Comma = 44,
-  OpenList = 91,
-  Backslash = 92,
-  CloseList = 93,
-  OpenObject = 123,
-  CloseObject = 125,
-}
+const LINE_FEED = 10;
+const SPACE = 32;
+const QUOTE = 34;
+const COMMA = 44;
+const OPEN_LIST = 91;
+const BACKSLASH = 92;
+const CLOSE_LIST = 93;
+const OPEN_OBJECT = 123;
+const CLOSE_OBJECT = 125;
 
 /** For the items of top-level arrays, and for top-level objects, however they are laid out. */
 export function splitValues(emit: Emit, fail: Emit): Splitter {
@@ -66,23 +64,23 @@ export function splitValues(emit: Emit, fail: Emit): Splitter {
       let start = 0;
       for (let i = 0; i < text.length; i++) {
         const char = text.charCodeAt(i);
-        if (char === Char.LineFeed) {
+        if (char === LINE_FEED) {
           line++;
           inString = false;
         } else if (inString) {
-          inString = isEscaped || char !== Char.Quote;
-          isEscaped = !isEscaped && char === Char.Backslash;
-        } else if (inList && !depth && (char === Char.Comma || char === Char.CloseList)) {
+          inString = isEscaped || char !== QUOTE;
+          isEscaped = !isEscaped && char === BACKSLASH;
+        } else if (inList && !depth && (char === COMMA || char === CLOSE_LIST)) {
           if (valueLine) finishValue(text.slice(start, i));
-          else if (needsValue || char === Char.Comma) fail("invalid JSON: expected a value", line);
-          inList = needsValue = char === Char.Comma;
-        } else if (!inList && !valueLine && char === Char.OpenList) {
+          else if (needsValue || char === COMMA) fail("invalid JSON: expected a value", line);
+          inList = needsValue = char === COMMA;
+        } else if (!inList && !valueLine && char === OPEN_LIST) {
           inList = true;
-        } else if (char > Char.Space) {
+        } else if (char > SPACE) {
           if (!valueLine) [start, valueLine] = [i, line];
-          if (char === Char.Quote) inString = true;
-          else if (char === Char.OpenList || char === Char.OpenObject) depth++;
-          else if (char === Char.CloseList || char === Char.CloseObject) {
+          if (char === QUOTE) inString = true;
+          else if (char === OPEN_LIST || char === OPEN_OBJECT) depth++;
+          else if (char === CLOSE_LIST || char === CLOSE_OBJECT) {
             depth = Math.max(depth - 1, 0);
             if (!depth && !inList) finishValue(text.slice(start, i + 1));
           }

@@ -1,5 +1,5 @@
 // Reads a file of events, whose form is told from its content.
-import { isRecord } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { attempt } from "../../safely.js";
 import { parseBody } from "../traffic/body.js";

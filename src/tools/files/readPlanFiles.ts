@@ -1,4 +1,5 @@
-import { isRecord, type Warn } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
+import type { Warn } from "../../validation/rules.js";
 import { createWarn, gatherWarnings } from "../../validation/warnings.js";
 import { causeOf, InputError } from "../InputError.js";
 import { Plan } from "../../plan/Plan.js";

@@ -1,4 +1,5 @@
-import { ENTITIES, isRecord } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
+import { ENTITIES } from "../../validation/rules.js";
 import type { Plan } from "../../plan/Plan.js";
 import { clip, type Issue } from "./IssueList.js";
 import type { ReceivedEvent } from "./readEvent.js";

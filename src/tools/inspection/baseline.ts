@@ -1,5 +1,5 @@
 // Issues that a team knows of, and has chosen to live with for now.
-import { isRecord } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { keyOf, withoutIndexes, type Issue, type IssueName } from "./IssueList.js";
 

@@ -1,5 +1,5 @@
 // How Avo's SDKs for other platforms differ from the one for the web.
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { Withheld } from "../../validation/Withheld.js";
 
 export interface Dialect {

@@ -1,4 +1,4 @@
-import type { Json } from "../../validation/rules.js";
+import type { Json } from "../../json.js";
 import type { Plan } from "../../plan/Plan.js";
 import type { TrafficEvent } from "../traffic/vendor.js";
 import { typeOf } from "../../typeOf.js";

@@ -1,5 +1,5 @@
 // Finds e-mail addresses, payment card numbers and JWTs in a text, in time that grows in line with it.
-import { isRecord } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
 import { attempt } from "../../safely.js";
 
 export type Kind = "an e-mail address" | "a payment card number" | "a JWT";

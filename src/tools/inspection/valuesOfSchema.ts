@@ -1,5 +1,5 @@
 import { parseEvent, type Values } from "../../AvoSchemaParser.js";
-import { isRecord } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
 import { Withheld } from "../../validation/Withheld.js";
 import { InputError } from "../InputError.js";
 import { attempt } from "../../safely.js";

@@ -1,10 +1,9 @@
+import type { Json } from "../../json.js";
 import { findFaults } from "../../validation/findFaults.js";
 import { ENTITIES, type Property, type Rule, type Spec } from "../../validation/rules.js";
 
 /** A recursive plan would never end. The server itself checks what lies deeper. */
 const MAX_DEPTH = 5;
-
-type Json = Record<string, unknown>;
 
 function typeWord({ types }: Rule): string {
   const named = new Set(types?.filter((type) => type !== "null"));

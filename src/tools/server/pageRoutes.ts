@@ -6,7 +6,7 @@ import type { LocalInspector } from "./LocalInspector.js";
 import { detailOf, overviewOf } from "./views.js";
 
 /** The build puts this module into `cli/bin.js`. */
-const PAGE_FOLDER = join(__dirname, "../server/page");
+const PAGE_FOLDER = join(__dirname, "../tools/server/page");
 const CONTENT_TYPES: Record<string, string> = {
   ".html": "text/html",
   ".css": "text/css",

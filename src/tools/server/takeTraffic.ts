@@ -1,5 +1,5 @@
 // Takes a vendor's request, and answers as its library expects.
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { BodyError } from "../traffic/body.js";
 import { findBatch, ownerOf, vendorsAt, type Batch } from "../traffic/decodeRequest.js";
 import { inspector as inspectorSdk } from "../traffic/inspector.js";

@@ -1,4 +1,4 @@
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import {
   CAMPAIGN_KEY,
   jsonAnswer,

@@ -1,5 +1,5 @@
 // An item of a file is known by its content.
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
 import { batchOf, readItem, type Batch } from "./decodeRequest.js";
 import { inspector } from "./inspector.js";

@@ -1,5 +1,5 @@
 // A request is known by its path and the shape of its body, never by its host.
-import { isRecord } from "../../validation/rules.js";
+import { isRecord } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { BodyError, parseBody } from "./body.js";
 import type { TrafficEvent, TrafficRequest, Vendor } from "./vendor.js";

@@ -1,5 +1,5 @@
 // Google Analytics 4. The browser's format is as third parties describe it.
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { textOf } from "./body.js";
 import { listWith, nameIn, objectIn, splitOwn, type TrafficEvent, type Vendor } from "./vendor.js";
 

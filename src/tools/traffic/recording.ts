@@ -1,5 +1,5 @@
 // The lines that `dev --record` and the Playwright listener write.
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { InputError } from "../InputError.js";
 import type { IgluNames } from "../../types.js";
 import { readItem } from "./decodeRequest.js";

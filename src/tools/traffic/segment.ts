@@ -1,5 +1,5 @@
 // Segment and RudderStack.
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { jsonAnswer, listWith, nameIn, objectIn, type Vendor } from "./vendor.js";
 
 const hasType = ({ type }: Json) =>

@@ -1,4 +1,5 @@
-import { ENTITIES, isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
+import { ENTITIES } from "../../validation/rules.js";
 import { InputError } from "../InputError.js";
 import { decodeSnowplow, type SnowplowEvent } from "../../plugins/decodeSnowplow.js";
 import { parseBody } from "./body.js";

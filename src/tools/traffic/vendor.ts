@@ -1,5 +1,5 @@
 import type { Path } from "../../validation/faults.js";
-import { isRecord, type Json } from "../../validation/rules.js";
+import { isRecord, type Json } from "../../json.js";
 import { InputError } from "../InputError.js";
 import type { IgluNames } from "../../types.js";
 

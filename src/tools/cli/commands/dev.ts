@@ -1,8 +1,12 @@
 import { readArgs, type Command } from "../command.js";
 import { signatureOf } from "../../files/findPlanFiles.js";
-import { readPlanFiles } from "../../files/readPlanFiles.js";
 import { causeOf, InputError } from "../../InputError.js";
-import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "../openInspection.js";
+import {
+  INSPECTION_HELP,
+  INSPECTION_OPTIONS,
+  openInspection,
+  openPlan,
+} from "../openInspection.js";
 import { LocalInspector } from "../../server/LocalInspector.js";
 import { openRecorder } from "../../files/recorder.js";
 import { startServer } from "../../server/server.js";
@@ -16,7 +20,7 @@ const WATCH_SHARE = 0.05;
 function watchPlan(paths: string[], signature: string, inspector: LocalInspector): void {
   async function reload(): Promise<void> {
     try {
-      const plan = (await readPlanFiles(paths))!;
+      const plan = (await openPlan(paths))!;
       inspector.setPlan(plan);
       print([`Plan reloaded: ${plural(plan.events.size, "event")}.`]);
     } catch (error) {

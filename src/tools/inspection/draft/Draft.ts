@@ -1,4 +1,4 @@
-import { isRecord } from "../../../validation/rules.js";
+import { isRecord } from "../../../json.js";
 import { parseEvent } from "../../../AvoSchemaParser.js";
 import { createRetryFilter } from "../../traffic/retries.js";
 import type { TrafficEvent } from "../../traffic/vendor.js";

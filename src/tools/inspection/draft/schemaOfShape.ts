@@ -1,4 +1,5 @@
-import { ENTITIES, type Json } from "../../../validation/rules.js";
+import type { Json } from "../../../json.js";
+import { ENTITIES } from "../../../validation/rules.js";
 import { Withheld } from "../../../validation/Withheld.js";
 import { findDataKeys } from "./dataKeys.js";
 import { Shape } from "./Shape.js";
