@@ -3,7 +3,7 @@ import { cpus } from "node:os";
 import { startRig } from "./bench/browserRig.mjs";
 import { server } from "./bench/cli.mjs";
 import { encryption } from "./bench/encryption.mjs";
-import { check, har, longValues } from "./bench/files.mjs";
+import { check, growth, har, longValues } from "./bench/files.mjs";
 import { patterns } from "./bench/patterns.mjs";
 import { badInput, floor, inherited, memory, scaling, speed } from "./bench/sdk.mjs";
 
@@ -18,6 +18,7 @@ const BENCHMARKS = {
   encryption,
   check,
   longValues,
+  growth,
   har,
   server,
 };

@@ -155,3 +155,25 @@ export const har = () =>
     const { mb } = run(CHECK);
     verdict("check, peak memory on it", `${mb.toFixed(0)} MB`, "under 300 MB", mb < 300);
   });
+
+/** Inputs that once took far more than their share. Each is timed at two sizes. */
+export const growth = () =>
+  inFolder(async ({ path, time }) => {
+    const names = repeat(500, (n) => ({ title: `Planned Event Number ${n}` }));
+    writeFileSync(join(path, "../plan.json"), JSON.stringify(names));
+    const unplanned = (count) =>
+      repeat(50_000, (n) => JSON.stringify({ event: `Unplanned Event No ${n % count}` })).join(
+        "\n",
+      );
+    const spaces = (count) => `en=a&ep.b=${" ".repeat(count)}c`;
+
+    for (const [name, small, large, most] of [
+      ["1,100 unplanned names", unplanned(900), unplanned(1100), 1.5],
+      ["a GA4 body of 200,000 spaces", spaces(20_000), spaces(200_000), 10],
+    ]) {
+      writeFileSync(`${path}-small`, small);
+      writeFileSync(path, large);
+      const [before, after] = await time([...CHECK.slice(0, -1), "events-small"], CHECK);
+      compare(`check, ${name}`, after, before, "the smaller", most);
+    }
+  });

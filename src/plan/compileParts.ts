@@ -2,6 +2,7 @@
 import { compileMatcher } from "../validation/patterns/compilePattern.js";
 import { isRecord, type Json } from "../json.js";
 import type { Property, Rule, Warn } from "../validation/rules.js";
+import { isSchema, TYPES } from "./keywords.js";
 
 export interface Compiler {
   /** One rule for all of the schemas together. */
@@ -47,15 +48,34 @@ export function addListRules(
   if (forEveryItem.length) rule.items = compile(forEveryItem, `${where}[]`);
 }
 
+/** `quantity: integer` is easily written, and as JSON Schema says nothing. */
+function reportShorthand(name: string, source: unknown, where: string, warn: Warn): void {
+  const list = listOf(source);
+  const isType = list.every((each) => TYPES.has(each));
+  const isKeyword = /^(description|title|required|type|\$\w+)$/.test(name) && !isType;
+  if (isKeyword || typeof list[0] !== "string") {
+    return warn(`"${name}" at ${where} is not checked: it is no schema.`);
+  }
+  const schema = isType
+    ? { type: source }
+    : list === source
+      ? { enum: source }
+      : { type: "string" };
+  throw new Error(
+    `"${name}" at ${where} must be a schema, such as "${name}": ${JSON.stringify(schema)}.`,
+  );
+}
+
 function listProperties(
   parts: Json[],
   where: string,
-  { compile }: Compiler,
+  { compile, warn }: Compiler,
 ): Map<string, Property> {
   const sources = new Map<string, unknown[]>();
   const required = new Set<string>();
   for (const part of parts) {
     for (const [name, source] of entriesOf(part.properties)) {
+      if (source !== null && !isSchema(source)) reportShorthand(name, source, where, warn);
       sources.set(name, [...(sources.get(name) ?? []), source]);
     }
     for (const name of (part.required ?? []) as unknown[]) required.add(String(name));

@@ -1,6 +1,6 @@
 // Tells a plan file's form, and reads its events.
 import { isRecord, type Json } from "../json.js";
-import type { Candidate, Rule, Warn } from "../validation/rules.js";
+import type { Candidate, Property, Rule, Warn } from "../validation/rules.js";
 import { listOf, mappedNames } from "./compileParts.js";
 import { compileSchema } from "./compileSchema.js";
 import { STRUCTURE, TYPES } from "./keywords.js";
@@ -13,7 +13,7 @@ export const FORMS =
 const MESSAGE_PARTS =
   /^((user|group|system)?[pP]roperties|context|traits|integrations|event|type|(user|anonymous|message)Id|timestamp)$/;
 
-const OTHER_CALLS = /^(identify|group|page|screen|alias|common)$/i;
+const OTHER_CALLS = /^(identify|group|page|screen|alias)$/i;
 
 export interface PlannedEvent {
   /** The plan's own name first. */
@@ -51,6 +51,12 @@ function readIglu(item: unknown, warn: Warn, isEntityOnly?: boolean): PlannedEve
 
 function readPlain(schema: Json, warn: Warn): PlannedEvent {
   const name = schema.title as string;
+  // Segment's editor shows one event's rules as a schema of the whole message.
+  const parts = isRecord(schema.properties) ? schema.properties : {};
+  const isSegments = "properties" in parts && ("context" in parts || "traits" in parts);
+  if (isSegments && isMessageSchema(schema, true)) {
+    return readEntry({ name, rules: schema }, name, true, warn);
+  }
   const document = new SchemaDocument(schema);
   const rule = compileSchema(document, document.root, name, { isStrict: true, warn });
   return { names: [name], candidate: { id: name, isVariant: false, rule } };
@@ -130,10 +136,44 @@ function readEntry(entry: unknown, place: string, isSegment: boolean, warn: Warn
   return { names: [name, ...mappedNames(rules)], candidate };
 }
 
+/** Makes an event's rule say all that the common one does, as the parts of an `allOf` would. */
+function addCommon(rule: Rule, common: Rule): void {
+  const shared = new Map<string, Property>();
+  common.properties!.forEach((property, name) =>
+    (rule.properties!.has(name) ? shared : rule.properties!).set(name, property),
+  );
+  rule.isClosed ||= common.isClosed;
+  const then = { ...common, properties: shared, isClosed: false };
+  (rule.conditions ??= []).push({ test: { checks: [] }, then });
+}
+
+function readSegment(entries: unknown[], global: unknown, warn: Warn): PlannedEvent[] {
+  const events: PlannedEvent[] = [];
+  const commons = isRecord(global) ? [global] : [];
+  entries.forEach((entry, index) => {
+    const fields = isRecord(entry) ? entry : {};
+    const type = String(fields.type ?? "track");
+    if (/^track$/i.test(type)) events.push(readEntry(entry, `rules[${index}]`, true, warn));
+    else if (/^common$/i.test(type))
+      commons.push((fields.jsonSchema ?? fields.rules ?? {}) as Json);
+    else if (!OTHER_CALLS.test(type))
+      warn(`rules[${index}] is passed over: its type, "${type}", is unknown.`);
+  });
+  for (const rules of commons) {
+    // It always describes a whole message, even where it names only the context.
+    const document = new SchemaDocument({ properties: {}, ...rules });
+    const common = compileMessage(document, "the common rule", true, warn);
+    for (const { candidate } of events) addCommon(candidate.rule, common);
+  }
+  return events;
+}
+
 /** Gives nothing for what is in no form of ours. Its reader throws if the file is malformed. */
 export function readerFor(file: unknown): Reader | undefined {
   if (!isRecord(file)) return undefined;
-  const { events, rules, eventSchemas, contextSchemas, data } = file;
+  const { events, eventSchemas, contextSchemas, data } = file;
+  // Segment's API answers with the rules under `data`.
+  const rules = file.rules ?? (isRecord(data) ? data.rules : undefined);
 
   if (Array.isArray(events)) {
     return (warn) =>
@@ -143,14 +183,10 @@ export function readerFor(file: unknown): Reader | undefined {
   const entries = isRecord(rules) ? rules.events : rules;
   if (Array.isArray(entries)) {
     return (warn) => {
-      const events: PlannedEvent[] = [];
-      entries.forEach((entry, index) => {
-        const type = String((isRecord(entry) ? entry.type : undefined) ?? "track");
-        if (/^track$/i.test(type)) events.push(readEntry(entry, `rules[${index}]`, true, warn));
-        else if (!OTHER_CALLS.test(type))
-          warn(`rules[${index}] is passed over: its type, "${type}", is unknown.`);
-      });
-      return events;
+      if (isRecord(data) && isRecord(data.pagination) && data.pagination.next) {
+        warn("The plan is one page of Segment's reply: add the further pages too.");
+      }
+      return readSegment(entries, isRecord(rules) && rules.global, warn);
     };
   }
   if (eventSchemas || contextSchemas) {

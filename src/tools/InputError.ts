@@ -19,6 +19,9 @@ const SYSTEM_ERRORS: Record<string, string> = {
 };
 
 export function causeOf(error: unknown): string {
+  if (error instanceof RangeError && /call stack/.test(error.message)) {
+    return "the plan is nested too deeply to be read. Flatten it, or let a recursive part use $ref.";
+  }
   const { code = "", message } = error as NodeJS.ErrnoException;
   return SYSTEM_ERRORS[code] ?? message;
 }

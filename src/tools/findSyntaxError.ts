@@ -31,9 +31,13 @@ export function findSyntaxError(text: string): { offset: number; problem: string
     } else {
       const wanted = expected !== '","' ? expected : closer ? `"," or "${closer}"` : "the end";
       if (!token) return { offset: start, problem: `expected ${wanted}, but the text ends` };
-      const problem =
-        token === '"' ? "a string is malformed or never closed" : `expected ${wanted}`;
-      return { offset: TOKEN.lastIndex - token.length, problem };
+      const offset = TOKEN.lastIndex - token.length;
+      if (token === '"') return { offset, problem: "a string is malformed or never closed" };
+      const isComment = /^\/[/*]/.test(text.slice(offset, offset + 2));
+      return {
+        offset,
+        problem: isComment ? "JSON allows no comments; remove them" : `expected ${wanted}`,
+      };
     }
     previous = token;
   }

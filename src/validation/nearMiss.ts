@@ -1,4 +1,6 @@
-const MAX_REMEMBERED = 1000;
+/** Past these, a name gets no hint, so that neither time nor memory grows without end. */
+const MAX_REMEMBERED = 10_000;
+const MAX_NAME_LENGTH = 200;
 
 /** Without case, separators, or the ways in which Unicode can spell one letter. */
 export const simplify = (name: string) =>
@@ -15,8 +17,8 @@ function sortedWords(name: string): string {
     .join();
 }
 
-/** How many letters were added, dropped, changed or swapped. */
-function editDistance(a: string, b: string): number {
+/** How many letters were added, dropped, changed or swapped. It stops once that is over `most`. */
+function editDistance(a: string, b: string, most: number): number {
   let beforeLast: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -26,39 +28,39 @@ function editDistance(a: string, b: string): number {
       const isSwap = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
       if (isSwap) row[j] = Math.min(row[j], beforeLast[j - 2] + 1);
     }
+    if (Math.min(...row) > most) return Infinity;
     [beforeLast, last] = [last, row];
   }
   return last[b.length];
 }
 
-function findNearest(name: string, planned: string[]): string | undefined {
-  const simple = simplify(name);
-  const words = sortedWords(name);
+const formsOf = (name: string) => ({ name, simple: simplify(name), words: sortedWords(name) });
+type Forms = ReturnType<typeof formsOf>;
+
+function findNearest({ simple, words }: Forms, planned: Forms[]): string | undefined {
   let nearest: string | undefined;
   // Short names differ by one letter without being mistakes.
   let allowed = simple.length < 4 ? 0 : simple.length < 8 ? 1 : 2;
-  for (const each of planned) {
-    const other = simplify(each);
-    if (Math.abs(other.length - simple.length) > allowed) continue;
-    const distance = sortedWords(each) === words ? 0 : editDistance(simple, other);
-    if (distance <= allowed) [nearest, allowed] = [each, distance - 1];
+  for (const other of planned) {
+    if (Math.abs(other.simple.length - simple.length) > allowed) continue;
+    const distance = other.words === words ? 0 : editDistance(simple, other.simple, allowed);
+    if (distance <= allowed) [nearest, allowed] = [other.name, distance - 1];
   }
   return nearest;
 }
 
 /** A wrong name tends to come again and again. */
-const hints = new WeakMap<object, Map<string, string>>();
+const memories = new WeakMap<object, { forms: Forms[]; hints: Map<string, string> }>();
 
 /** The end of a sentence that suggests one of the map's keys, or "". The map must be complete. */
 export function didYouMean(name: string, planned: Map<string, unknown>): string {
-  const known = hints.get(planned) ?? new Map<string, string>();
-  if (!known.has(name)) {
-    if (known.size >= MAX_REMEMBERED) known.clear();
-    const nearest = findNearest(name, Array.from(planned.keys()));
-    hints.set(
-      planned,
-      known.set(name, nearest === undefined ? "" : `; did you mean "${nearest}"?`),
-    );
+  if (!memories.has(planned)) {
+    memories.set(planned, { forms: Array.from(planned.keys(), formsOf), hints: new Map() });
   }
-  return known.get(name)!;
+  const { forms, hints } = memories.get(planned)!;
+  if (!hints.has(name) && hints.size < MAX_REMEMBERED && name.length <= MAX_NAME_LENGTH) {
+    const nearest = findNearest(formsOf(name), forms);
+    hints.set(name, nearest === undefined ? "" : `; did you mean "${nearest}"?`);
+  }
+  return hints.get(name) ?? "";
 }

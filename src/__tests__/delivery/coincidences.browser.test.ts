@@ -6,6 +6,34 @@ import { eventually, numbered, sleep } from "../helpers/wait";
 describeInChromium.each(ENTRIES)("%s", (entry) => {
   const { site, api, visit, flush, storedNames, expectOnce } = useSdkPages(entry);
 
+  test("hands over on leaving although document.open() has removed its listeners", async () => {
+    const page = await visit();
+    await page.evaluate(() => {
+      document.open();
+      document.close();
+      self.track(["A", "B"]);
+    });
+    await page.goto(site.url + "/elsewhere");
+    await expectOnce(["A", "B"]);
+  });
+
+  if (entry === "full") {
+    test("does not feed an app that tracks each request a while after its answer", async () => {
+      const page = await site.open("/app");
+      await page.evaluate(() => {
+        const inspector = self.create({ env: "dev" });
+        const note = ({ name }) => inspector.trackSchemaFromEvent("Request", { to: { url: name } });
+        new PerformanceObserver((list) => list.getEntries().forEach(note)).observe({
+          type: "resource",
+        });
+        inspector.trackSchemaFromEvent("A", {});
+      });
+      await sleep(1500);
+      expect(api.requests.length).toBeLessThanOrEqual(4);
+      expect(api.names()).toContain("A");
+    });
+  }
+
   test("sends 900 adopted events although it flushes as it starts", async () => {
     const page = await site.open("/app");
     // Whether the lock or the answer comes first is a race, so it is run several times.

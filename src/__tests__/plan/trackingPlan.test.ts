@@ -167,6 +167,11 @@ describe("keywords", () => {
         " ",
       ),
     );
+    const hasShorthand = (node) =>
+      !!node &&
+      typeof node === "object" &&
+      (Object.values(node.properties ?? {}).some((each) => typeof [each].flat()[0] === "string") ||
+        Object.values(node).some(hasShorthand));
     const junk = fc.anything({
       key: keyword,
       maxDepth: 3,
@@ -174,6 +179,8 @@ describe("keywords", () => {
     });
     await fc.assert(
       fc.asyncProperty(junk, fc.jsonValue(), async (schema, a) => {
+        // A text in a schema's place is refused, as a shorthand.
+        fc.pre(!hasShorthand({ properties: { schema } }));
         const found = await judge(iglu("e", object({ a: schema }, ["b"])), "e", { a });
         expect(found).toContain("RequiredMissing b");
       }),

@@ -6,6 +6,12 @@ import { attempt } from "../../safely.js";
 import { BodyError, keptBody, MAX_BODY_BYTES, tooLarge } from "../traffic/body.js";
 import type { TrafficRequest } from "../traffic/vendor.js";
 
+export interface Har {
+  path: string;
+  /** The name of the tool that wrote it. */
+  creator: string;
+}
+
 const records = (list: unknown) => (Array.isArray(list) ? list.filter(isRecord) : []);
 
 /** Whoever made the HAR chose this name, so neither it nor a link may lead out of the folder. */
@@ -21,17 +27,27 @@ function readAttached(name: string, harPath: string): Buffer {
     if (!stats.isFile()) throw new Error("it is no file");
     if (stats.size <= MAX_BODY_BYTES) return readFileSync(path);
   } catch (error) {
-    throw new BodyError(`the "_file" that holds its body cannot be read: ${causeOf(error)}`);
+    throw new BodyError(
+      `the "_file" that holds its body cannot be read: ${causeOf(error)}`,
+      "malformed",
+    );
   }
   throw tooLarge();
 }
 
-function bytesOf({ text, encoding, params, _file }: Json, harPath: string): Buffer {
+/** Some exporters write each byte as one character. Text that was UTF-8 then shows it. */
+function isLatin1(text: string, creator: string): boolean {
+  if (text.startsWith("\x1f\x8b")) return true;
+  if (/WebInspector|Firefox|Playwright/.test(creator) || !/[\xc2-\xf4][\x80-\xbf]/.test(text))
+    return false;
+  return Buffer.from(Buffer.from(text, "latin1").toString()).toString("latin1") === text;
+}
+
+function bytesOf({ text, encoding, params, _file }: Json, { path: harPath, creator }: Har): Buffer {
   if (typeof _file === "string" && !text) return readAttached(_file, harPath);
   if (typeof text === "string" && text) {
     if (encoding === "base64") return Buffer.from(text, "base64");
-    // Dev tools write each byte of gzip as one character.
-    return Buffer.from(text, text.startsWith("\x1f\x8b") ? "latin1" : "utf8");
+    return Buffer.from(text, isLatin1(text, creator) ? "latin1" : "utf8");
   }
   // Some tools leave a form's values escaped, and some do not.
   const escape = (value: string) => (/^[{[]/.test(value) ? encodeURIComponent(value) : value);
@@ -43,9 +59,9 @@ function bytesOf({ text, encoding, params, _file }: Json, harPath: string): Buff
 }
 
 /** An entry's request. Its body is read only if a vendor asks, and may then throw a BodyError. */
-export function readHarRequest(request: unknown, harPath: string): TrafficRequest | undefined {
-  if (!isRecord(request) || typeof request.url !== "string" || typeof request.method !== "string") {
-    throw new InputError('an entry needs a "request" with a "method" and a "url"');
+export function readHarRequest(request: unknown, har: Har): TrafficRequest | undefined {
+  if (!isRecord(request) || typeof request.url !== "string") {
+    throw new InputError('an entry needs a "request" with a "url"');
   }
   const { postData, headers, bodySize } = request;
   const url = attempt(() => new URL(request.url as string));
@@ -53,12 +69,18 @@ export function readHarRequest(request: unknown, harPath: string): TrafficReques
     records(headers).find(({ name }) => String(name).toLowerCase() === wanted)?.value;
   const form = isRecord(postData) ? postData : {};
   const length = Number(bodySize) > 0 ? bodySize : header("content-length");
+  let bytes: Buffer | undefined;
   return (
     url && {
-      method: request.method.toUpperCase(),
+      // WebPageTest leaves it out for some images.
+      method: String(request.method ?? "GET").toUpperCase(),
       url,
       get body() {
-        return keptBody(bytesOf(form, harPath), length, header("content-type") ?? form.mimeType);
+        return keptBody(
+          (bytes ??= bytesOf(form, har)),
+          length,
+          header("content-type") ?? form.mimeType,
+        );
       },
     }
   );

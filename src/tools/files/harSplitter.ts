@@ -1,8 +1,8 @@
 import type { Splitter } from "./jsonSplitters.js";
 
-/** The keys that lead to a request. An entry stands in a list, and so has none. */
-const REQUEST_PATH = ["", "log", "entries", "", "request"];
-const ENTRIES_DEPTH = 3;
+/** The keys that lead to an entry, which stands in a list and so has none. */
+const ENTRY_PATH = ["", "log", "entries", ""];
+const ENTRY_DEPTH = ENTRY_PATH.length;
 const MAX_KEY_LENGTH = 10;
 const BACKSLASH = 92;
 
@@ -17,23 +17,24 @@ function isEscapedAt(text: string, start: number, end: number): boolean {
 }
 
 /**
- * Gives the text of each entry's request, or "" for an entry without one. Responses are most of a
- * HAR, and are passed over without being kept or parsed.
+ * Gives the text of each entry with its request, and of the rest only the plain values of the entry
+ * and its response. Other objects and lists are most of a HAR, and become 0 without being parsed.
  */
-export function splitHar(
-  emit: (request: string) => void,
-  fail: (problem: string) => void,
-): Splitter {
+export function splitHar(emit: (entry: string) => void, fail: (problem: string) => void): Splitter {
   let depth = 0;
-  /** How many of the open objects and lists lie on the way to a request. */
+  /** How many of the open objects and lists are kept, or lie on the way to an entry. */
   let onPath = 0;
   /** The start of the last string, which names the value that follows it. */
   let key = "";
+  /** The key of the entry's part that is open. */
+  let part = "";
   let inString = false;
   let isEscaped = false;
-  let request = "";
+  let entry = "";
   let hasEntries = false;
   let isBroken = false;
+
+  const isKeeping = () => depth === onPath && depth >= ENTRY_DEPTH;
 
   /** Gives the place of the closing quote, or the text's end. */
   function skipString(text: string, from: number): number {
@@ -49,6 +50,12 @@ export function splitHar(
     return end;
   }
 
+  function isWanted(): boolean {
+    if (depth < ENTRY_DEPTH) return key === ENTRY_PATH[depth];
+    if (depth === ENTRY_DEPTH) part = key;
+    return part === "request" || (part === "response" && depth === ENTRY_DEPTH);
+  }
+
   return {
     push(text) {
       let start = 0;
@@ -56,28 +63,27 @@ export function splitHar(
         const char = text[i];
         if (inString) i = skipString(text, i);
         else if (char === "{" || char === "[") {
-          if (depth === onPath && key === REQUEST_PATH[depth] && ++onPath === REQUEST_PATH.length)
-            start = i;
+          const wasKeeping = isKeeping();
+          if (depth === onPath && isWanted()) onPath++;
           if (!depth) hasEntries = false;
-          if (onPath === ENTRIES_DEPTH) hasEntries = true;
+          if (onPath === ENTRY_DEPTH - 1) hasEntries = true;
           depth++;
+          if (wasKeeping && !isKeeping()) entry += text.slice(start, i) + "0";
+          if (!wasKeeping) start = i;
           key = "";
         } else if (!depth) isBroken = char > " ";
         else if (char === '"' || char === ",") [inString, key] = [char === '"', ""];
         else if (char === "}" || char === "]") {
-          if (depth === onPath) {
-            if (depth === REQUEST_PATH.length) request += text.slice(start, i + 1);
-            if (depth === ENTRIES_DEPTH + 1) {
-              emit(request);
-              request = "";
-            }
-            onPath--;
+          if (depth !== onPath) start = i + 1;
+          else if (onPath-- === ENTRY_DEPTH) {
+            emit(entry + text.slice(start, i + 1));
+            entry = "";
           }
           isBroken = !--depth && !hasEntries;
           key = "";
         }
       }
-      if (onPath === REQUEST_PATH.length) request += text.slice(start);
+      if (isKeeping()) entry += text.slice(start);
     },
     end() {
       if (depth) fail("the HAR is cut off, or is not valid JSON");

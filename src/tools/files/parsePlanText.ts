@@ -1,5 +1,6 @@
 import { causeOf } from "../InputError.js";
 import { FORMS, looksLikeSchema, readerFor } from "../../plan/planForms.js";
+import { proseKind } from "./proseKind.js";
 import { splitJson } from "./readJsonItems.js";
 
 /** The library's own limit, 100, is too low for a plan whose events all share one part. */
@@ -53,23 +54,6 @@ async function parseYaml(text: string): Promise<PlanText> {
     }
   }
   return { items };
-}
-
-/** The kinds of file in which teams keep plans for people to read. */
-function proseKind(text: string, path: string): string | undefined {
-  const [first, second = ""] = text.trimStart().slice(0, 10_000).split("\n");
-  if (
-    /\.(md|markdown)$/i.test(path) ||
-    /^[ |:]*-{3,}[ :]*\|[ |:-]*$|^\|[ :]*-+[ |:-]*$/m.test(text)
-  )
-    return "Markdown";
-  if (/\.[ct]sv$/i.test(path)) return "CSV";
-  if (/\.ya?ml$/i.test(path)) return undefined;
-  if (/^#{1,6} /.test(first) && !/^\s*[\w$]+:( |$)/m.test(text)) return "Markdown";
-  const isTable = [",", ";", "\t"].some(
-    (mark) => first.includes(mark) && (!second || second.includes(mark)),
-  );
-  return isTable && !/^[{[/]|:( |$)/.test(first) ? "CSV" : undefined;
 }
 
 /** Reads JSON, NDJSON or YAML, by the content first and the name second. */

@@ -13,6 +13,9 @@ import { readTextFile } from "./readText.js";
 const PLAN_WORDS =
   /json-schema\.org|self-desc|\b(jsonSchema|self|title)"?\s*:|"rules"\s*:\s*\{\s*"(\$schema|type|properties|events)"|^\s*rules:/m;
 
+/** An Iglu registry keeps schemas of other languages beside its JSON Schemas. */
+const OTHER_FORMAT = /[\\/](avro|thrift|protobuf)[\\/]\d+-\d+-\d+$/;
+
 function addFile(plan: Plan, path: string, { items, error }: PlanText): void {
   if (error) throw new InputError(`${path}:${error.line}: ${error.problem}`);
   if (!items.length) throw new InputError(`${path}:1: the plan is empty.`);
@@ -28,7 +31,8 @@ function addFile(plan: Plan, path: string, { items, error }: PlanText): void {
 /** In a folder, other files may happen to have a "title", "events" or "rules". */
 function isMeantAsPlan(item: unknown): boolean {
   if (!isRecord(item) || !readerFor(item)) return false;
-  const { events, rules, title, self } = item;
+  const { events, title, self } = item;
+  const rules = item.rules ?? (isRecord(item.data) ? item.data.rules : undefined);
   const entries = events ?? (isRecord(rules) ? rules.events : rules);
   if (Array.isArray(entries))
     return entries.some((entry) => isRecord(entry) && (entry.rules || entry.jsonSchema));
@@ -45,7 +49,7 @@ const lacksOnlyTitle = (item: unknown) =>
 
 async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> {
   let count = 0;
-  for (const path of findPlanFiles(folder)) {
+  for (const path of findPlanFiles(folder).filter((each) => !OTHER_FORMAT.test(each))) {
     const text = await readTextFile(path).catch((error: unknown) => {
       // Without an extension, it may be a program.
       if (/\.\w+$|\d-\d+$/.test(path)) throw error;

@@ -1,79 +1,91 @@
+// Finds the issues that need no plan. It keeps only sums, so the order of events leaves no trace.
 import type { Values } from "../../AvoSchemaParser.js";
 import { simplify } from "../../validation/nearMiss.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
-import { clip, type Finding } from "./IssueList.js";
+import { describe, driftIssues, type IsListed, type Place, type Sums } from "./driftIssues.js";
+import { clip, type Finding, type TimedIssue } from "./IssueList.js";
 
 /** Event and property names together. Apps that put ids into names would have no end of them. */
 const MAX_NAMES = 100_000;
 /** Types that say nothing of what a property is meant to be. */
 const VAGUE = new Set(["null", "unknown", Withheld.EMPTY, Withheld.ANY]);
 
-/** An event, or a place in its properties. All items of a list share one. */
-interface Place {
-  /** Empty for the event itself; else such as `items[].sku`. */
-  path: string;
-  /** The first that was seen. */
-  type?: string;
-  /** The earlier name that this one nearly repeats. */
-  twin?: string;
-  children?: Map<string, Place>;
-  items?: Place;
+export interface DriftOptions {
+  /** Whether "" may stand for `null`. */
+  isBlankVague: boolean;
+  /** Gives a name as issues may show it. */
+  show(name: string): string;
+  onFull(): void;
 }
 
-/** Remembers the first spelling, and gives it if `name` is another. */
-function findTwin(spellings: Map<string, string>, key: string, name: string): string | undefined {
-  if (!spellings.has(key)) spellings.set(key, name);
-  return spellings.get(key) === name ? undefined : spellings.get(key);
+/** What a plan covers gets no issue here. */
+export interface Covered {
+  name: boolean;
+  property(name: string): boolean;
 }
 
-/** Finds the issues that need no plan. What came first is taken to be right. */
+function join(groups: Map<string, Place[]>, key: string, place: Place): Place {
+  const group = groups.get(key) ?? groups.set(key, []).get(key)!;
+  group.push(place);
+  return group[0];
+}
+
 export class DriftFinder {
   private events = new Map<string, Place>();
-  private eventSpellings = new Map<string, string>();
-  private propertySpellings = new Map<string, string>();
-  private firstUses = new Map<string, { eventName: string; type: string }>();
+  private sums: Sums = { eventSpellings: new Map(), propertySpellings: new Map(), uses: new Map() };
   private names = 0;
+  private findings: Finding[] = [];
+  /** The number of the event that is being added. */
+  private now = 0;
 
-  constructor(private onFull: () => void) {}
+  constructor(private options: DriftOptions) {}
 
-  /** What a plan covers gets no issue here. `isCovered` is asked of top-level properties. */
-  find(
-    fullName: string,
-    values: Values,
-    isNameCovered: boolean,
-    isCovered: (name: string) => boolean,
-  ): Finding[] {
-    const eventName = clip(fullName);
-    const findings: Finding[] = [];
-    let event = this.events.get(eventName);
-    if (!event && this.hasRoom()) {
-      const twin = isNameCovered
-        ? undefined
-        : findTwin(this.eventSpellings, simplify(eventName), eventName);
-      event = { path: "", twin };
-      this.events.set(eventName, event);
+  issues(isListed: IsListed): TimedIssue[] {
+    return driftIssues(this.sums, isListed);
+  }
+
+  /** Gives how the event differs from the first of its kind, to show as it arrives. */
+  add(fullName: string, values: Values, covered: Covered, now: number): Finding[] {
+    const name = clip(fullName);
+    [this.findings, this.now] = [[], now];
+    let event = this.events.get(name);
+    if (!event) {
+      if (!this.hasRoom()) return [];
+      this.events.set(name, (event = this.newPlace(this.options.show(name), "")));
+      event.first = join(this.sums.eventSpellings, simplify(name), event);
     }
-    if (event?.twin !== undefined && !isNameCovered) {
-      const message = `The name is nearly the same as "${event.twin}".`;
-      findings.push({ code: "SimilarEventNames", propertyName: "", message });
-    }
-    if (event) this.visitObject(event, values, eventName, findings, isCovered);
-    return findings;
+    this.count(event, covered.name);
+    if (event.first !== event && !covered.name)
+      this.findings.push(describe.similarName(event, event.first!));
+    this.visitObject(event, values, covered.property);
+    return this.findings;
   }
 
   private hasRoom(): boolean {
     if (this.names < MAX_NAMES) return !!++this.names;
-    this.onFull();
+    this.options.onFull();
     return false;
   }
 
-  private visitObject(
-    parent: Place,
-    object: Values,
-    eventName: string,
-    findings: Finding[],
-    isCovered?: (name: string) => boolean,
-  ): void {
+  private newPlace(eventName: string, path: string): Place {
+    return {
+      eventName,
+      path: clip(path),
+      count: 0,
+      since: this.now,
+      lastAt: -1,
+      isCovered: false,
+      types: new Map(),
+    };
+  }
+
+  private count(place: Place, isCovered: boolean): void {
+    if (place.lastAt !== this.now) place.count++;
+    place.lastAt = this.now;
+    place.isCovered = isCovered;
+  }
+
+  private visitObject(parent: Place, object: Values, isCovered?: (name: string) => boolean): void {
     const children = (parent.children ??= new Map<string, Place>());
     for (const key in object) {
       const name = clip(key);
@@ -81,45 +93,48 @@ export class DriftFinder {
       if (!place) {
         if (!this.hasRoom()) continue;
         const prefix = parent.path && parent.path + ".";
-        const path = clip(prefix + name);
-        place = {
-          path,
-          twin: findTwin(this.propertySpellings, clip(prefix + simplify(name)), path),
-        };
-        children.set(name, place);
+        children.set(
+          name,
+          (place = this.newPlace(parent.eventName, prefix + this.options.show(name))),
+        );
+        place.first = join(this.sums.propertySpellings, clip(prefix + simplify(name)), place);
       }
-      if (isCovered?.(key)) continue;
-      if (place.twin !== undefined) {
-        const message = `"${place.path}" is nearly the same name as "${place.twin}".`;
-        findings.push({ code: "SimilarPropertyNames", propertyName: place.path, message });
-      }
-      this.visit(place, object[key], eventName, findings);
+      this.count(place, !!isCovered?.(key));
+      if (place.isCovered) continue;
+      if (place.first!.path !== place.path)
+        this.findings.push(describe.similarName(place, place.first!));
+      this.visit(place, object[key]);
     }
   }
 
-  private visit(place: Place, value: unknown, eventName: string, findings: Finding[]): void {
+  private visit(place: Place, value: unknown): void {
     const exact = typeOfValue(value);
-    if (VAGUE.has(exact)) return;
+    if (VAGUE.has(exact) || (value === "" && this.options.isBlankVague)) return;
     const type = exact === "int" || exact === "float" ? "number" : clip(exact);
-    const { path } = place;
-
-    const isConsistent = type === (place.type ??= type);
-    if (!isConsistent) {
-      const message = `"${path}" arrives as both ${place.type} and ${type}.`;
-      findings.push({ code: "InconsistentType", propertyName: path, message });
-    }
-    const first = this.firstUses.get(path);
-    if (!first) this.firstUses.set(path, { eventName, type });
-    else if (isConsistent && first.type !== type && first.eventName !== eventName) {
-      const message = `"${path}" is ${type} here, but ${first.type} on "${first.eventName}".`;
-      findings.push({ code: "GlobalTypeMismatch", propertyName: path, message });
-    }
+    this.countType(place, type);
 
     if (value instanceof Withheld) return;
-    if (type === "object") this.visitObject(place, value as Values, eventName, findings);
+    if (type === "object") this.visitObject(place, value as Values);
     if (type === "list" && (place.items || this.hasRoom())) {
-      const items = (place.items ??= { path: clip(path + "[]") });
-      for (const item of value as unknown[]) this.visit(items, item, eventName, findings);
+      const items = (place.items ??= this.newPlace(place.eventName, place.path + "[]"));
+      for (const item of value as unknown[]) this.visit(items, item);
     }
+  }
+
+  private countType(place: Place, type: string): void {
+    let sum = place.types.get(type);
+    if (!sum) {
+      if (place.types.size && !this.hasRoom()) return;
+      place.types.set(type, (sum = { count: 0, since: this.now, lastAt: -1 }));
+      place.firstType ??= type;
+      place.firstUse ??= join(this.sums.uses, place.path, place);
+    }
+    if (sum.lastAt !== this.now) sum.count++;
+    sum.lastAt = this.now;
+
+    if (type !== place.firstType)
+      this.findings.push(describe.twoTypes(place, [place.firstType!, type]));
+    else if (type !== place.firstUse!.firstType)
+      this.findings.push(describe.otherType(place, place.firstUse!));
   }
 }

@@ -1,15 +1,20 @@
+import type { Plan } from "../../plan/Plan.js";
 import { validateEvent } from "../../validation/EventValidator.js";
 import type { Path } from "../../validation/faults.js";
 import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validation/rules.js";
-import type { Plan } from "../../plan/Plan.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../traffic/event.js";
+import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
-import type { TrafficEvent } from "../traffic/vendor.js";
 import { Coverage } from "./Coverage.js";
 import { DriftFinder } from "./DriftFinder.js";
+import { DRIFT_CODE, type IsListed } from "./driftIssues.js";
 import { fitToPlan } from "./fitToPlan.js";
-import { IssueList, type Finding, type Issue } from "./IssueList.js";
+import { combine, IssueList, MAX_ISSUES, type Finding, type Issue } from "./IssueList.js";
+import { LeftOut } from "./LeftOut.js";
+import { redact } from "./personalData.js";
 import { findInEvent, hideNames } from "./personalDataIssues.js";
 import { readEvent, type ReceivedEvent } from "./readEvent.js";
+import { Refusals } from "./Refusals.js";
 import { coversProperty, rulesAt } from "./rulesAt.js";
 import type { Reveal } from "./valuesOfSchema.js";
 
@@ -23,6 +28,8 @@ export interface InspectionOptions {
 
 export interface Inspected {
   event: ReceivedEvent;
+  /** Whether it is a library's own, which the plan does not list. */
+  isLeftOut: boolean;
   /** The event's name, without any personal data. */
   name: string;
   findings: Finding[];
@@ -30,65 +37,106 @@ export interface Inspected {
 }
 
 /** What `dev`, `check` and the listener share: events go in, and issues pile up. */
-export class Inspection {
+export class Inspection implements TrafficSink {
   plan: Plan | undefined;
+  /** Gets a line for all that a later inspection needs to come to the same issues. */
+  record?: (line: string) => void;
+  /** Without those that were left out. */
   eventCount!: number;
-  issueList!: IssueList;
+  /** Whether some issues are not listed. */
+  isFull!: boolean;
   coverage!: Coverage;
+  leftOut!: LeftOut;
+  refusals!: Refusals;
+  private issueList!: IssueList;
   /** One for each source: an action has another shape for each vendor that it goes to. */
   private drift!: Map<string, DriftFinder>;
   private isRetry!: ReturnType<typeof createRetryFilter>;
+  /** The number of the latest event. */
+  private now = 0;
 
   constructor(private options: InspectionOptions) {
     this.plan = options.plan;
     this.forget();
   }
 
-  get issues(): Issue[] {
-    return this.issueList.all;
+  /** A baseline decides which side of a disagreement between events is blamed. */
+  issues(isListed: IsListed = () => false): Issue[] {
+    const issues = combine([
+      // These were against whatever came first.
+      ...this.issueList.all.filter(({ issue }) => !DRIFT_CODE.test(issue.code)),
+      ...Array.from(this.drift.values()).flatMap((finder) => finder.issues(isListed)),
+    ]);
+    if (issues.length > MAX_ISSUES) this.onFull();
+    return issues.slice(0, MAX_ISSUES);
+  }
+
+  seeks(code: string): boolean {
+    return code !== "PersonalData" || !!this.options.findsPersonalData;
   }
 
   forget(): void {
     this.eventCount = 0;
-    this.issueList = new IssueList(() =>
-      this.options.warn("There are too many issues; further ones are not listed."),
-    );
+    this.isFull = false;
+    this.issueList = new IssueList(() => this.onFull());
     this.coverage = new Coverage();
+    this.leftOut = new LeftOut();
+    this.refusals = new Refusals();
     this.drift = new Map();
     this.isRetry = createRetryFilter();
   }
 
-  /** Gives nothing for a retry, or a library's own event. Throws an InputError if it is malformed. */
-  inspect(sent: TrafficEvent): Inspected | undefined {
-    const meant = fitToPlan(sent, this.plan);
-    if (!meant || this.isRetry(meant)) return undefined;
-    const event = readEvent(meant, this.options.reveal);
-    if (event.limit) this.options.warn(`Some events are checked only as far as ${event.limit}.`);
+  onRefusal(refusal: Refusal): void {
+    if (this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
+  }
 
-    const spec = this.plan?.specFor(event.eventName, event.iglu, event.values);
+  /** Gives nothing for a retry, or where there is nothing to look for. Throws an InputError. */
+  onEvent(sent: TrafficEvent): Inspected | undefined {
+    if (this.isRetry(sent)) {
+      if (this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date()));
+      return undefined;
+    }
+    const meant = fitToPlan(sent, this.plan);
+    const isSearched = meant || this.options.findsPersonalData;
+    const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
+    this.record?.(toRecord(sent, new Date()));
+    if (!meant) this.leftOut.add(sent);
+    return event && this.inspect(event, !meant);
+  }
+
+  private inspect(event: ReceivedEvent, isLeftOut: boolean): Inspected {
+    const { eventName, iglu, values, limit } = event;
+    if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
+    this.now++;
+    const spec = isLeftOut ? undefined : this.plan?.specFor(eventName, iglu, values);
     const violations = spec ? validateEvent(spec, event).violations : [];
-    let findings: Finding[] = [...violations, ...this.findDrift(event, spec)];
-    let name = event.eventName;
+    let findings: Finding[] = isLeftOut ? [] : [...violations, ...this.findDrift(event, spec)];
+    let name = eventName;
 
     if (this.options.findsPersonalData) {
-      const found = findInEvent(event, (path) => this.allowsAddress(event, spec, path));
+      // Of a library's own event only the page is searched: its keys hold an `identify`'s traits.
+      const searched = isLeftOut ? { ...event, values: {} } : event;
+      const found = findInEvent(searched, (path) => this.allowsAddress(event, spec, path));
       const hide = (text: string) => hideNames(text, found.names);
-      findings = [...findings, ...found.findings].map(({ code, propertyName, message }) => ({
-        code,
-        propertyName: hide(propertyName),
-        message: hide(message),
+      findings = [...findings, ...found.findings].map((finding) => ({
+        ...finding,
+        propertyName: hide(finding.propertyName),
+        message: hide(finding.message),
       }));
       if (found.names.length) name = hide(name);
     }
 
-    this.eventCount++;
-    this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
-    return {
-      event,
-      name,
-      findings,
-      newIssues: findings.length ? this.issueList.add(name, findings) : [],
-    };
+    if (!isLeftOut) {
+      this.eventCount++;
+      this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
+    }
+    const newIssues = findings.length ? this.issueList.add(name, findings, this.now) : [];
+    return { event, isLeftOut, name, findings, newIssues };
+  }
+
+  private onFull(): void {
+    this.isFull = true;
+    this.options.warn("There are too many issues; further ones are not listed.");
   }
 
   /** Where the plan covers a name or a property, the plan alone decides. */
@@ -97,18 +145,21 @@ export class Inspection {
     spec: Spec | undefined,
   ): Finding[] {
     if (!this.drift.has(source)) {
-      const onFull = () =>
-        this.options.warn("There are too many names; further ones are not compared.");
-      this.drift.set(source, new DriftFinder(onFull));
+      const finder = new DriftFinder({
+        isBlankVague: source === "ga4",
+        show: this.options.findsPersonalData ? redact : String,
+        onFull: () => this.options.warn("There are too many names; further ones are not compared."),
+      });
+      this.drift.set(source, finder);
     }
     const roots = rootsOf(spec);
-    const isCovered = (name: string) => {
+    const property = (name: string) => {
       // An entity that the plan lacks is left alone.
       if (name === ENTITIES) return !!this.plan;
       return name === DATA ? roots.length > 0 : coversProperty(roots, name);
     };
-    const isNameCovered = !!this.plan?.candidatesFor(eventName).length;
-    return this.drift.get(source)!.find(eventName, values, isNameCovered, isCovered);
+    const name = !!this.plan?.candidatesFor(eventName).length;
+    return this.drift.get(source)!.add(eventName, values, { name, property }, this.now);
   }
 
   private allowsAddress({ iglu }: ReceivedEvent, spec: Spec | undefined, path: Path): boolean {

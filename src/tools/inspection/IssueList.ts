@@ -1,4 +1,4 @@
-const MAX_ISSUES = 10_000;
+export const MAX_ISSUES = 10_000;
 /** For names and messages, which senders can make as long as they like. */
 const MAX_TEXT = 1000;
 
@@ -8,12 +8,15 @@ export interface Finding {
   /** Empty where the whole event is meant. */
   propertyName: string;
   message: string;
+  /** Tells apart the findings of one code at one place, such as an address and a card number. */
+  kind?: string;
 }
 
 export interface IssueName {
   code: string;
   eventName: string;
   propertyName?: string;
+  kind?: string;
 }
 
 export interface Issue extends IssueName {
@@ -21,11 +24,17 @@ export interface Issue extends IssueName {
   count: number;
 }
 
+/** With the number of the first event that had it, by which issues are listed. */
+export interface TimedIssue {
+  issue: Issue;
+  since: number;
+}
+
 export const withoutIndexes = (propertyName: string) => propertyName.replace(/\[\d+\]/g, "[]");
 
 /** One mistake in a list's items is one issue, at whatever places it shows. */
-export function keyOf({ code, eventName, propertyName = "" }: IssueName): string {
-  return `${code} ${eventName.length} ${eventName}${withoutIndexes(propertyName)}`;
+export function keyOf({ code, eventName, propertyName = "", kind = "" }: IssueName): string {
+  return `${code} ${kind} ${eventName.length} ${eventName}${withoutIndexes(propertyName)}`;
 }
 
 /** The round trip through a Buffer lets go of the long string, which a slice would keep alive. */
@@ -33,54 +42,66 @@ export function clip(text: string): string {
   return text.length > MAX_TEXT ? Buffer.from(text.slice(0, MAX_TEXT)).toString() + "…" : text;
 }
 
+/** Makes one issue of two, such that it does not matter which came first. */
+function merge(issue: Issue, { propertyName = "", message }: Omit<Issue, "count">): void {
+  if (issue.propertyName && issue.propertyName !== propertyName) {
+    // It keeps its index for as long as it has shown at one place only.
+    const anywhere = withoutIndexes(propertyName);
+    issue.message = issue.message.replace(issue.propertyName, () => anywhere);
+    message = message.replace(propertyName, () => anywhere);
+    issue.propertyName = anywhere;
+  }
+  if (message < issue.message) issue.message = message;
+}
+
+/** One list, in the order of first arrival, in which one mistake seen at several vendors is one issue. */
+export function combine(timed: TimedIssue[]): Issue[] {
+  const issues = new Map<string, Issue>();
+  for (const { issue } of timed.sort((a, b) => a.since - b.since)) {
+    const known = issues.get(keyOf(issue));
+    if (!known) issues.set(keyOf(issue), { ...issue });
+    else {
+      merge(known, issue);
+      known.count += issue.count;
+    }
+  }
+  return Array.from(issues.values());
+}
+
 /** One issue for each code, event and property, with the number of events that had it. */
 export class IssueList {
-  /** Whether some issues were left out. */
-  isFull = false;
-  private issues = new Map<string, Issue>();
+  private issues = new Map<string, TimedIssue>();
 
   constructor(private onFull: () => void) {}
 
-  get all(): Issue[] {
-    // A type that differs within one event differs from other events' too, by the same mistake.
-    const isEcho = (issue: Issue) =>
-      issue.code === "GlobalTypeMismatch" &&
-      this.issues.has(keyOf({ ...issue, code: "InconsistentType" }));
-    return Array.from(this.issues.values(), (issue) => ({ ...issue })).filter(
-      (issue) => !isEcho(issue),
-    );
+  get all(): TimedIssue[] {
+    return Array.from(this.issues.values());
   }
 
-  /** Counts one event's findings, and gives the issues that are new. */
-  add(name: string, findings: Finding[]): Issue[] {
+  /** Counts the findings of the event numbered `now`, and gives the issues that are new. */
+  add(name: string, findings: Finding[], now: number): Issue[] {
     const eventName = clip(name);
     const added: Issue[] = [];
     const counted = new Set<Issue>();
 
-    for (const { code, ...finding } of findings) {
-      const propertyName = clip(finding.propertyName);
-      const key = keyOf({ code, eventName, propertyName });
-      let issue = this.issues.get(key);
-      if (!issue && this.issues.size >= MAX_ISSUES) {
-        this.isFull = true;
+    for (const { code, kind, ...finding } of findings) {
+      const [propertyName, message] = [clip(finding.propertyName), clip(finding.message)];
+      const found = {
+        code,
+        eventName,
+        ...(propertyName && { propertyName }),
+        ...(kind && { kind }),
+        message,
+      };
+      const key = keyOf(found);
+      let issue = this.issues.get(key)?.issue;
+      if (issue) merge(issue, found);
+      else if (this.issues.size < MAX_ISSUES) {
+        this.issues.set(key, { issue: (issue = { ...found, count: 0 }), since: now });
+        added.push(issue);
+      } else {
         this.onFull();
         continue;
-      }
-      if (!issue) {
-        issue = {
-          code,
-          eventName,
-          ...(propertyName && { propertyName }),
-          message: clip(finding.message),
-          count: 0,
-        };
-        this.issues.set(key, issue);
-        added.push(issue);
-      } else if (issue.propertyName && issue.propertyName !== propertyName) {
-        // It keeps its index for as long as it has shown at one place only.
-        const anywhere = withoutIndexes(propertyName);
-        issue.message = issue.message.replace(issue.propertyName, () => anywhere);
-        issue.propertyName = anywhere;
       }
       if (!counted.has(issue)) issue.count++;
       counted.add(issue);

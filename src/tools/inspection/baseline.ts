@@ -11,27 +11,46 @@ export interface Comparison {
 }
 
 export function readBaselineEntry(item: unknown): IssueName {
-  const { code, eventName, propertyName = "" } = isRecord(item) ? item : ({} as IssueName);
-  if ([code, eventName, propertyName].every((each) => typeof each === "string")) {
-    return { code, eventName, propertyName } as IssueName;
+  const {
+    code,
+    eventName,
+    propertyName = "",
+    kind = "",
+  } = isRecord(item) ? item : ({} as IssueName);
+  if ([code, eventName, propertyName, kind].every((each) => typeof each === "string")) {
+    return { code, eventName, propertyName, kind } as IssueName;
   }
   throw new InputError('a baseline\'s entry needs a "code" and an "eventName"');
 }
 
+/** An entry without a kind, as earlier releases wrote them, stands for every kind. */
+const keysOf = (issue: IssueName) => [keyOf(issue), keyOf({ ...issue, kind: "" })];
+
+export function listedIn(baseline: IssueName[]): (issue: IssueName) => boolean {
+  const listed = new Set(baseline.map(keyOf));
+  return (issue) => keysOf(issue).some((key) => listed.has(key));
+}
+
 export function compareWithBaseline(issues: Issue[], baseline: IssueName[]): Comparison {
-  const listed = new Map(baseline.map((entry) => [keyOf(entry), entry]));
-  const occurring = new Set(issues.map(keyOf));
+  const isListed = listedIn(baseline);
+  const occurring = new Set(issues.flatMap(keysOf));
+  const entries = new Map(baseline.map((entry) => [keyOf(entry), entry]));
   return {
-    fresh: issues.filter((issue) => !listed.has(keyOf(issue))),
-    known: issues.filter((issue) => listed.has(keyOf(issue))),
-    gone: Array.from(listed.values()).filter((entry) => !occurring.has(keyOf(entry))),
+    fresh: issues.filter((issue) => !isListed(issue)),
+    known: issues.filter(isListed),
+    gone: Array.from(entries.values()).filter((entry) => !occurring.has(keyOf(entry))),
   };
 }
 
 /** JSON with one entry a line, sorted and without counts, so that a change is easy to review. */
 export function formatBaseline(issues: Issue[]): string[] {
-  const entries = issues.map(({ eventName, code, propertyName }) =>
-    JSON.stringify({ eventName, code, propertyName: propertyName && withoutIndexes(propertyName) }),
+  const entries = issues.map(({ eventName, code, propertyName, kind }) =>
+    JSON.stringify({
+      eventName,
+      code,
+      propertyName: propertyName && withoutIndexes(propertyName),
+      kind,
+    }),
   );
   const last = entries.length - 1;
   return [

@@ -1,5 +1,6 @@
 import type { Values } from "../../AvoSchemaParser.js";
 import { isContainer } from "../../typeOf.js";
+import { Withheld } from "../../validation/Withheld.js";
 
 /** Well within the parser's limits, so that both give the same values. */
 const MAX_DEPTH = 16;
@@ -17,7 +18,7 @@ export function copyOfJson(properties: Values): Values | undefined {
 
   function copy(value: unknown, depth: number): unknown {
     room = depth > MAX_DEPTH ? -1 : room - 1;
-    if (room < 0 || !isContainer(value)) return value;
+    if (room < 0 || !isContainer(value) || value instanceof Withheld) return value;
     if (Array.isArray(value)) return value.map((item) => copy(item, depth + 1));
     const object = Object.create(NO_MEMBERS) as Values;
     for (const key in value) object[key] = copy(value[key], depth + 1);

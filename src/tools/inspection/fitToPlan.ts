@@ -1,24 +1,42 @@
 import type { Json } from "../../json.js";
 import type { Plan } from "../../plan/Plan.js";
-import type { TrafficEvent } from "../traffic/vendor.js";
-import { typeOf } from "../../typeOf.js";
+import { isContainer, typeOf } from "../../typeOf.js";
+import type { Path } from "../../validation/faults.js";
+import type { Rule } from "../../validation/rules.js";
+import type { TrafficEvent } from "../traffic/event.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
+
+/** Whether the plan would rather have this value than the text that stands for it. */
+function prefers(rules: Rule[], value: unknown): boolean {
+  const types = rules.flatMap((rule) => rule.types ?? []);
+  if (value === null)
+    return types.includes("null") || (types.length > 0 && !types.includes("string"));
+  return !types.includes("string") && types.includes(typeOf(value));
+}
+
+/** A copy, with the value at that place if the place exists. */
+function replaced(parent: unknown, [step, ...rest]: Path, value: unknown): unknown {
+  if (!isContainer(parent) || !Object.hasOwn(parent, step)) return parent;
+  const copy = Object.assign(Array.isArray(parent) ? [] : Object.create(null), parent) as Json;
+  copy[step] = rest.length ? replaced(parent[step], rest, value) : value;
+  return copy;
+}
 
 /** The event as the team means it: a library's own events and keys count only if planned. */
 export function fitToPlan(event: TrafficEvent, plan: Plan | undefined): TrafficEvent | undefined {
-  const { isOwn, properties, ownProperties, guesses = [] } = event;
-  if (!isOwn && !ownProperties) return event;
+  const { isOwn, ownProperties, guesses } = event;
+  if (event.isCall) return undefined;
+  if (!isOwn && !ownProperties && !guesses) return event;
   const roots = plan?.candidatesFor(event.eventName).map((candidate) => candidate.rule) ?? [];
   if (!roots.length) return isOwn ? undefined : event;
 
+  let properties = Object.assign(Object.create(null), event.properties) as Json;
   for (const key in ownProperties) {
-    if (listsProperty(roots, key)) properties![key] ??= ownProperties[key];
+    if (listsProperty(roots, key)) properties[key] ??= ownProperties[key];
   }
-  for (const { path, value } of guesses) {
-    const types = rulesAt(roots, path).flatMap((rule) => rule.types ?? []);
-    if (types.includes("string") || !types.includes(typeOf(value))) continue;
-    const parent = path.slice(0, -1).reduce((each, step) => each[step] as Json, properties!);
-    parent[path[path.length - 1]] = value;
+  for (const { path, value } of guesses ?? []) {
+    if (prefers(rulesAt(roots, path), value))
+      properties = replaced(properties, path, value) as Json;
   }
-  return event;
+  return { ...event, properties };
 }

@@ -28,6 +28,9 @@ const ISSUER =
 const OTHER_NUMBER =
   /(order|invoice|transaction|tracking|shipment|booking|receipt|ticket|product|item|session|trace|sku|ean|upc|gtin|isbn|imei|barcode|timestamp)s?[\s_-]*(ids?|numbers?|num|no|nr|ref|reference|code)?[\s.:=/"]*$/i;
 
+/** Any id's name: `id`, `user_id`, `accountId`, `uid`, `id_user`. Not `paid` or `valid`. */
+const ID_NAME = /((?<!pa|val|\bvo|liqu)ids?|identifiers?|(?<![a-z])id[_-][a-z_-]+)[\s.:=/"]*$/i;
+
 function passesLuhn(digits: string): boolean {
   let sum = 0;
   for (let index = 0; index < digits.length; index++) {
@@ -56,8 +59,8 @@ function* findCards(text: string, key: string): Generator<Sighting> {
   for (const { 0: found, index } of text.matchAll(DIGITS)) {
     const digits = found.replace(/\D/g, "");
     if (!ISSUER.test(digits) || !passesLuhn(digits)) continue;
-    const label = found === text ? key : text.slice(Math.max(0, index - 30), index);
-    if (digits !== found || !OTHER_NUMBER.test(label))
+    const label = found === text ? key.slice(-60) : text.slice(Math.max(0, index - 30), index);
+    if (digits !== found || !(OTHER_NUMBER.test(label) || ID_NAME.test(label)))
       yield { kind: "a payment card number", text: found };
   }
 }

@@ -1,6 +1,9 @@
 import { nameOf, type Path } from "../../validation/faults.js";
 import { Withheld } from "../../validation/Withheld.js";
 import { isContainer } from "../../typeOf.js";
+import type { Json } from "../../json.js";
+import { vendorOf } from "../traffic/vendors.js";
+import { copyOfJson } from "./copyOfJson.js";
 import type { Finding } from "./IssueList.js";
 import { findPersonalData, redact, type Kind } from "./personalData.js";
 import type { ReceivedEvent } from "./readEvent.js";
@@ -10,6 +13,23 @@ const SHORTEST_CARD = 1e13;
 /** Names repeat from event to event, so the harmless ones are remembered. */
 const MAX_REMEMBERED = 10_000;
 const harmlessNames = new Set<string>();
+
+/** As baselines and `--json` name them. */
+const KIND_NAMES: Record<Kind, string> = {
+  "an e-mail address": "email",
+  "a payment card number": "card",
+  "a JWT": "jwt",
+};
+
+/** What the library sends beside the properties, where leaks are usual. An `identify`'s traits are not. */
+function envelopeOf({ source, envelope = {}, values }: ReceivedEvent): Json {
+  const { url, referrer, title, userId, userProperties } = envelope;
+  const found: Json = source === "ga4" ? { user_id: userId, user_properties: userProperties } : {};
+  vendorOf(source)?.pageKeys?.forEach((key, index) => (found[key] = [url, referrer, title][index]));
+  // What is among the values has been searched there.
+  for (const key in found) if (found[key] === values[key]) delete found[key];
+  return copyOfJson(found) ?? {};
+}
 
 function kindsIn(text: string, key?: string): Kind[] {
   const sightings = findPersonalData(text, key);
@@ -35,8 +55,10 @@ export function findInEvent(
     const subject = path.length
       ? `${isName ? "The name " : ""}"${propertyName}"`
       : "The event's name";
-    const message = `${subject} holds ${kinds.join(" and ")}.`;
-    if (kinds.length) found.findings.push({ code: "PersonalData", propertyName, message });
+    for (const kind of kinds) {
+      const message = `${subject} holds ${kind}.`;
+      found.findings.push({ code: "PersonalData", propertyName, message, kind: KIND_NAMES[kind] });
+    }
   }
 
   function visitName(name: string): void {
@@ -69,6 +91,7 @@ export function findInEvent(
 
   visitName(event.eventName);
   visit(event.values, "");
+  if (event.envelope) visit(envelopeOf(event), "");
   return found;
 }
 

@@ -1,7 +1,6 @@
 import { parseEvent, type Values } from "../../AvoSchemaParser.js";
 import type { Circumstances } from "../../validation/findFaults.js";
-import { toRecord } from "../traffic/recording.js";
-import type { TrafficEvent } from "../traffic/vendor.js";
+import type { TrafficEvent } from "../traffic/event.js";
 import { copyOfJson } from "./copyOfJson.js";
 import { dialectOf } from "./dialect.js";
 import { valuesOfSchema, type Reveal } from "./valuesOfSchema.js";
@@ -13,24 +12,14 @@ export interface ReceivedEvent extends TrafficEvent, Circumstances {
 
 /** Gives an event its values. Throws an InputError if the schema is malformed. */
 export function readEvent(event: TrafficEvent, reveal: Reveal | undefined): ReceivedEvent {
-  const { source, eventName, properties, iglu, sent } = event;
+  const { source, eventName, properties, iglu, sent, envelope } = event;
   if (properties) {
     const copy = copyOfJson(properties);
     const { values, limit } = copy ? { values: copy, limit: undefined } : parseEvent(properties);
-    return { source, eventName, iglu, sent, properties, values, limit };
+    return { source, eventName, iglu, sent, envelope, properties, values, limit };
   }
   const eventProperties = event.eventProperties!;
   const dialect = dialectOf(sent ?? {}, eventProperties);
   const values = valuesOfSchema(eventProperties, dialect, reveal);
   return { source, eventName, iglu, sent, eventProperties, values, omitsLists: dialect.omitsLists };
-}
-
-/** Where the values came, it has their schema too, and their copy, whose depth is bounded. */
-export function recordOf(event: ReceivedEvent, receivedAt: Date): string {
-  const { properties, values } = event;
-  const plain = properties && {
-    properties: values,
-    eventProperties: parseEvent(properties).schema,
-  };
-  return toRecord({ ...event, ...plain }, receivedAt);
 }

@@ -5,6 +5,14 @@ export interface Request {
   url(): string;
   headers(): Record<string, string>;
   postDataBuffer(): Buffer | null;
+  failure(): { errorText: string } | null;
+  serviceWorker(): object | null;
+  redirectedFrom(): Request | null;
+}
+
+export interface Response {
+  status(): number;
+  request(): Request;
 }
 
 export interface Reply {
@@ -19,7 +27,8 @@ export interface Route {
 }
 
 export interface BrowserContext {
-  on(event: "request", listener: (request: Request) => void): unknown;
+  on(event: "response", listener: (response: Response) => void): unknown;
+  on(event: "request" | "requestfailed", listener: (request: Request) => void): unknown;
   on(event: "page" | "close", listener: (subject: object) => void): unknown;
   route(
     url: string | ((url: URL) => boolean),

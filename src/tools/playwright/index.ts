@@ -8,11 +8,12 @@ import { listSome, plural, printWarning } from "../report/terminal.js";
 import { createWarn } from "../../validation/warnings.js";
 import { causeOf } from "../InputError.js";
 import { Inspection } from "../inspection/Inspection.js";
-import { recordOf } from "../inspection/readEvent.js";
+import { refusalWarning } from "../report/report.js";
+import type { TrafficSink } from "../traffic/event.js";
+import { matchHosts } from "../traffic/hosts.js";
 import { attempt } from "../../safely.js";
 import { POSTHOG_HINT } from "../traffic/posthog.js";
-import { RequestReader } from "../traffic/RequestReader.js";
-import type { TrafficRequest } from "../traffic/vendor.js";
+import { RequestReader, type SeenRequest } from "../traffic/RequestReader.js";
 import type { BrowserContext } from "./context.js";
 import { listen } from "./listen.js";
 import type { SeenEvent, Traffic, TrafficOptions } from "./types.js";
@@ -44,32 +45,37 @@ export async function inspectTraffic(
   });
   if (recordPath) attempt(() => mkdirSync(dirname(recordPath), { recursive: true }));
   const record = recordPath ? openRecorder(recordPath) : undefined;
+  inspection.record = record && ((line) => record([line]));
 
   const events: SeenEvent[] = [];
-  const problems: string[] = [];
   const arrivals = new EventEmitter().setMaxListeners(0);
-  const requests = new RequestReader((sent) => {
-    const event = inspection.inspect(sent)?.event;
-    if (!event) return;
-    record?.([recordOf(event, new Date())]);
-    const properties = JSON.parse(JSON.stringify(event.values)) as SeenEvent["properties"];
-    events.push({ event: event.eventName, properties, source: event.source });
-    arrivals.emit("event");
-  });
+  const sink: TrafficSink = {
+    onEvent(sent) {
+      const inspected = inspection.onEvent(sent);
+      if (!inspected || inspected.isLeftOut) return;
+      const { eventName, values, source } = inspected.event;
+      const properties = JSON.parse(JSON.stringify(values)) as SeenEvent["properties"];
+      events.push({ event: eventName, properties, source });
+      arrivals.emit("event");
+    },
+    onRefusal: (refusal) => inspection.onRefusal(refusal),
+  };
+  const requests = new RequestReader(sink, matchHosts([options.ignoreHosts ?? []].flat()));
 
-  function read(request: TrafficRequest) {
+  function read(request: SeenRequest) {
     try {
-      return requests.read(request, (problem) => problems.push(problem));
+      return requests.read(request);
     } catch (error) {
-      return void problems.push(causeOf(error));
+      return void requests.addProblem(causeOf(error));
     }
   }
 
   function describeSeen(): string {
+    const { problems } = requests;
     const names = Array.from(new Set(events.map(({ event }) => JSON.stringify(event))));
     return [
       names.length ? `Seen: ${listSome(names, MAX_NAMED)}.` : "No event was seen.",
-      ...(problems.length ? [`Also, ${problems[0]}.`] : []),
+      ...(problems.length ? [`Also, ${problems[0].text}.`] : []),
       ...(!names.length || requests.isPostHogSilent ? [POSTHOG_HINT] : []),
     ].join(" ");
   }
@@ -99,11 +105,15 @@ export async function inspectTraffic(
 
     async issues() {
       await sleep(SETTLE_MS);
-      const { issues } = inspection;
+      const issues = inspection.issues();
+      const { problems, lookalikeWarning } = requests;
+      for (const warning of [lookalikeWarning, refusalWarning(inspection.refusals.all)]) {
+        if (warning) warn(warning);
+      }
       if (requests.isPostHogSilent)
         warn(`The app has PostHog, but none of its events came. ${POSTHOG_HINT}`);
       if (!problems.length) return issues;
-      const message = `Some analytics could not be checked: ${problems[0]} (${plural(problems.length, "item")} skipped).`;
+      const message = `Some analytics could not be checked: ${problems[0].text} (${plural(problems.length, "item")} skipped).`;
       throw Object.assign(new Error(message), { issues });
     },
   };

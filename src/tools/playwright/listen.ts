@@ -1,9 +1,10 @@
 // Hands over each of a context's requests once, and answers those of vendors if asked to.
-import { createHash } from "node:crypto";
 import { attempt } from "../../safely.js";
 import { keptBody } from "../traffic/body.js";
-import { vendorsAt } from "../traffic/decodeRequest.js";
-import type { Answer, TrafficRequest, Vendor } from "../traffic/vendor.js";
+import { suspectsAt } from "../traffic/decodeRequest.js";
+import { digest } from "../traffic/digest.js";
+import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
+import type { Answer } from "../traffic/vendor.js";
 import type { BrowserContext, Reply, Request } from "./context.js";
 import { watchNetwork, type RawRequest } from "./watchNetwork.js";
 
@@ -21,65 +22,83 @@ function replyOf({ status, type, body }: Answer, { headers }: RawRequest): Reply
 
 /** Without the host, which a test's own route may change. */
 function fingerprintOf({ url, bytes }: RawRequest): string {
-  return createHash("sha256")
-    .update(url.replace(/^\w+:\/\/[^/]*/, ""))
-    .update(bytes ?? "")
-    .digest("base64");
+  return digest(url.replace(/^\w+:\/\/[^/]*/, "")) + digest(bytes ?? "");
 }
 
-/** `read` gives the vendor whose request it is, if any. */
+/** Who told of a request. One that a page makes can be told of by all three. */
+type Witness = "page" | "worker" | "browser";
+
+interface Handled {
+  reply: Reply;
+  taken?: Taken;
+}
+
+/** `read` gives nothing for a request that is not analytics. */
 export async function listen(
   context: BrowserContext,
-  read: (request: TrafficRequest) => Vendor | undefined,
+  read: (request: SeenRequest) => Taken | undefined,
   blocks: boolean,
 ): Promise<void> {
-  const replies = new WeakMap<Request, Reply | undefined>();
-  /** The requests that Playwright has shown, and that the browser may yet show again. */
-  const shown = new Map<string, number>();
+  const handled = new WeakMap<Request, Handled | undefined>();
+  /** Equal analytics requests: each that was read, and how many each witness has told of. */
+  const seen = new Map<string, { all: Handled[] } & Record<Witness, number>>();
 
-  function take(raw: RawRequest): Reply | undefined {
+  function take(raw: RawRequest, isForwarded: boolean): Handled | undefined {
     const { method, headers, bytes } = raw;
     const url = attempt(() => new URL(raw.url));
     if (!url) return undefined;
-    const request = {
-      method,
-      url,
-      body: keptBody(bytes, headers["content-length"], headers["content-type"]),
-    };
-    const isPreflight = (vendor: Vendor) =>
-      method === "OPTIONS" && vendor.ownPaths?.test(url.pathname);
-    const vendor = read(request) ?? vendorsAt(url).find(isPreflight);
-    return vendor && replyOf(vendor.answer(request), raw);
+    const body = keptBody(bytes, headers["content-length"], headers["content-type"]);
+    const request = { method, url, body, isForwarded };
+    const taken = read(request);
+    const preflighted = method === "OPTIONS" && suspectsAt(url).find(({ sign }) => sign === "sure");
+    const { vendor } = taken ?? (preflighted || {});
+    return vendor && { reply: replyOf(vendor.answer(request), raw), taken };
   }
 
-  function fromPlaywright(request: Request): Reply | undefined {
-    if (replies.has(request)) return replies.get(request);
-    const raw = {
-      method: request.method(),
-      url: request.url(),
-      headers: request.headers(),
-      bytes: request.postDataBuffer(),
-    };
-    const reply = take(raw);
-    const key = reply && !blocks && fingerprintOf(raw);
-    if (key) shown.set(key, (shown.get(key) ?? 0) + 1);
-    replies.set(request, reply);
-    return reply;
-  }
-
-  function fromBrowser(raw: RawRequest): Reply | undefined {
+  function takeOnce(raw: RawRequest, witness: Witness, isForwarded: boolean): Handled | undefined {
     const key = fingerprintOf(raw);
-    const count = shown.get(key);
-    if (count) return void shown.set(key, count - 1);
-    const reply = take(raw);
-    return blocks ? reply : undefined;
+    const equals = seen.get(key) ?? { all: [], page: 0, worker: 0, browser: 0 };
+    const found = equals.all[equals[witness]] ?? take(raw, isForwarded);
+    if (!found) return undefined;
+    equals.all[equals[witness]++] = found;
+    seen.set(key, equals);
+    return found;
+  }
+
+  function fromPlaywright(request: Request): Handled | undefined {
+    if (!handled.has(request)) {
+      const earlier = request.redirectedFrom();
+      const raw = {
+        method: request.method(),
+        url: request.url(),
+        headers: request.headers(),
+        bytes: request.postDataBuffer(),
+      };
+      const isWorkers = !!request.serviceWorker();
+      const found = takeOnce(raw, isWorkers ? "worker" : "page", isWorkers || !!earlier);
+      handled.set(request, found);
+    }
+    return handled.get(request);
   }
 
   context.on("request", fromPlaywright);
-  await context.route(blocks ? (url) => vendorsAt(url).length > 0 : NO_URL, (route, request) => {
-    const reply = fromPlaywright(request);
+  context.on("response", (response) => {
+    const status = response.status();
+    if (status >= 400) handled.get(response.request())?.taken?.refuse(status);
+  });
+  context.on("requestfailed", (request) => {
+    if (/(\b|_)csp\b/i.test(request.failure()?.errorText ?? ""))
+      fromPlaywright(request)?.taken?.refuse("CSP");
+  });
+  // Any request may be a vendor's.
+  await context.route(blocks ? "**/*" : NO_URL, (route, request) => {
+    const reply = fromPlaywright(request)?.reply;
     // The page may be gone by now.
     return (reply ? route.fulfill(reply) : route.fallback()).catch(() => undefined);
   });
-  await watchNetwork(context, fromBrowser);
+  await watchNetwork(context, (raw) => {
+    // What Playwright's route answers never gets here, so under `block` this is another request.
+    if (blocks) return take(raw, true)?.reply;
+    return void takeOnce(raw, "browser", true);
+  });
 }

@@ -5,6 +5,8 @@ export interface TrafficOptions {
   record?: string;
   /** Answers analytics requests, so that no event reaches a vendor. */
   block?: boolean;
+  /** Requests to these hosts and their subdomains are neither checked nor blocked. */
+  ignoreHosts?: string[];
   /** Reports e-mail addresses, payment card numbers and JWTs. */
   personalData?: boolean;
 }
@@ -20,6 +22,8 @@ export interface TrafficIssue {
   code: string;
   eventName: string;
   propertyName?: string;
+  /** For personal data: `"email"`, `"card"` or `"jwt"`. */
+  kind?: string;
   message: string;
   count: number;
 }

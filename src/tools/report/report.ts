@@ -1,16 +1,9 @@
 import type { Comparison } from "../inspection/baseline.js";
 import type { PlannedCount } from "../inspection/Coverage.js";
-import type { Issue, IssueName } from "../inspection/IssueList.js";
+import type { IssueName } from "../inspection/IssueList.js";
+import type { Result } from "../inspection/verdict.js";
+import type { Refusal } from "../traffic/event.js";
 import { listSome, plural } from "./terminal.js";
-
-/** What one run of `check` found. */
-export interface Result {
-  /** Those that fail the run. */
-  issues: Issue[];
-  eventCount: number;
-  baseline?: Comparison;
-  coverage?: PlannedCount[];
-}
 
 export function totalLine({ issues, eventCount, baseline }: Result): string {
   const noun = baseline ? "new issue" : "issue";
@@ -22,8 +15,8 @@ export function baselineLine({ known, gone }: Comparison): string {
   return `Baseline: ${plural(known.length, "known issue")}${more}`;
 }
 
-export const describeEntry = ({ code, eventName, propertyName }: IssueName) =>
-  `${eventName}: ${code}${propertyName ? ` "${propertyName}"` : ""}`;
+export const describeEntry = ({ code, eventName, propertyName, kind }: IssueName) =>
+  `${eventName}: ${code}${propertyName ? ` "${propertyName}"` : ""}${kind ? ` (${kind})` : ""}`;
 
 export function coverageLine(coverage: PlannedCount[]): string {
   const unseen = coverage.filter(({ count }) => !count).map(({ name }) => name);
@@ -53,4 +46,14 @@ export function formatReport(result: Result): string[] {
     ...(baseline ? formatBaselineReport(baseline) : []),
     ...(coverage ? [coverageLine(coverage)] : []),
   ];
+}
+
+export function refusalWarning(refusals: Refusal[]): string | undefined {
+  const counts = new Map<Refusal["refusedBy"], number>();
+  for (const { refusedBy } of refusals) counts.set(refusedBy, (counts.get(refusedBy) ?? 0) + 1);
+  const causes = Array.from(counts, ([by, count]) =>
+    by === "CSP" ? `${count} blocked by the page's CSP` : `${count} refused with ${by}`,
+  );
+  if (!causes.length) return undefined;
+  return `${plural(refusals.length, "event")} did not reach the vendor, and ${refusals.length > 1 ? "were" : "was"} checked all the same: ${causes.sort().join(", ")}.`;
 }

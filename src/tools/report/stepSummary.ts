@@ -1,7 +1,8 @@
 // The report that GitHub Actions shows on a run's page.
 import { appendFileSync } from "node:fs";
 import { causeOf } from "../InputError.js";
-import { baselineLine, coverageLine, describeEntry, totalLine, type Result } from "./report.js";
+import type { Result } from "../inspection/verdict.js";
+import { baselineLine, coverageLine, describeEntry, totalLine } from "./report.js";
 import { escapeControls, plural, printWarning } from "./terminal.js";
 
 /** GitHub drops a summary of over 1 MiB. */

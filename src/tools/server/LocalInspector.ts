@@ -3,11 +3,11 @@ import { causeOf, InputError } from "../InputError.js";
 import { Draft } from "../inspection/draft/Draft.js";
 import type { Inspected, Inspection } from "../inspection/Inspection.js";
 import { clip } from "../inspection/IssueList.js";
-import { recordOf } from "../inspection/readEvent.js";
 import type { Plan } from "../../plan/Plan.js";
 import { readBatch, type Batch } from "../traffic/decodeRequest.js";
 import { countingEverySend } from "../traffic/inspector.js";
-import type { TrafficEvent } from "../traffic/vendor.js";
+import type { TrafficEvent } from "../traffic/event.js";
+import { toRecord } from "../traffic/recording.js";
 import { labelOfSource } from "../traffic/vendors.js";
 import type { Recorder } from "../files/recorder.js";
 import { plural } from "../report/terminal.js";
@@ -56,14 +56,13 @@ export class LocalInspector {
     const lines: string[] = [];
     const records: string[] = [];
     const problems: string[] = [];
+    this.inspection.record = this.record && ((line) => records.push(line));
 
     const take = (event: TrafficEvent) => {
       if (!this.inspection.plan) this.draft.add(event);
-      const inspected = this.inspection.inspect(event);
-      if (!inspected) return;
-      const record = recordOf(inspected.event, receivedAt);
-      this.keep(inspected, record, receivedAt);
-      records.push(record);
+      const inspected = this.inspection.onEvent(event);
+      if (!inspected || (inspected.isLeftOut && !inspected.findings.length)) return;
+      this.keep(inspected, receivedAt);
       lines.push(`${time}  ${inspected.findings.length ? "✗" : "✓"} ${clip(inspected.name)}`);
       for (const { code, message } of inspected.newIssues)
         lines.push(`            ${code}: ${message}`);
@@ -86,7 +85,8 @@ export class LocalInspector {
     return problems;
   }
 
-  private keep({ event, name, findings }: Inspected, record: string, receivedAt: Date): void {
+  private keep({ event, name, findings }: Inspected, receivedAt: Date): void {
+    const record = toRecord(event, receivedAt);
     const { values, properties, source } = event;
     const eventName = clip(name);
     const id = ++this.lastId;

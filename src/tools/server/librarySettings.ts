@@ -8,6 +8,9 @@ export function settingsAt(url: URL, host: string | undefined): Answer | undefin
     const destination = { apiKey: "local", apiHost: `${host}/v1`, protocol: "http" };
     return jsonAnswer({ integrations: { "Segment.io": destination } });
   }
+  if (/^\/sourceConfig\/?$/.test(pathname)) {
+    return jsonAnswer({ source: { id: "local", enabled: true, config: {}, destinations: [] } });
+  }
   if (!isPostHogSetup(url)) return undefined;
   if (pathname.endsWith(".js")) return { status: 200, type: "text/javascript", body: "" };
   return jsonAnswer({ supportedCompression: ["gzip-js"], flags: {} });

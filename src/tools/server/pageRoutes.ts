@@ -40,7 +40,7 @@ export function pageRoutes(inspector: LocalInspector): Routes {
       sendJson(response, 200, "[]");
     },
     "GET /api/issues"({ response }) {
-      sendJson(response, 200, JSON.stringify(inspector.inspection.issues));
+      sendJson(response, 200, JSON.stringify(inspector.inspection.issues()));
     },
 
     "GET /page/overview"({ query, response }) {

@@ -37,8 +37,11 @@ function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): voi
 function refusalOf(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
   if (!(error instanceof BodyError)) return new HttpError(500, causeOf(error));
-  const { message, isTooLarge } = error;
-  return new HttpError(isTooLarge ? 413 : 400, `${message[0].toUpperCase()}${message.slice(1)}.`);
+  const { message, fault } = error;
+  return new HttpError(
+    fault === "large" ? 413 : 400,
+    `${message[0].toUpperCase()}${message.slice(1)}.`,
+  );
 }
 
 /** Gives the server's URL. */

@@ -1,7 +1,6 @@
 // Takes a vendor's request, and answers as its library expects.
 import { isRecord, type Json } from "../../json.js";
-import { BodyError } from "../traffic/body.js";
-import { findBatch, ownerOf, vendorsAt, type Batch } from "../traffic/decodeRequest.js";
+import { decodeRequest, suspectsAt, type Batch } from "../traffic/decodeRequest.js";
 import { inspector as inspectorSdk } from "../traffic/inspector.js";
 import { snowplow } from "../traffic/snowplow.js";
 import type { Answer, TrafficRequest } from "../traffic/vendor.js";
@@ -17,16 +16,13 @@ function decode(request: TrafficRequest, path: string): Batch {
   if (path === "/r/tp2" && !url.searchParams.get("u")) {
     throw new HttpError(400, "The u parameter, the link's target, is missing.");
   }
+  const suspects = suspectsAt(url, "sure");
   // Some SDKs post to the URL as it was given to them.
-  const vendors = path === "/" ? [inspectorSdk] : vendorsAt(url);
-  // Snowplow's may be any two steps, so that only a body shows a path to be meant for it.
-  const isRoute = vendors.some((vendor) => vendor !== snowplow || vendor.ownPaths!.test(path));
-  try {
-    const batch = findBatch(request, vendors);
-    if (batch) return batch;
-  } catch (error) {
-    if (!(error instanceof BodyError) || isRoute || ownerOf(url, vendors, error)) throw error;
-  }
+  if (path === "/") suspects.unshift({ vendor: inspectorSdk, sign: "sure" });
+  const isRoute = suspects[0].sign === "sure";
+  const decoded = decodeRequest(request, suspects);
+  if (decoded && "error" in decoded) throw decoded.error;
+  if (decoded) return decoded;
   if (COLLECTOR_PATH.test(path) && /^(GET|HEAD)$/.test(method)) {
     return { vendor: snowplow, items: [Object.fromEntries(url.searchParams)] };
   }

@@ -1,6 +1,7 @@
 import type { Values } from "../../AvoSchemaParser.js";
 import { nameOf, type Path } from "../../validation/faults.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
+import { DRIFT_CODE } from "../inspection/driftIssues.js";
 import { clip, keyOf } from "../inspection/IssueList.js";
 import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 import type { LoggedEvent } from "./EventLog.js";
@@ -13,8 +14,8 @@ function matcherFor({ search = "", onlyIssues, source, issue }: Partial<Filter>)
   const text = search.trim().toLowerCase();
   const hasIssue = ({ row: { eventName }, findings }: LoggedEvent) =>
     findings.some(
-      ({ code, propertyName }) =>
-        keyOf({ code, eventName, propertyName: clip(propertyName) }) === issue,
+      ({ code, propertyName, kind }) =>
+        keyOf({ code, eventName, propertyName: clip(propertyName), kind }) === issue,
     );
   return (event: LoggedEvent) =>
     (onlyIssues !== "true" || event.findings.length > 0) &&
@@ -25,8 +26,15 @@ function matcherFor({ search = "", onlyIssues, source, issue }: Partial<Filter>)
 
 export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): Overview {
   const { log, revision, planError } = inspector;
-  const { plan, issues, coverage, eventCount } = inspector.inspection;
-  const matches = log.events.filter(matcherFor(filter));
+  const { plan, coverage, eventCount } = inspector.inspection;
+  const issues = inspector.inspection.issues();
+  let matches = log.events.filter(matcherFor(filter));
+  // The side of a disagreement that came first was not marked, though it may be the one blamed now.
+  const blamed = !matches.length && issues.find((issue) => keyOf(issue) === filter.issue);
+  if (blamed && DRIFT_CODE.test(blamed.code)) {
+    const others = log.events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));
+    matches = others.filter(({ row }) => row.eventName === blamed.eventName);
+  }
   return {
     revision,
     received: eventCount,

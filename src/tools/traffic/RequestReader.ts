@@ -1,40 +1,157 @@
-import { decodeRequest, readBatch, UnreadableRequest } from "./decodeRequest.js";
+import { randomUUID } from "node:crypto";
+import type { BodyFault } from "./body.js";
+import { decodeRequest, readBatch, type Unreadable } from "./decodeRequest.js";
+import { digest } from "./digest.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "./event.js";
+import type { HostTest } from "./hosts.js";
 import { isPostHogSetup, posthog } from "./posthog.js";
-import type { TrafficEvent, TrafficRequest, Vendor } from "./vendor.js";
+import type { TrafficRequest, Vendor } from "./vendor.js";
+
+const MAX_LISTED = 10;
+/** A request's twin comes soon before or after it. */
+const MAX_REMEMBERED = 10_000;
+
+export interface SeenRequest extends TrafficRequest {
+  /** Whether it may be shown once more, as when a service worker or a redirect passes it on. */
+  isForwarded?: boolean;
+}
+
+/** It never quotes the request, which holds keys. */
+export interface Problem {
+  text: string;
+  fault?: BodyFault;
+  /** The request's number, from 1. */
+  place: number;
+}
+
+export interface Taken {
+  vendor: Vendor;
+  /** Tells the sink that the request's events did not arrive. */
+  refuse(by: Refusal["refusedBy"]): void;
+}
+
+/** The same for a request and for its twin, which may go to another host. */
+const twinKeyOf = ({ url }: TrafficRequest) => digest(url.pathname + url.search);
 
 /** Picks the events out of all the requests that a browser makes. */
 export class RequestReader {
   /** The analytics requests so far, readable or not. */
   count = 0;
+  /** All requests so far. */
+  total = 0;
   private hasPostHogSetup = false;
   private hasPostHogEvents = false;
+  private found: (Problem & { twinKey?: string; isForwarded?: boolean; lookalike?: string })[] = [];
+  /** How many requests were read, and how many of those were forwarded, by their twins' key. */
+  private twins = new Map<string, { read: number; forwarded: number }>();
 
-  constructor(private onEvent: (event: TrafficEvent) => void) {}
+  constructor(
+    private sink: TrafficSink,
+    private isIgnored: HostTest,
+  ) {}
 
   get isPostHogSilent(): boolean {
     return this.hasPostHogSetup && !this.hasPostHogEvents;
   }
 
-  /** Gives the vendor whose request it is. A problem never quotes the request, which holds keys. */
-  read(request: TrafficRequest, onProblem: (problem: string) => void): Vendor | undefined {
-    this.hasPostHogSetup ||= isPostHogSetup(request.url);
-    try {
-      const batch = decodeRequest(request);
-      if (!batch?.items.length) return batch?.vendor;
-      readBatch(batch, this.onEvent, (problem) =>
-        onProblem(`in a request to ${batch.vendor.label}, ${problem}`),
-      );
-      return this.note(batch.vendor);
-    } catch (error) {
-      if (!(error instanceof UnreadableRequest)) throw error;
-      onProblem(`a request to ${error.vendor.label} cannot be read: ${error.message}`);
-      return this.note(error.vendor);
-    }
+  /** What could not be checked of the requests that are a vendor's. */
+  get problems(): Problem[] {
+    return this.unexplained().filter(({ lookalike }) => !lookalike);
   }
 
-  private note(vendor: Vendor): Vendor {
+  /** One sentence on the unreadable requests whose path alone is like a vendor's, if there are any. */
+  get lookalikeWarning(): string | undefined {
+    const places = this.unexplained().flatMap(({ lookalike }) => lookalike ?? []);
+    const distinct = Array.from(new Set(places));
+    const rest = distinct.length > MAX_LISTED ? ` and ${distinct.length - MAX_LISTED} more` : "";
+    if (!places.length) return undefined;
+    return `Not checked, since the body cannot be read and only the path is like an analytics vendor's: ${distinct.slice(0, MAX_LISTED).join(", ")}${rest}.`;
+  }
+
+  addProblem(text: string): void {
+    this.found.push({ text, place: this.total });
+  }
+
+  /** Gives nothing for a request that is not analytics. */
+  read(request: SeenRequest | undefined): Taken | undefined {
+    this.total++;
+    if (!request || this.isIgnored(request.url.host)) return undefined;
+    this.hasPostHogSetup ||= isPostHogSetup(request.url);
+    const decoded = decodeRequest(request);
+    if (!decoded) return undefined;
+    const { vendor } = decoded;
+    const events: TrafficEvent[] = [];
+
+    if ("error" in decoded) {
+      this.noteUnreadable(request, decoded);
+      if (!decoded.isSure) return undefined;
+      this.note(vendor);
+    } else if (decoded.items.length) {
+      this.note(vendor);
+      this.noteRead(request);
+      const take = (event: TrafficEvent) => {
+        (event.envelope ??= {}).host = request.url.host;
+        // So that a refusal can name it.
+        event.id ||= randomUUID();
+        this.sink.onEvent(event);
+        events.push(event);
+      };
+      readBatch(decoded, take, (text) =>
+        this.addProblem(`in a request to ${vendor.label}, ${text}`),
+      );
+    }
+
+    const refuse: Taken["refuse"] = (refusedBy) => {
+      for (const { source, eventName, id, envelope } of events.splice(0)) {
+        this.sink.onRefusal?.({
+          source,
+          eventName,
+          id,
+          envelope: { host: envelope!.host },
+          refusedBy,
+        });
+      }
+    };
+    return { vendor, refuse };
+  }
+
+  private note(vendor: Vendor): void {
     this.count++;
     this.hasPostHogEvents ||= vendor === posthog;
-    return vendor;
+  }
+
+  private noteRead(request: SeenRequest): void {
+    const key = twinKeyOf(request);
+    const twins = this.twins.get(key) ?? { read: 0, forwarded: 0 };
+    if (this.twins.size >= MAX_REMEMBERED) this.twins.delete(this.twins.keys().next().value!);
+    this.twins.set(key, twins);
+    twins.read++;
+    if (request.isForwarded) twins.forwarded++;
+  }
+
+  private noteUnreadable(request: SeenRequest, { vendor, error, isSure }: Unreadable): void {
+    const { url } = request;
+    this.found.push({
+      text: `a request to ${vendor.label} cannot be read: ${error.message}`,
+      fault: error.fault,
+      place: this.total,
+      twinKey: error.fault === "missing" ? twinKeyOf(request) : undefined,
+      // A GA4 request has its number in its URL, so only its twin has the same.
+      isForwarded: request.isForwarded || url.searchParams.has("_s"),
+      // A path's start may hold a key.
+      lookalike: isSure ? undefined : url.host + url.pathname.replace(/[\w-]{24,}/g, "…"),
+    });
+  }
+
+  /** A forwarded request is often shown once without its body. It is enough that its twin was read. */
+  private unexplained() {
+    const used = new Map<string, number>();
+    return this.found.filter(({ twinKey = "", isForwarded }) => {
+      const twins = this.twins.get(twinKey);
+      const taken = used.get(twinKey) ?? 0;
+      if (!twins || taken >= (isForwarded ? twins.read : twins.forwarded)) return true;
+      used.set(twinKey, taken + 1);
+      return false;
+    });
   }
 }

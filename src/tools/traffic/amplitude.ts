@@ -1,13 +1,15 @@
 import { isRecord, type Json } from "../../json.js";
-import {
-  CAMPAIGN_KEY,
-  jsonAnswer,
-  listWith,
-  nameIn,
-  objectIn,
-  splitOwn,
-  type Vendor,
-} from "./vendor.js";
+import { attempt } from "../../safely.js";
+import { parseBody, textOf } from "./body.js";
+import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
+import { retryKey, splitOwn, type TrafficRequest, type Vendor } from "./vendor.js";
+
+const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
+const PAGE_KEYS: Vendor["pageKeys"] = [
+  "[Amplitude] Page Location",
+  "referrer",
+  "[Amplitude] Page Title",
+];
 
 const isOwn = (name: string) => /^(\[Amplitude\]|\$)/.test(name);
 /** Its browser library copies a visit's campaign into every event. */
@@ -15,26 +17,58 @@ const isOwnKey = (key: string) =>
   isOwn(key) || CAMPAIGN_KEY.test(key) || /^(referrer|referring_domain)$/.test(key);
 const isEvent = (item: Json) => "event_type" in item;
 
+/** The JSON in the form that the older `amplitude-js` posts, or that the first HTTP API takes. */
+function listInForm(request: TrafficRequest): string | undefined {
+  const text = request.method === "POST" && attempt(() => textOf(request.body));
+  if (!text || !/^\w+=/.test(text) || !text.includes("event_type")) return undefined;
+  const form = new URLSearchParams(text);
+  return (
+    (form.has("client") ? form.get("e") : form.has("api_key") && form.get("event")) || undefined
+  );
+}
+
 export const amplitude: Vendor = {
   source: "amplitude",
   label: "Amplitude",
-  paths: /\/(2\/httpapi|batch)$/,
-  ownPaths: /\/2\/httpapi$/,
-  marks: /"event_type"/,
+  paths: /\/(httpapi|batch)$/,
+  owns: ({ hostname, pathname }, isAtPath) =>
+    /\/2\/httpapi\/?$/.test(pathname) || (HOST.test(hostname) && (isAtPath || pathname === "/")),
+  marks:
+    /"event_type"[^]{0,2000}"(insert_id|event_properties)"|^\{\s*"api_key"\s*:\s*"[^"]*",\s*"events"/,
+  pageKeys: PAGE_KEYS,
 
-  itemsOf: (body) => (isRecord(body) ? listWith(body.events, isEvent) : undefined),
+  itemsOf(body, sign) {
+    if (!isRecord(body)) return undefined;
+    const hasMarks = (item: Json) =>
+      "api_key" in body ||
+      sign === "sure" ||
+      (sign === "path" && hasAny(item, "insert_id", "event_properties"));
+    return listWith(body.events, sign, (item) => isEvent(item) && hasMarks(item));
+  },
+
+  itemsOfRequest(request) {
+    const list = listInForm(request);
+    return list === undefined ? undefined : [parseBody(Buffer.from(list))].flat();
+  },
+
   isExported: (item) => isEvent(item) && !("event" in item),
 
   read(item) {
     const eventName = nameIn(item, "event_type");
+    const all = objectIn(item, "event_properties");
+    const [url = all["[Amplitude] Page URL"], referrer, title] = PAGE_KEYS.map((key) => all[key]);
     return {
       eventName,
-      isOwn: isOwn(eventName) || /^session_(start|end)$/.test(eventName),
-      ...splitOwn(objectIn(item, "event_properties"), isOwnKey),
-      // The second is its name in exports.
-      id: item.insert_id ?? item.$insert_id,
+      isOwn: isOwn(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
+      ...splitOwn(all, isOwnKey),
+      // The second is its name in exports, and the third in `amplitude-js`.
+      id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
+      envelope: { url, referrer, title, userId: item.user_id },
     };
   },
 
-  answer: () => jsonAnswer({ code: 200, server_upload_time: Date.now() }),
+  answer: (request) =>
+    listInForm(request)
+      ? { status: 200, type: "text/plain", body: "success" }
+      : jsonAnswer({ code: 200, server_upload_time: Date.now() }),
 };

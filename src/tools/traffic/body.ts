@@ -1,5 +1,6 @@
 // The one tolerant reader of request bodies: gzip, a form, base64 and JSON, in any nesting.
 import { gunzipSync } from "node:zlib";
+import { attempt } from "../../safely.js";
 import { findSyntaxError } from "../findSyntaxError.js";
 import { InputError } from "../InputError.js";
 
@@ -8,28 +9,30 @@ export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 
 /** How gzip begins once it has been stored as UTF-8 text. */
 const SPOILT_GZIP = "\x1f\ufffd";
-const ATTACH = 'Record the HAR with content: "attach"';
+
+/** `missing` and `spoilt` are the doing of whatever recorded the request. */
+export type BodyFault = "missing" | "spoilt" | "large" | "malformed";
 
 export class BodyError extends InputError {
   constructor(
     message: string,
+    readonly fault: BodyFault,
     /** As far as it could be decoded. Nothing if it is compressed or missing, and so could be anything. */
     readonly text?: string,
-    readonly isTooLarge = false,
   ) {
     super(message);
   }
 }
 
 export const isGzip = (bytes: Buffer) => bytes[0] === 0x1f && bytes[1] === 0x8b;
-export const tooLarge = (text?: string) => new BodyError("the body is over 10 MB", text, true);
+export const tooLarge = (text?: string) => new BodyError("the body is over 10 MB", "large", text);
 
 export function inflate(bytes: Buffer): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: MAX_BODY_BYTES });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge();
-    throw new BodyError("the body is not valid gzip");
+    throw new BodyError("the body is not valid gzip", "spoilt");
   }
 }
 
@@ -40,11 +43,11 @@ export function keptBody(bytes: Buffer | null, length: unknown, type: unknown): 
 }
 
 export function textOf(body: Buffer | undefined): string {
-  if (!body) throw new BodyError(`its body was not kept. ${ATTACH}`);
+  if (!body) throw new BodyError("its body was not kept", "missing");
   if (body.length > MAX_BODY_BYTES) throw tooLarge(body.toString("utf8", 0, 10_000));
   const text = String(isGzip(body) ? inflate(body) : body).trim();
   if (text.startsWith(SPOILT_GZIP)) {
-    throw new BodyError(`its gzip was spoilt by being stored as text. ${ATTACH}`);
+    throw new BodyError("its gzip was spoilt by being stored as text", "spoilt");
   }
   return text;
 }
@@ -76,7 +79,15 @@ export function parseBody(body: Buffer | undefined, data?: string | null): unkno
   try {
     return JSON.parse(text);
   } catch {
+    // Mixpanel's `/import` also takes NDJSON.
+    const lines = text.startsWith("{") ? text.split("\n").filter((line) => line.trim()) : [];
+    const items = lines.length > 1 && attempt(() => lines.map((line): unknown => JSON.parse(line)));
+    if (items) return items;
     const { offset, problem } = findSyntaxError(text);
-    throw new BodyError(`the body is not JSON: ${problem}, at character ${offset + 1}`, text);
+    throw new BodyError(
+      `the body is not JSON: ${problem}, at character ${offset + 1}`,
+      "malformed",
+      text,
+    );
   }
 }

@@ -1,47 +1,64 @@
 // An item of a file is known by its content.
 import { isRecord, type Json } from "../../json.js";
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
+import { InputError } from "../InputError.js";
 import { batchOf, readItem, type Batch } from "./decodeRequest.js";
-import { inspector } from "./inspector.js";
+import type { Refusal, TrafficEvent } from "./event.js";
+import { countingEverySend, inspector } from "./inspector.js";
+import { whyUnreadable } from "./otherExports.js";
 import { readRecord } from "./recording.js";
-import type { TrafficEvent } from "./vendor.js";
 import { DATA_LAYER, VENDORS } from "./vendors.js";
 
 /** A whole request's body, saved as it was sent. */
 export function batchIn(item: unknown): Batch | undefined {
   if (!isRecord(item) || "event" in item || "eventName" in item) return undefined;
   if (![item.batch, item.events, item.data].some(Array.isArray)) return undefined;
-  return batchOf(item, VENDORS);
+  return batchOf(
+    item,
+    VENDORS.map((vendor) => ({ vendor, sign: "sure" })),
+  );
 }
 
-/** A raw event has its properties in `properties`. A dataLayer has them beside `event`. */
-function isFromDataLayer(item: Json): boolean {
-  const keys = Object.keys(item);
-  if (keys.some((key) => key.startsWith("gtm."))) return true;
+/** What only a dataLayer has: GTM's own items and keys, a call of `gtag`, or the clearing of `ecommerce`. */
+function showsDataLayer(item: Json): boolean {
   if (typeof item[0] === "string" || String(item.event).startsWith("gtm.")) return true;
-  return typeof item.event === "string" && !("properties" in item) && keys.length > 1;
+  return item.ecommerce === null || Object.keys(item).some((key) => key.startsWith("gtm."));
 }
+
+/** A raw event has its properties in `properties`. A flat one has them beside `event`. */
+const isFlat = (item: Json) =>
+  typeof item.event === "string" && !("properties" in item) && Object.keys(item).length > 1;
 
 export interface Exported {
-  event?: TrafficEvent;
+  found?: TrafficEvent | Refusal;
   /** Whether the item shows its file to be a dataLayer, where items without a name are usual. */
   isDataLayer?: boolean;
 }
 
 /** Throws an InputError if the item is malformed. */
 export function decodeExport(item: unknown): Exported {
-  if (!isRecord(item)) return { event: readItem(inspector, item) };
-  if ("recordVersion" in item) return { event: readRecord(item) };
+  if (!isRecord(item)) return { found: readItem(inspector, item) };
+  if ("recordVersion" in item) return { found: readRecord(item) };
+  if (
+    typeof item.eventName === "string" &&
+    isRecord(item.params) &&
+    !item.properties &&
+    !("event" in item)
+  ) {
+    return decodeExport({ eventName: item.eventName, properties: item.params });
+  }
   const vendor = VENDORS.find((each) => each.isExported(item));
-  if (vendor || !isFromDataLayer(item)) return { event: readItem(vendor ?? inspector, item) };
+  const isDataLayer = !vendor && showsDataLayer(item);
+  const problem = (vendor ?? inspector) === inspector && !isDataLayer && whyUnreadable(item);
+  if (problem) throw new InputError(problem);
+  if (vendor || !(isDataLayer || isFlat(item))) {
+    const event = readItem(vendor ?? inspector, item);
+    return { found: event && countingEverySend(event) };
+  }
 
-  const found = readDataLayerItem(item, () => true);
-  const event = found && {
-    source: DATA_LAYER,
-    eventName: found.event,
-    properties: found.properties,
-  };
-  return { event, isDataLayer: true };
+  const flat = readDataLayerItem(item, () => true);
+  const found = flat && { source: DATA_LAYER, eventName: flat.event, properties: flat.properties };
+  return { found, isDataLayer };
 }
 
 /** What a dataLayer holds beside events: variables, commands, and functions, which dump as null. */

@@ -1,73 +1,87 @@
-// A request is known by its path and the shape of its body, never by its host.
+// A request is known by what it holds. Its URL only says how plainly it must show that.
 import { isRecord } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { BodyError, parseBody } from "./body.js";
-import type { TrafficEvent, TrafficRequest, Vendor } from "./vendor.js";
+import type { TrafficEvent } from "./event.js";
+import type { Sign, TrafficRequest, Vendor } from "./vendor.js";
 import { VENDORS } from "./vendors.js";
+
+/** Enough of a body that cannot be parsed to tell whose it is. */
+const MARKED_LENGTH = 10_000;
 
 export interface Batch {
   vendor: Vendor;
   items: unknown[];
 }
 
-/** A request that is, or may well be, a vendor's, and cannot be read. */
-export class UnreadableRequest extends InputError {
-  constructor(
-    readonly vendor: Vendor,
-    message: string,
-  ) {
-    super(message);
-  }
+/** A request that cannot be read, and that is a vendor's or has a path like one's. */
+export interface Unreadable {
+  vendor: Vendor;
+  error: BodyError;
+  isSure: boolean;
 }
 
-const pathOf = (url: URL) => url.pathname.replace(/\/$/, "");
+/** Every vendor with what a URL shows of it, likeliest first. */
+export type Suspects = { vendor: Vendor; sign: Sign }[];
 
-export function vendorsAt(url: URL): Vendor[] {
-  return VENDORS.filter((vendor) => vendor.paths.test(pathOf(url)));
-}
-
-/** An app's own API may have such a path as `/batch`, and bodies that are none of our business. */
-export function ownerOf(url: URL, vendors: Vendor[], { text }: BodyError): Vendor | undefined {
-  const isLikely = (vendor: Vendor) =>
-    text === undefined ? vendor.source !== "snowplow" : vendor.marks?.test(text);
-  return vendors.find((vendor) => vendor.ownPaths?.test(pathOf(url))) ?? vendors.find(isLikely);
+/** `atPath` is what a vendor's default path counts for: at our own server, it is proof. */
+export function suspectsAt(url: URL, atPath: Sign = "path"): Suspects {
+  const path = url.pathname.replace(/\/$/, "");
+  const all = VENDORS.map((vendor): Suspects[number] => {
+    const isAtPath = vendor.paths.test(path);
+    return { vendor, sign: vendor.owns(url, isAtPath) ? "sure" : isAtPath ? atPath : "none" };
+  });
+  return ["sure", "path", "none"].flatMap((sign) => all.filter((each) => each.sign === sign));
 }
 
 /** For the first vendor whose shape a parsed body has. */
-export function batchOf(body: unknown, vendors: Vendor[]): Batch | undefined {
-  for (const vendor of vendors) {
-    const items = vendor.itemsOf(body);
+export function batchOf(body: unknown, suspects: Suspects): Batch | undefined {
+  for (const { vendor, sign } of suspects) {
+    const items = vendor.itemsOf(body, sign);
     if (items) return { vendor, items };
   }
   return undefined;
 }
 
-/** Throws a BodyError if the body is none of these vendors'. */
-export function findBatch(request: TrafficRequest, vendors: Vendor[]): Batch | undefined {
+/** Throws a BodyError if the body is no vendor's. */
+function findBatch(request: TrafficRequest, suspects: Suspects): Batch | undefined {
   const { method, url } = request;
-  if (!vendors.length || !/^(GET|HEAD|POST)$/.test(method)) return undefined;
-  for (const vendor of vendors) {
-    const items = vendor.itemsOfRequest?.(request);
+  if (!/^(GET|HEAD|POST)$/.test(method)) return undefined;
+  for (const { vendor, sign } of suspects) {
+    const items = vendor.itemsOfRequest?.(request, sign);
     if (items) return { vendor, items };
   }
   const data = url.searchParams.get("data");
   if (method !== "POST" && !data) return undefined;
   const parsed = parseBody(method === "POST" ? request.body : Buffer.alloc(0), data);
-  const batch = batchOf(parsed, vendors);
+  const batch = batchOf(parsed, suspects);
   if (batch) return batch;
-  throw new BodyError(`the body must be ${vendors[0].shape ?? "a batch of events"}`, "");
+  const shape = suspects[0].vendor.shape ?? "a batch of events";
+  throw new BodyError(`the body must be ${shape}`, "malformed", "");
 }
 
-/** Gives nothing for a request that is not analytics. Throws an UnreadableRequest. */
-export function decodeRequest(request: TrafficRequest): Batch | undefined {
-  const vendors = vendorsAt(request.url);
+function blame(error: BodyError, suspects: Suspects): Unreadable | undefined {
+  const [{ vendor, sign }] = suspects;
+  const head = error.text?.slice(0, MARKED_LENGTH) ?? "";
+  if (sign === "sure") return { vendor, error, isSure: true };
+  // Only JSON: a page's source or a log may quote any word.
+  const marked = /^[{[]/.test(head) && suspects.find((each) => each.vendor.marks?.test(head));
+  if (marked) return { vendor: marked.vendor, error, isSure: true };
+  // A body that can be seen, and shows nothing of a vendor, is none of our business.
+  if (sign === "none" || error.text !== undefined) return undefined;
+  return { vendor, error, isSure: error.fault === "spoilt" };
+}
+
+/** Gives nothing for a request that is not analytics. */
+export function decodeRequest(
+  request: TrafficRequest,
+  suspects = suspectsAt(request.url),
+): Batch | Unreadable | undefined {
   try {
-    return findBatch(request, vendors);
+    return findBatch(request, suspects);
   } catch (error) {
-    if (!(error instanceof BodyError)) throw error;
-    const owner = ownerOf(request.url, vendors, error);
-    if (owner) throw new UnreadableRequest(owner, error.message);
-    return undefined;
+    if (error instanceof BodyError) return blame(error, suspects);
+    throw error;
   }
 }
 

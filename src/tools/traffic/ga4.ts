@@ -1,128 +1,93 @@
-// Google Analytics 4. The browser's format is as third parties describe it.
+// Google Analytics 4, from gtag.js and from servers.
 import { isRecord, type Json } from "../../json.js";
 import { textOf } from "./body.js";
-import { listWith, nameIn, objectIn, splitOwn, type TrafficEvent, type Vendor } from "./vendor.js";
+import { digest } from "./digest.js";
+import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./ga4Hit.js";
+import { hasAny, listWith, nameIn, objectIn, recordIn, splitOwn } from "./vendor.js";
+import type { TrafficRequest, Vendor } from "./vendor.js";
 
-const AUTOMATIC =
-  /^(page_view|user_engagement|scroll|click|file_download|form_(start|submit)|video_.*|view_search_results|first_visit|session_start)$/;
-const PAGE = { dl: "page_location", dt: "page_title", dr: "page_referrer" };
-const ITEM_NUMBERS: Record<string, string> = {
-  pr: "price",
-  qt: "quantity",
-  ds: "discount",
-  lp: "index",
-};
-const ITEM_TEXTS: Record<string, string> = {
-  id: "item_id",
-  nm: "item_name",
-  br: "item_brand",
-  va: "item_variant",
-  ca: "item_category",
-  c2: "item_category2",
-  c3: "item_category3",
-  c4: "item_category4",
-  c5: "item_category5",
-  cp: "coupon",
-  af: "affiliation",
-  ln: "item_list_name",
-  li: "item_list_id",
-  lo: "location_id",
-  cn: "creative_name",
-  cs: "creative_slot",
-  pi: "promotion_id",
-  pn: "promotion_name",
-};
+/** Where Google's tag repeats an event, or its value, for advertising. */
+const ADS_PATH = /\/(ccm|pagead|rmkt|measurement)\//;
 
-type Guess = (key: string, value: unknown) => void;
+const hasProperty = (query: URLSearchParams) => /^G-/.test(query.get("tid") ?? "");
+const isHit = ({ searchParams: query }: URL) => query.get("v") === "2" && hasProperty(query);
 
-/** What is no number stays text, so that the plan finds it wrong. */
-const numberIn = (text: string) =>
-  text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
-const booleanIn = (text: string) => (/^(true|false)$/.test(text) ? text === "true" : text);
-
-function readItem(text: string, guess: Guess): Json {
-  const item = Object.create(null) as Json;
-  let customName = "";
-  // A tilde inside a value is doubled.
-  for (const field of text.match(/(?:[^~]|~~)+/g) ?? []) {
-    const [, code = "", escaped = ""] = /^([kv]\d|..)([^]*)/.exec(field) ?? [];
-    const value = escaped.replace(/~~/g, "~");
-    if (code in ITEM_TEXTS) item[ITEM_TEXTS[code]] = value;
-    else if (code in ITEM_NUMBERS) item[ITEM_NUMBERS[code]] = numberIn(value);
-    else if (/^k\d/.test(code)) customName = value;
-    else if (/^v\d/.test(code) && customName) {
-      item[customName] = value;
-      guess(customName, booleanIn(value) === value ? numberIn(value) : booleanIn(value));
-    }
-  }
-  return item;
+function isCopy(url: URL): boolean {
+  const { hostname, pathname, searchParams: query } = url;
+  if (/(^|\.)doubleclick\.net$/.test(hostname) && pathname.endsWith("/g/collect")) return true;
+  if (ADS_PATH.test(pathname) && query.has("gtm")) return true;
+  return hasProperty(query) && !isHit(url) && !/\/g\/c(ollect)?\/?$/.test(pathname);
 }
 
-function readHit(hit: Record<string, string>): Omit<TrafficEvent, "source"> {
-  const eventName = nameIn(hit, "en");
-  const properties = Object.create(null) as Json;
-  const ownProperties: Json = {};
-  const guesses: TrafficEvent["guesses"] = [];
-  const itemKeys: string[] = [];
+function hitsOf(request: TrafficRequest): unknown[] {
+  const shared = Object.fromEntries(request.url.searchParams);
+  // An event in the query is alone, so a body that was not kept was empty.
+  const text = "en" in shared && !request.body ? "" : textOf(request.body);
+  const lines = text.split("\n").flatMap((line) => line.trim() || []);
+  // A ping has neither a name nor a body.
+  if (!lines.length && "en" in shared) lines.push("");
+  const counts = new Map<string, number>();
+  return lines.map((line) => {
+    const hit: Hit = { ...shared, ...Object.fromEntries(new URLSearchParams(line)) };
+    // Not the line's number: a server that passes a hit on may send each event by itself.
+    const content = digest(contentOf(hit));
+    counts.set(content, (counts.get(content) ?? 0) + 1);
+    return { hit, place: content + counts.get(content) };
+  });
+}
 
-  for (const [key, value] of Object.entries(hit)) {
-    if (key === "cu") properties.currency = value;
-    else if (key.startsWith("epn.")) properties[key.slice(4)] = numberIn(value);
-    else if (/^pr\d+$/.test(key)) itemKeys.push(key);
-    else if (Object.hasOwn(PAGE, key)) ownProperties[PAGE[key as keyof typeof PAGE]] = value;
-    else if (key.startsWith("ep.")) {
-      properties[key.slice(3)] = value;
-      if (booleanIn(value) !== value)
-        guesses.push({ path: [key.slice(3)], value: booleanIn(value) });
-    }
-  }
-  itemKeys.sort((a, b) => Number(a.slice(2)) - Number(b.slice(2)));
-  const items = itemKeys.map((key, index) =>
-    readItem(hit[key], (name, value) => guesses.push({ path: ["items", index, name], value })),
-  );
-  if (items.length) properties.items = items;
-  return { eventName, isOwn: AUTOMATIC.test(eventName), properties, ownProperties, guesses };
+function readServerEvent(item: Json) {
+  const eventName = nameIn(item, "name");
+  const params = objectIn(item, "params");
+  const isOwnKey = (key: string) => /^(session_id|engagement_time_msec|debug_mode)$/.test(key);
+  const { page_location: url, page_referrer: referrer, page_title: title } = params;
+  const { user_id: userId, user_properties: given } = recordIn(item.request);
+  const entries = Object.entries(recordIn(given)).map(([name, each]) => [
+    name,
+    recordIn(each).value,
+  ]);
+  const { properties, ownProperties } = splitOwn(params, isOwnKey);
+  if (userId !== undefined) ownProperties.user_id = userId;
+  return {
+    eventName,
+    isOwn: ALWAYS_AUTOMATIC.test(eventName),
+    properties,
+    ownProperties,
+    envelope: { url, referrer, title, userId, userProperties: Object.fromEntries(entries) as Json },
+  };
 }
 
 export const ga4: Vendor = {
   source: "ga4",
   label: "GA4",
-  paths: /\/(g|mp)\/collect$/,
-  ownPaths: /\/(g|mp)\/collect$/,
+  paths: /\/((g|mp)\/collect|(ag|ga)\/g\/c)$/,
+  owns: (url, isAtPath) =>
+    isHit(url) ||
+    (url.searchParams.has("api_secret") && (isAtPath || url.searchParams.has("measurement_id"))) ||
+    (isAtPath && /(^|\.)(google-analytics|analytics\.google)\.com$/.test(url.hostname)),
+  pageKeys: ["page_location", "page_referrer", "page_title"],
 
-  itemsOf: (body) =>
-    isRecord(body)
-      ? listWith(body.events, (item) => "name" in item && !("rules" in item))
-      : undefined,
+  itemsOf(body, sign) {
+    if (!isRecord(body)) return undefined;
+    const isEvent = (item: Json) =>
+      "name" in item &&
+      !("rules" in item) &&
+      (sign !== "none" || (isRecord(item.params) && hasAny(body, "client_id", "app_instance_id")));
+    const events = listWith(body.events, sign, isEvent);
+    return events?.map((item) => (isRecord(item) ? { ...item, request: body } : item));
+  },
 
   itemsOfRequest(request) {
     const { url } = request;
-    if (!/\/g\/collect\/?$/.test(url.pathname)) return undefined;
-    // These are copies of what went to Analytics.
-    if (/(^|\.)doubleclick\.net$/.test(url.hostname)) return [];
-    const shared = Object.fromEntries(url.searchParams);
-    const lines = textOf(request.body).split(/\s*\n/);
-    const hits = lines.map((line) => ({
-      ...shared,
-      ...Object.fromEntries(new URLSearchParams(line)),
-    }));
-    // A ping has neither a name nor a body.
-    return "en" in shared || lines[0] ? hits.map((hit) => ({ hit })) : [];
+    if (isCopy(url)) return [];
+    return isHit(url) || /\/g\/collect\/?$/.test(url.pathname) ? hitsOf(request) : undefined;
   },
 
   isExported: (item) =>
     typeof item.name === "string" && isRecord(item.params) && !("event" in item),
 
-  read(item) {
-    if (isRecord(item.hit)) return readHit(item.hit as Record<string, string>);
-    const eventName = nameIn(item, "name");
-    const isOwnKey = (key: string) => key === "session_id" || key === "engagement_time_msec";
-    return {
-      eventName,
-      isOwn: AUTOMATIC.test(eventName),
-      ...splitOwn(objectIn(item, "params"), isOwnKey),
-    };
-  },
+  read: (item) =>
+    isRecord(item.hit) ? readHit(item.hit as Hit, item.place) : readServerEvent(item),
 
   answer: () => ({ status: 204, type: "text/plain", body: "" }),
 };

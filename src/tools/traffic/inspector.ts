@@ -1,6 +1,7 @@
 // Inspector's own wire events, from any of its SDKs, and raw `{ event, properties }` ones.
 import { InputError } from "../InputError.js";
-import { jsonAnswer, objectIn, type TrafficEvent, type Vendor } from "./vendor.js";
+import type { TrafficEvent } from "./event.js";
+import { hasAny, jsonAnswer, listWith, objectIn, type Vendor } from "./vendor.js";
 
 /** Where Inspector's own events are looked at as such, a double is something to see. */
 export function countingEverySend(event: TrafficEvent): TrafficEvent {
@@ -12,10 +13,13 @@ export const inspector: Vendor = {
   source: "inspector",
   label: "Inspector",
   paths: /\/inspector\/v[12]\/track$/,
-  ownPaths: /\/inspector\/v[12]\/track$/,
+  owns: (_, isAtPath) => isAtPath,
   shape: "a JSON array of events",
 
-  itemsOf: (body) => (Array.isArray(body) ? body : undefined),
+  itemsOf(body, sign) {
+    if (sign === "sure") return Array.isArray(body) ? body : undefined;
+    return listWith(body, sign, (item) => "eventProperties" in item && hasAny(item, "libPlatform"));
+  },
   isExported: (item) =>
     item.type === "sessionStarted" ||
     ("eventName" in item && ("eventProperties" in item || !("event" in item))),

@@ -1,7 +1,7 @@
 import { isRecord, type Json } from "../../json.js";
 import { attempt } from "../../safely.js";
-import { CAMPAIGN_KEY, jsonAnswer, listWith, nameIn, objectIn, splitOwn } from "./vendor.js";
-import type { Vendor } from "./vendor.js";
+import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
+import { splitOwn, type Sign, type Vendor } from "./vendor.js";
 
 export const POSTHOG_HINT =
   "PostHog sends nothing from an automated browser unless the app sets opt_out_useragent_filter: true.";
@@ -25,36 +25,50 @@ function isExported(item: Json): boolean {
   );
 }
 
-/** Its path and a name are enough on the wire, with any of the ids. */
-const isEvent = (item: Json) =>
-  "event" in item &&
-  [item, item.properties].some(
-    (part) =>
-      isRecord(part) && ["uuid", "distinct_id", "token", "api_key"].some((key) => key in part),
-  );
+function isEvent(item: Json, sign: Sign, hasKey: boolean): boolean {
+  const { properties } = item;
+  const has = (...keys: string[]) => hasAny(item, ...keys) || hasAny(properties, ...keys);
+  if (!("event" in item)) return false;
+  if (sign === "sure") return hasKey || has("uuid", "distinct_id", "token");
+  if (sign === "path")
+    return has("distinct_id") || (!!properties && (hasKey || has("uuid", "token")));
+  return hasAny(properties, "$lib") || (has("distinct_id") && (hasKey || "uuid" in item));
+}
 
 export const posthog: Vendor = {
   source: "posthog",
   label: "PostHog",
   paths: /\/(e|batch|capture)$/,
-  ownPaths: /\/i\/v0\/e$/,
-  marks: /"(distinct_id|\$lib)"/,
+  owns: ({ hostname, pathname, searchParams: query }, isAtPath) =>
+    isAtPath &&
+    (/(^|\.)posthog\.com$/.test(hostname) ||
+      /\/i\/v0\/e\/?$/.test(pathname) ||
+      query.get("compression") === "gzip-js" ||
+      ["ver", "ip", "_"].every((key) => query.has(key))),
+  marks: /"\$lib"/,
+  pageKeys: ["$current_url", "$referrer", "title"],
 
-  itemsOf(body) {
-    if (!isRecord(body) || !("batch" in body))
-      return listWith(Array.isArray(body) ? body : [body], isEvent);
-    return listWith(body.batch, (item) => isEvent(item) || ("api_key" in body && "event" in item));
+  itemsOf(body, sign) {
+    const list = isRecord(body) && "batch" in body ? body.batch : [body].flat();
+    const hasKey = (item: Json) => hasAny(body, "api_key") || "api_key" in item;
+    return listWith(list, sign, (item) => isEvent(item, sign, hasKey(item)));
   },
   isExported,
 
   read(item) {
     const eventName = nameIn(item, "event");
+    // A piece of a session's replay.
+    if (eventName.startsWith("$snapshot")) return undefined;
     // An export may hold the properties as JSON text.
     const { properties: given } = item;
     const properties =
       typeof given === "string" ? (attempt(() => JSON.parse(given) as unknown) ?? given) : given;
     const all = objectIn({ properties }, "properties");
-    return { eventName, isOwn: eventName[0] === "$", ...splitOwn(all, isOwnKey), id: item.uuid };
+    const isOwn = eventName[0] === "$";
+    const { $current_url: url, $referrer: referrer } = all;
+    const userId = item.distinct_id ?? all.distinct_id;
+    const envelope = { url, referrer, title: isOwn ? all.title : undefined, userId };
+    return { eventName, isOwn, ...splitOwn(all, isOwnKey), id: item.uuid, envelope };
   },
 
   answer: () => jsonAnswer({ status: 1 }),

@@ -1,30 +1,78 @@
 // The lines that `dev --record` and the Playwright listener write.
 import { isRecord, type Json } from "../../json.js";
-import { InputError } from "../InputError.js";
+import { parseEvent } from "../../AvoSchemaParser.js";
 import type { IgluNames } from "../../types.js";
+import { typeOfValue, Withheld } from "../../validation/Withheld.js";
+import { InputError } from "../InputError.js";
 import { readItem } from "./decodeRequest.js";
+import { digest } from "./digest.js";
+import type { Envelope, Refusal, TrafficEvent } from "./event.js";
 import { inspector } from "./inspector.js";
-import type { TrafficEvent } from "./vendor.js";
+import { nameIn, recordIn } from "./vendor.js";
 import { DATA_LAYER, VENDORS } from "./vendors.js";
 
-const RECORD_VERSION = 1;
+/** Only the lines that version 1 could not say have this one: it would judge them as the app's events. */
+const RECORD_VERSION = 2;
 const SOURCES = [DATA_LAYER, ...VENDORS.map((vendor) => vendor.source)];
+/** The libraries' own keys that repeat their cookies. Only their types are recorded. */
+const COOKIE_KEY =
+  /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id)$/;
+
+const keyOf = (id: unknown) => (id ? digest(String(id)) : undefined);
+const unlessEmpty = <T extends object>(value: T | undefined) =>
+  value && Object.values(value).some((each) => each !== undefined) ? value : undefined;
+/** Within the parser's limits, so that no depth can overflow the stack. */
+const bounded = (value: object | undefined) => value && parseEvent(value).values;
+
+function splitCookies(all: Json = {}) {
+  const entries = Object.entries(all);
+  const kept = entries.filter(([key]) => !COOKIE_KEY.test(key));
+  const hidden = entries.filter(([key]) => COOKIE_KEY.test(key));
+  return {
+    ownProperties: unlessEmpty(bounded(Object.fromEntries(kept))),
+    ownTypes: unlessEmpty(
+      Object.fromEntries(hidden.map(([key, value]) => [key, typeOfValue(value)])),
+    ),
+  };
+}
+
+/** Only GA4's user id is looked into. The others' may be a cookie's value. */
+function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefined {
+  if (!envelope) return undefined;
+  const { userId, userProperties } = envelope;
+  return {
+    ...envelope,
+    userId: source === "ga4" ? userId : undefined,
+    userProperties: unlessEmpty(userProperties),
+  };
+}
 
 /** An Inspector event stays as it came, without its API key. Encrypted values stay encrypted. */
 export function toRecord(event: TrafficEvent, receivedAt: Date): string {
-  const { sent, source, eventName, eventProperties, properties, iglu } = event;
+  const { sent, source, eventName, iglu, isOwn, isCall } = event;
+  const parsed = event.properties && parseEvent(event.properties);
   return JSON.stringify({
     ...sent,
     apiKey: undefined,
     event: undefined,
-    recordVersion: RECORD_VERSION,
+    recordVersion: isOwn ? RECORD_VERSION : 1,
     receivedAt,
     source,
     eventName,
-    eventProperties,
-    properties,
+    eventProperties: parsed ? parsed.schema : event.eventProperties,
+    properties: parsed?.values,
     iglu,
+    isOwn: isOwn || undefined,
+    isCall,
+    ...splitCookies(event.ownProperties),
+    guesses: unlessEmpty(event.guesses),
+    retryKey: keyOf(event.id),
+    envelope: unlessEmpty(bounded(recordedEnvelope(event))),
   });
+}
+
+export function toRefusalRecord({ id, ...refusal }: Refusal): string {
+  return JSON.stringify({ recordVersion: RECORD_VERSION, ...refusal, retryKey: keyOf(id) });
 }
 
 function isIgluNames(value: unknown): value is IgluNames {
@@ -35,12 +83,37 @@ function isIgluNames(value: unknown): value is IgluNames {
   );
 }
 
-export function readRecord(record: Json): TrafficEvent | undefined {
+const isGuess = (guess: unknown) => isRecord(guess) && Array.isArray(guess.path);
+
+function readOwn({ ownProperties, ownTypes }: Json): Json | undefined {
+  if (!ownProperties && !ownTypes) return undefined;
+  const hidden = Object.entries(recordIn(ownTypes)).map(([key, type]) => [
+    key,
+    type === "null" ? null : new Withheld(String(type)),
+  ]);
+  return { ...recordIn(ownProperties), ...(Object.fromEntries(hidden) as Json) };
+}
+
+export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
   if (Number(record.recordVersion) > RECORD_VERSION) {
     throw new InputError("it was recorded by a newer avo-inspector");
   }
+  const { retryKey: id, refusedBy, guesses } = record;
+  const source = SOURCES.find((each) => each === record.source) ?? inspector.source;
+  const envelope = isRecord(record.envelope) ? record.envelope : undefined;
+  if (typeof refusedBy === "number" || refusedBy === "CSP") {
+    return { source, eventName: nameIn(record, "eventName"), id, envelope, refusedBy };
+  }
   const event = readItem(inspector, record);
-  if (event && SOURCES.includes(record.source as string)) event.source = record.source as string;
-  if (event && isIgluNames(record.iglu)) event.iglu = record.iglu;
+  if (!event) return undefined;
+  Object.assign(event, { source, id, envelope });
+  if (isIgluNames(record.iglu)) event.iglu = record.iglu;
+  if (!event.properties) return event;
+  event.isOwn = record.isOwn === true;
+  event.isCall = record.isCall === true || undefined;
+  event.ownProperties = readOwn(record);
+  if (Array.isArray(guesses)) event.guesses = guesses.filter(isGuess);
+  // It stands for what an Inspector SDK sent.
+  if (source !== inspector.source) event.sent = undefined;
   return event;
 }

@@ -1,4 +1,4 @@
-import type { TrafficEvent } from "./vendor.js";
+import type { TrafficEvent } from "./event.js";
 
 /** A retry comes soon after its first try, so memory stays flat by forgetting older ids. */
 const GENERATION_SIZE = 25_000;

@@ -1,22 +1,38 @@
 import { isRecord, type Json } from "../../json.js";
 import { ENTITIES } from "../../validation/rules.js";
+import { attempt } from "../../safely.js";
 import { InputError } from "../InputError.js";
 import { decodeSnowplow, type SnowplowEvent } from "../../plugins/decodeSnowplow.js";
 import { parseBody } from "./body.js";
-import { jsonAnswer, listWith, type Vendor } from "./vendor.js";
+import { hasAny, jsonAnswer, listWith, PIXEL, type Sign, type Vendor } from "./vendor.js";
 
-const PIXEL = Buffer.from("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7", "base64");
 const EVENT_TYPE = /^(ue|pv|pp|se|tr|ti|ad)$/;
 const REDIRECT_URI = "iglu:com.snowplowanalytics.snowplow/uri_redirect/jsonschema/1-0-0";
 
 const isPayload = (item: Json) => EVENT_TYPE.test(item.e as string);
 const microPayload = ({ rawEvent }: Json) => (isRecord(rawEvent) ? rawEvent.parameters : undefined);
 
+function isTrackers(item: Json, sign: Sign): boolean {
+  const hasMarks =
+    hasAny(item, "tv", "ue_pr", "ue_px", "se_ca") ||
+    ("eid" in item && hasAny(item, "p", "aid", "url"));
+  return isPayload(item) && (sign !== "none" || hasMarks);
+}
+
+/** Trackers from before Iglu send a plain object, which names no entity. */
+function hasOldContext({ co, cx }: Json): boolean {
+  if (!co && !cx) return false;
+  const context = attempt(() => parseBody(Buffer.from(String(co || cx))));
+  return isRecord(context) && !hasAny(context, "schema", "data");
+}
+
 function decode(payload: Json): SnowplowEvent | undefined {
   if (!payload.e) throw new InputError('a Snowplow payload needs its type, in "e"');
   try {
     return decodeSnowplow(payload, true);
   } catch (error) {
+    const found = hasOldContext(payload) && attempt(() => decodeSnowplow(payload, false));
+    if (found) return found;
     throw new InputError((error as Error).message);
   }
 }
@@ -34,20 +50,23 @@ function decodeClick(payload: Json, uri: unknown): SnowplowEvent | undefined {
 export const snowplow: Vendor = {
   source: "snowplow",
   label: "Snowplow",
-  // A tracker's `postPath` may be any vendor and version.
-  paths: /\/(i|ice\.png|[^/]+\/[^/]+)$/,
-  ownPaths: /\/com\.snowplowanalytics\.\w+\/(tp2|v1)$/,
+  paths: /\/(i|ice\.png|tp2|com\.snowplowanalytics\.iglu\/v1)$/,
+  owns: ({ pathname }) => /\/com\.snowplowanalytics\.\w+\/(tp2|v1)\/?$/.test(pathname),
+  pageKeys: ["page_url", "page_referrer", "page_title"],
   marks: /snowplowanalytics\.snowplow\/payload_data/,
   shape: 'an object whose "data" is a list of payloads',
 
-  itemsOf(body) {
+  itemsOf(body, sign) {
     if (!isRecord(body) || !Array.isArray(body.data)) return undefined;
     if (/\/payload_data\//.test(String(body.schema))) return body.data;
-    return body.data.length ? listWith(body.data, isPayload) : undefined;
+    return body.data.length
+      ? listWith(body.data, sign, (item) => isTrackers(item, sign))
+      : undefined;
   },
 
-  itemsOfRequest(request) {
+  itemsOfRequest(request, sign) {
     const { method, url } = request;
+    if (sign === "none" && !url.searchParams.has("e")) return undefined;
     const query = Object.fromEntries(url.searchParams);
     const path = url.pathname.replace(/\/$/, "");
     if (path.endsWith("/com.snowplowanalytics.iglu/v1")) {
@@ -59,9 +78,7 @@ export const snowplow: Vendor = {
     }
     if (method === "POST") return undefined;
     if (path.endsWith("/r/tp2") && query.u) return [{ ...query, isClick: true }];
-    const isKnownPath = /\/(i|ice\.png|tp2)$/.test(path);
-    const hasMore = ["tv", "eid", "ue_pr", "ue_px", "se_ca"].some((key) => key in query);
-    return isPayload(query) && (isKnownPath || hasMore) ? [query] : undefined;
+    return isTrackers(query, sign) ? [query] : undefined;
   },
 
   isExported: (item) => isRecord(microPayload(item)) || (isPayload(item) && !("event" in item)),
@@ -69,16 +86,17 @@ export const snowplow: Vendor = {
   read(item) {
     const payload = (microPayload(item) ?? item) as Json;
     const found = payload.isClick === true ? decodeClick(payload, payload.u) : decode(payload);
+    const { url, refr: referrer, page: title, uid: userId } = payload;
     return (
       found && {
         eventName: found.event,
         properties: found.properties,
         iglu: found.iglu,
         id: payload.eid,
+        envelope: { url, referrer, title, userId },
       }
     );
   },
 
-  answer: ({ method }) =>
-    method === "POST" ? jsonAnswer({}) : { status: 200, type: "image/gif", body: PIXEL },
+  answer: ({ method }) => (method === "POST" ? jsonAnswer({}) : PIXEL),
 };

@@ -1,7 +1,6 @@
-import type { Path } from "../../validation/faults.js";
 import { isRecord, type Json } from "../../json.js";
 import { InputError } from "../InputError.js";
-import type { IgluNames } from "../../types.js";
+import type { TrafficEvent } from "./event.js";
 
 export interface TrafficRequest {
   method: string;
@@ -10,25 +9,11 @@ export interface TrafficRequest {
   body: Buffer | undefined;
 }
 
-export interface TrafficEvent {
-  source: string;
-  eventName: string;
-  /** The values, where they travel in the clear. */
-  properties?: Json;
-  /** The schema, where they do not. */
-  eventProperties?: unknown[];
-  /** Whether the library sent the event of its own accord. */
-  isOwn?: boolean;
-  /** The keys that the library added. */
-  ownProperties?: Json;
-  /** Texts that may stand for a value of another type, where the wire has no such type. */
-  guesses?: { path: Path; value: unknown }[];
-  /** What a retry repeats. */
-  id?: unknown;
-  iglu?: IgluNames;
-  /** Inspector only: the whole event, as its SDK sent it. */
-  sent?: Json;
-}
+/**
+ * How far a request's URL shows it to be a vendor's. The less it shows, the more the body must: an
+ * app's own API may have any path, and a library may be given any.
+ */
+export type Sign = "none" | "path" | "sure";
 
 export interface Answer {
   status: number;
@@ -39,18 +24,20 @@ export interface Answer {
 export interface Vendor {
   source: string;
   label: string;
-  /** The end of a path, since a site's own proxy may add a start. */
+  /** The ends of its default paths, since a site's own proxy may add a start. */
   paths: RegExp;
-  /** The paths that nobody else has, where any body must be this vendor's. */
-  ownPaths?: RegExp;
+  /** Whether the URL alone shows that it carries this vendor's events. */
+  owns(url: URL, isAtPath: boolean): boolean;
   /** Words that show a body to be this vendor's, even where it cannot be parsed. */
   marks?: RegExp;
   /** What its body must be, for errors. */
   shape?: string;
+  /** Its names for the page's URL, referrer and title. */
+  pageKeys?: [url: string, referrer: string, title: string];
   /** The items of a parsed body. Nothing if the body has another shape. */
-  itemsOf(body: unknown): unknown[] | undefined;
+  itemsOf(body: unknown, sign: Sign): unknown[] | undefined;
   /** The items of a request that does not hold JSON. Nothing to have it read as JSON. */
-  itemsOfRequest?(request: TrafficRequest): unknown[] | undefined;
+  itemsOfRequest?(request: TrafficRequest, sign: Sign): unknown[] | undefined;
   /** Whether an item that stands alone in a file is this vendor's. */
   isExported(item: Json): boolean;
   /** Gives nothing for what is no event. Throws an InputError for what is malformed. */
@@ -66,6 +53,12 @@ export function jsonAnswer(body: unknown): Answer {
   return { status: 200, type: "application/json", body: JSON.stringify(body) };
 }
 
+export const PIXEL: Answer = {
+  status: 200,
+  type: "image/gif",
+  body: Buffer.from("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7", "base64"),
+};
+
 export function nameIn(item: Json, key: string): string {
   const name = item[key];
   if (typeof name === "string" && name.trim()) return name;
@@ -78,11 +71,26 @@ export function objectIn(item: Json, key: string): Json {
   throw new InputError(`"${key}" must be an object`);
 }
 
-/** The list, if it is empty or has an item of the kind. */
-export function listWith(list: unknown, isOfKind: (item: Json) => unknown): unknown[] | undefined {
-  const fits =
-    Array.isArray(list) && (!list.length || list.some((item) => isRecord(item) && isOfKind(item)));
+export const recordIn = (value: unknown): Json => (isRecord(value) ? value : {});
+export const hasAny = (item: unknown, ...keys: string[]) =>
+  isRecord(item) && keys.some((key) => key in item);
+
+/** The list, if it has an item of the kind. An empty one could be anybody's. */
+export function listWith(
+  list: unknown,
+  sign: Sign,
+  isOfKind: (item: Json) => unknown,
+): unknown[] | undefined {
+  if (!Array.isArray(list)) return undefined;
+  const fits = list.length
+    ? list.some((item) => isRecord(item) && isOfKind(item))
+    : sign === "sure";
   return fits ? list : undefined;
+}
+
+/** A retry's key, where the vendor takes more than the id itself into account. */
+export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
+  return id ? JSON.stringify([id, ...parts]) : undefined;
 }
 
 /** Tells the app's properties from the library's. A project's token never goes any further. */

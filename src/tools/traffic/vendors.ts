@@ -13,6 +13,5 @@ export const VENDORS: Vendor[] = [inspector, ga4, segment, amplitude, posthog, m
 /** The source of items from a dumped dataLayer, which no request carries. */
 export const DATA_LAYER = "dataLayer";
 
-export function labelOfSource(source: string): string {
-  return VENDORS.find((vendor) => vendor.source === source)?.label ?? source;
-}
+export const vendorOf = (source: string) => VENDORS.find((vendor) => vendor.source === source);
+export const labelOfSource = (source: string) => vendorOf(source)?.label ?? source;

@@ -79,7 +79,7 @@ test("opens a recording in format 1", () => {
   expect(issuesOf(ndjson(lines), "--plan", cli.write("plan", orderPlan))).toMatchObject([
     { code: "TypeMismatch", count: 2 },
   ]);
-  expectOneLineError(check(ndjson([{ ...lines[0], recordVersion: 2 }])), "newer");
+  expectOneLineError(check(ndjson([{ ...lines[0], recordVersion: 3 }])), "newer");
 });
 
 test.each(savedForms)("reads plans and events with %s", (_, save) => {

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { inspectTraffic } from "../../playwright";
+import { inspectTraffic } from "../../../tools/playwright";
 import { describeInChromium, useBrowser } from "../../helpers/chromium";
 import { useCli } from "../../helpers/cli";
 import { summarise } from "../../helpers/plans";
@@ -84,6 +84,88 @@ describeInChromium("inspectTraffic", () => {
       { eventName: "e0" },
       { eventName: "e1" },
     ]);
+  });
+
+  test("blocks a vendor's request at any path, with its copies, and none of the app's own", async () => {
+    const traffic = await inspectTraffic(site.context, { block: true, ignoreHosts: ["localhost"] });
+    const page = await site.open();
+    await page.evaluate(
+      async (ignored) => {
+        const post = (url, body) => fetch(url, { method: "POST", body, mode: "no-cors" });
+        await post("/m7x2/ag/g/c?v=2&tid=G-1&en=purchase&epn.value=2");
+        await post("/measurement/conversion?tid=G-1&en=purchase&value=2");
+        await post("/m1/", '{"event":"buy","properties":{"mp_lib":"web"}}');
+        await post("/api/v1/page", '{"type":"page"}');
+        await post("/api/batch", "[]");
+        await post(ignored + "/g/collect?en=ad");
+      },
+      site.url.replace("127.0.0.1", "localhost"),
+    );
+    expect(traffic.events.map(({ event }) => event)).toEqual(["purchase", "buy"]);
+    expect(site.requested.filter((path) => !/^\/(favicon.ico)?$/.test(path))).toEqual([
+      "/api/v1/page",
+      "/api/batch",
+      "/g/collect",
+    ]);
+  });
+
+  test.each([false, true])(
+    "sees once what a service worker forwards, with block: %p",
+    async (block) => {
+      site.files["/sw.js"] = `onactivate = () => clients.claim();
+      onfetch = (event) => event.respondWith(fetch(event.request));`;
+      const traffic = await inspectTraffic(site.context, { block });
+      const page = await site.open();
+      await page.evaluate(async () => {
+        navigator.serviceWorker.register("/sw.js");
+        await new Promise((resolve) => (navigator.serviceWorker.oncontrollerchange = resolve));
+        const url = (number) => `/g/collect?v=2&tid=G-1&cid=1&_p=1&_s=${number}`;
+        await fetch(url(1) + "&en=query", { method: "POST", keepalive: true });
+        await fetch(url(2), { method: "POST", body: "en=body\nen=body" });
+        navigator.sendBeacon(url(3), "en=beacon");
+        const event = { api_key: "k", events: [{ event_type: "blob" }] };
+        navigator.sendBeacon(
+          "/2/httpapi",
+          new Blob([JSON.stringify(event)], { type: "application/json" }),
+        );
+      });
+      await Promise.all(["beacon", "blob"].map((name) => traffic.waitFor(name)));
+      expect(await traffic.issues()).toEqual([]);
+      expect(traffic.events.map(({ event }) => event).sort()).toEqual([
+        "beacon",
+        "blob",
+        "body",
+        "body",
+        "query",
+      ]);
+      await eventually(() => expect(hits()).toHaveLength(block ? 0 : 3));
+    },
+  );
+
+  test("warns of events that were refused, or that the page's CSP blocked", async () => {
+    const written = jest.spyOn(process.stderr, "write").mockImplementation(() => true);
+    site.files["/"] = { body: PAGE, headers: { "Content-Security-Policy": "img-src 'none'" } };
+    await site.context.route(/en=refused/, (route) => route.fulfill({ status: 400 }));
+    const record = cli.path("events.ndjson");
+    const traffic = await inspectTraffic(site.context, { record, plan: { title: "sent" } });
+    const page = await site.open();
+    await page.evaluate(async () => {
+      for (const name of ["sent", "refused"]) await fetch(`/g/collect?en=${name}`);
+      await new Promise((onerror) =>
+        Object.assign(new Image(), { onerror, src: "/g/collect?en=blocked" }),
+      );
+    });
+    expect(await traffic.issues()).toMatchObject([
+      { eventName: "refused" },
+      { eventName: "blocked" },
+    ]);
+    const warning = expect.stringMatching(
+      /2 events did not reach.*1 blocked .*CSP, 1 refused with 400/,
+    );
+    const warnings = written.mock.calls.flat();
+    written.mockRestore();
+    expect(warnings).toEqual([warning]);
+    expect(cli.run(["check", record]).stderr).toEqual(warning);
   });
 
   test("says what it did see when a wait times out", async () => {

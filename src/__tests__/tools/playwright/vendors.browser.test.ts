@@ -1,40 +1,11 @@
-import { inspectTraffic } from "../../playwright";
+import { inspectTraffic } from "../../../tools/playwright";
 import { bundle, describeInChromium, useBrowser } from "../../helpers/chromium";
 import { useCli } from "../../helpers/cli";
+import { LIBRARIES, sourceOf } from "../../helpers/libraries";
 import { object } from "../../helpers/plans";
 import { eventually } from "../../helpers/wait";
 
 const cli = useCli();
-
-/** Each sets `track`. Without `self.host`, the library calls its vendor's own. */
-const LIBRARIES = {
-  segment: `
-    const { AnalyticsBrowser } = require("@segment/analytics-next");
-    const own = { cdnSettings: { integrations: { "Segment.io": { apiKey: "s3cr3t" } } } };
-    const analytics = AnalyticsBrowser.load({ writeKey: "s3cr3t", ...(self.host ? { cdnURL: host } : own) });
-    analytics.identify("user");
-    analytics.page();
-    self.track = (name, properties) => analytics.track(name, properties);`,
-  amplitude: `
-    const amplitude = require("@amplitude/analytics-browser");
-    amplitude.init("s3cr3t", { serverUrl: self.host && host + "/2/httpapi", autocapture: { pageViews: true, sessions: true }, fetchRemoteConfig: false });
-    self.track = (name, properties) => amplitude.track(name, properties);`,
-  mixpanel: `
-    const mixpanel = require("mixpanel-browser");
-    const library = mixpanel.default ?? mixpanel;
-    library.init("s3cr3t", { ...(self.host && { api_host: host }), track_pageview: true, batch_flush_interval_ms: 200, ignore_dnt: true });
-    library.identify("user");
-    library.people.set({ plan: "free" });
-    self.track = (name, properties) => library.track(name, properties);`,
-  posthog: `
-    const { posthog } = require("posthog-js");
-    posthog.init("s3cr3t", { ...(self.host && { api_host: host }), opt_out_useragent_filter: true });
-    self.track = (name, properties) => posthog.capture(name, properties);`,
-  snowplow: `
-    const snowplow = require("@snowplow/browser-tracker");
-    snowplow.newTracker("t", self.host ?? "https://collector.example");
-    self.track = (name, data) => snowplow.trackSelfDescribingEvent({ event: { schema: "iglu:com.acme/" + name + "/jsonschema/1-0-0", data } });`,
-};
 
 const plan = {
   title: "buy",
@@ -49,7 +20,7 @@ const userAgent =
 describeInChromium("the real libraries", () => {
   const site = useBrowser();
 
-  describe.each(Object.entries(LIBRARIES))("%s", (source, code) => {
+  describe.each(Object.entries(LIBRARIES))("%s", (library, code) => {
     test.each(["pointed at dev", "calling its own host"])(
       "%s: the listener, a HAR and dev find the one mistake",
       async (mode) => {
@@ -90,7 +61,7 @@ describeInChromium("the real libraries", () => {
         expect(traffic.events).toHaveLength(2);
         expect(traffic.events).toContainEqual({
           event: "buy",
-          source,
+          source: sourceOf(library),
           properties: expect.objectContaining({
             price: 9.5,
             note: expect.stringMatching(/^größe 😀 \+&% /),

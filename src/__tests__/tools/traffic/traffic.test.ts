@@ -189,11 +189,7 @@ describe("a HAR", () => {
 
   test.each([
     ["spoilt gzip", { text: zipped.toString() }, /entry 1: .*PostHog.*content: "attach"/],
-    [
-      "a body that was left out",
-      { mimeType: "text/plain", text: "" },
-      /entry 1: .*content: "attach"/,
-    ],
+    ["a body that was left out", { mimeType: "text/plain", text: "" }, /entry 1: .*not kept/],
     ["a body outside its folder", { _file: "../body.bin" }, /outside the HAR's folder/],
     ["a link out of its folder", { _file: "link" }, /outside the HAR's folder/],
     ["a body that inflates past 10 MB", { _file: "large.bin" }, /over 10 MB/],
@@ -201,7 +197,7 @@ describe("a HAR", () => {
     mkdirSync(cli.path("run"));
     symlinkSync(cli.path(cli.write("body.bin", zipped)), cli.path("run/link"));
     cli.write("run/large.bin", gzipSync(Buffer.alloc(11e6, " ")));
-    const result = check(cli.write("run/site.har", har(entry("/e/", postData), good)));
+    const result = check(cli.write("run/site.har", har(entry("/i/v0/e/", postData), good)));
     expectTheMistake(result, 2);
     expect(result.stderr).toMatch(pattern);
   });
@@ -210,7 +206,7 @@ describe("a HAR", () => {
     const ownApi = entry("/api/batch", { text: json({ batch: [{ id: 1 }] }) });
     expectOneLineError(
       check(cli.write("site.har", har(ownApi))),
-      /no analytics request.*opt_out_useragent_filter/,
+      /no analytics request among its 1 request/,
     );
     expectOneLineError(check(cli.write("site.har", har(good).slice(0, -20))), /cut off/);
     expectOneLineError(
@@ -219,7 +215,7 @@ describe("a HAR", () => {
     );
   });
 
-  test("gives up its requests wherever its text is cut into pieces", () => {
+  test("gives up its requests and statuses wherever its text is cut into pieces", () => {
     const record = fc.dictionary(
       fc.constantFrom("request", "log", "entries", 'a"\\'),
       fc.jsonValue({ maxDepth: 2 }),
@@ -238,7 +234,14 @@ describe("a HAR", () => {
           );
           for (let at = 0; at < text.length; at += size) splitter.push(text.slice(at, at + size));
           splitter.end();
-          expect(found).toEqual(entries.map(({ request }) => json(request)));
+          const plain = (value) => (value && typeof value === "object" ? 0 : value);
+          const kept = ({ request, response }) => ({
+            response: Object.fromEntries(
+              Object.entries(response).map(([key, value]) => [key, plain(value)]),
+            ),
+            request,
+          });
+          expect(found).toEqual(entries.map((entry) => json(kept(entry))));
         },
       ),
       { seed: 1 },

@@ -1,19 +1,19 @@
 import { InputError } from "../../InputError.js";
-import { compareWithBaseline, formatBaseline } from "../../inspection/baseline.js";
-import { missingEvents } from "../../inspection/Coverage.js";
+import { formatBaseline } from "../../inspection/baseline.js";
 import type { Inspection } from "../../inspection/Inspection.js";
-import type { IssueName } from "../../inspection/IssueList.js";
+import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/verdict.js";
 import { readArgs, type Command } from "../command.js";
 import { readBaseline } from "../../files/readBaseline.js";
 import { EVENTS_HELP, readEvents } from "../../files/readEvents.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "../openInspection.js";
-import { formatBaselineReport, formatReport, type Result } from "../../report/report.js";
+import { formatBaselineReport, formatReport, refusalWarning } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
 import { plural, print, printNotes, printWarning } from "../../report/terminal.js";
 
 const OPTIONS = {
   ...INSPECTION_OPTIONS,
+  "ignore-host": { type: "string", multiple: true },
   json: { type: "boolean" },
   "require-all": { type: "boolean" },
   baseline: { type: "string" },
@@ -34,28 +34,15 @@ function readFlags(args: string[]) {
   return { ...values, paths };
 }
 
+const noEvents = ({ leftOut }: Inspection) => `There are no events to check.${leftOut.note}`;
+
 type Flags = ReturnType<typeof readFlags>;
 
-function resultOf(inspection: Inspection, flags: Flags, listed: IssueName[] | undefined): Result {
-  const { plan, eventCount } = inspection;
-  const coverage = plan && inspection.coverage.of(plan);
-  const issues = [...inspection.issues, ...(flags["require-all"] ? missingEvents(coverage!) : [])];
-  if (!listed) return { issues, eventCount, coverage };
-
-  // What this run did not look for may well still occur.
-  const wasSought = ({ code }: IssueName) =>
-    (code !== "MissingEvent" || flags["require-all"]) &&
-    (code !== "PersonalData" || flags["personal-data"]);
-  const baseline = compareWithBaseline(issues, listed.filter(wasSought));
-  return { issues: baseline.fresh, eventCount, coverage, baseline };
-}
-
 /** What fails a run whatever its baseline says. */
-function failureOf({ eventCount, issueList }: Inspection, flags: Flags): InputError | undefined {
-  if (flags["require-all"] && !eventCount)
-    return new InputError("There are no events to check.", 1);
-  if (flags.baseline === undefined || !issueList.isFull) return undefined;
-  return new InputError("There are too many issues for a baseline to tell the new ones.", 1);
+function failureOf(inspection: Inspection, flags: Flags): InputError | undefined {
+  if (flags["require-all"] && !inspection.eventCount)
+    return new InputError(noEvents(inspection), 1);
+  return flags.baseline !== undefined && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
 }
 
 function printResult(result: Result, isJson: boolean | undefined): void {
@@ -85,11 +72,14 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
       baselinePath === undefined || isUpdate ? undefined : await readBaseline(baselinePath);
     const inspection = await openInspection(flags);
 
-    const badInput = await readEvents(paths, (event) => inspection.inspect(event));
+    const badInput = await readEvents(paths, inspection, flags["ignore-host"]);
+    const result = resultOf(inspection, { requiresAll: flags["require-all"], baseline: listed });
     const failure = badInput ?? failureOf(inspection, flags);
-    const result = resultOf(inspection, flags, listed);
-    if (!result.eventCount && !failure) printWarning("There are no events to check.");
-    if (result.eventCount || !badInput) printResult(result, flags.json);
+    const refused = refusalWarning(inspection.refusals.all);
+    if (refused) printWarning(refused);
+    if (!result.eventCount && !failure) printWarning(noEvents(inspection));
+    if (result.eventCount || inspection.issues().length || !badInput)
+      printResult(result, flags.json);
     appendStepSummary(result, failure?.message);
     if (failure) throw failure;
     if (!isUpdate) return result.issues.length ? 1 : 0;

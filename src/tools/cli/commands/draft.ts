@@ -33,14 +33,22 @@ ${EVENTS_HELP}
   --force             Overwrite that file`,
 
   async run(args) {
-    const options = { output: { type: "string", short: "o" }, force: { type: "boolean" } } as const;
+    const options = {
+      output: { type: "string", short: "o" },
+      force: { type: "boolean" },
+      "ignore-host": { type: "string", multiple: true },
+    } as const;
     const { values, positionals } = readArgs({ args, options, allowPositionals: true });
     const { output, force = false } = values;
     if (!positionals.length) throw new InputError("draft needs a file of events, or - for stdin.");
     checkOutput(output, positionals, force);
 
     const draft = new Draft();
-    const badInput = await readEvents(positionals, (event) => draft.add(event));
+    const badInput = await readEvents(
+      positionals,
+      { onEvent: (event) => draft.add(event) },
+      values["ignore-host"],
+    );
     if (draft.isFull) {
       throw new InputError(
         `There are over ${plural(MAX_DRAFTED_EVENTS, "event name")}. Do they hold ids?`,
@@ -48,7 +56,9 @@ ${EVENTS_HELP}
     }
     const plan = draft.finish();
     if (!plan.counts.length)
-      throw badInput ?? new InputError("There are no events to draft a plan from.");
+      throw (
+        badInput ?? new InputError(`There are no events to draft a plan from.${draft.leftOut.note}`)
+      );
 
     writeOutput(output, plan.lines, force);
     warnOfConflicts(plan);

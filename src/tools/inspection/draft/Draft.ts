@@ -1,7 +1,9 @@
 import { isRecord } from "../../../json.js";
 import { parseEvent } from "../../../AvoSchemaParser.js";
 import { createRetryFilter } from "../../traffic/retries.js";
-import type { TrafficEvent } from "../../traffic/vendor.js";
+import type { TrafficEvent } from "../../traffic/event.js";
+import { copyOfJson } from "../copyOfJson.js";
+import { LeftOut } from "../LeftOut.js";
 import { readEvent } from "../readEvent.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
 import { Shape } from "./Shape.js";
@@ -41,6 +43,7 @@ function format(value: unknown, indent: string, lead = ""): string {
 export class Draft {
   /** Whether events were left out for having too many names. */
   isFull = false;
+  readonly leftOut = new LeftOut();
   private events = new Map<string, Shape>();
   /** The names that the app itself has sent. */
   private wanted = new Set<string>();
@@ -52,6 +55,8 @@ export class Draft {
    */
   add(event: TrafficEvent): void {
     if (this.isRetry(event)) return;
+    if (event.isOwn) this.leftOut.add(event);
+    if (event.isCall) return;
     const { eventName, source, isOwn, ownProperties } = event;
     const { values } = readEvent(event, undefined);
     let shape = this.events.get(eventName);
@@ -61,7 +66,7 @@ export class Draft {
     }
     shape.add(values, source, true);
     if (!isOwn) this.wanted.add(eventName);
-    const own = ownProperties && parseEvent(ownProperties).values;
+    const own = ownProperties && (copyOfJson(ownProperties) ?? parseEvent(ownProperties).values);
     for (const key in own) if (!(key in values)) shape.addField(key, own[key], source, false);
   }
 

@@ -5,6 +5,9 @@ import { isDataKey } from "./dataKeys.js";
 /** An object with more names than this is a map, and its names are let go. */
 const MAX_FIELDS = 1000;
 
+/** The type of GA4's empty text, which is also how it sends `null`. */
+export const BLANK = "blank";
+
 /** All that was seen at one place. It holds only sums, so the order of events leaves no trace. */
 export class Shape {
   count = 0;
@@ -21,7 +24,7 @@ export class Shape {
   isWanted = false;
 
   add(value: unknown, source: string, isWanted: boolean): void {
-    const type = typeOfValue(value);
+    const type = value === "" && source === "ga4" ? BLANK : typeOfValue(value);
     this.count++;
     this.isWanted ||= isWanted;
     this.countType(source, type, 1);

@@ -2,7 +2,7 @@ import type { Json } from "../../../json.js";
 import { ENTITIES } from "../../../validation/rules.js";
 import { Withheld } from "../../../validation/Withheld.js";
 import { findDataKeys } from "./dataKeys.js";
-import { Shape } from "./Shape.js";
+import { BLANK, Shape } from "./Shape.js";
 
 /** JSON Schema's name for each of the schema's types. Their order settles a tie. */
 const KINDS = new Map(
@@ -48,7 +48,8 @@ function kindsBySource(shape: Shape): [string, number][][] {
 
 /** Whether some value had a type that JSON Schema has no name for. */
 function hasUnnamedType({ types }: Shape): boolean {
-  const isNamed = (type: string) => KINDS.has(type) || type === "null" || type === Withheld.EMPTY;
+  const isNamed = (type: string) =>
+    KINDS.has(type) || ["null", BLANK, Withheld.EMPTY].includes(type);
   return Array.from(types.values()).some((counts) => !Array.from(counts.keys()).every(isNamed));
 }
 
@@ -103,7 +104,9 @@ export function schemaOfShape(event: Shape, onConflict: (conflict: Conflict) => 
       });
     }
 
-    const types = [...kept.map(nameOf), ...(totalOf(shape, "null") ? ["null"] : [])];
+    const isNullable =
+      totalOf(shape, "null") || (totalOf(shape, BLANK) && !kept.includes("string"));
+    const types = [...kept.map(nameOf), ...(isNullable ? ["null"] : [])];
     return {
       type: types.length > 1 ? types : types[0],
       ...(kept.includes("array") &&

@@ -1,0 +1,50 @@
+// What every vendor's events are read into.
+import type { Json } from "../../json.js";
+import type { IgluNames } from "../../types.js";
+import type { Path } from "../../validation/faults.js";
+
+/** What a library says about an event, beside its properties. */
+export interface Envelope {
+  /** Where its request went. */
+  host?: string;
+  url?: unknown;
+  referrer?: unknown;
+  title?: unknown;
+  userId?: unknown;
+  /** GA4's only: the other vendors' are an `identify`'s traits. */
+  userProperties?: Json;
+}
+
+export interface TrafficEvent {
+  source: string;
+  eventName: string;
+  /** The values, where they travel in the clear. */
+  properties?: Json;
+  /** The schema, where they do not. */
+  eventProperties?: unknown[];
+  /** Whether the library sent the event of its own accord. */
+  isOwn?: boolean;
+  /** Whether it is a call that no plan describes, such as Segment's `page`. */
+  isCall?: boolean;
+  /** The keys that the library added. */
+  ownProperties?: Json;
+  /** Texts that may stand for a value of another type, where the wire has no such type. */
+  guesses?: { path: Path; value: unknown }[];
+  /** What a retry repeats. */
+  id?: unknown;
+  envelope?: Envelope;
+  iglu?: IgluNames;
+  /** Inspector only: the whole event, as its SDK sent it. */
+  sent?: Json;
+}
+
+/** News that one request for an earlier event has failed. */
+export interface Refusal extends Pick<TrafficEvent, "source" | "eventName" | "id" | "envelope"> {
+  /** The answer's status, or the page's Content-Security-Policy. */
+  refusedBy: number | "CSP";
+}
+
+export interface TrafficSink {
+  onEvent(event: TrafficEvent): void;
+  onRefusal?(refusal: Refusal): void;
+}
