@@ -49,6 +49,15 @@ function readIglu(item: unknown, warn: Warn, isEntityOnly?: boolean): PlannedEve
   };
 }
 
+/** Read as JSON Schema, `{ sku: { type: "string" } }` says nothing at all. */
+function refusePropertyMap(schema: Json, place: string): void {
+  const isProperty = ([key, value]: [string, unknown]) =>
+    !STRUCTURE.has(key) && isRecord(value) && !!value.type && TYPES.has(listOf(value.type)[0]);
+  if (!schema.properties && Object.entries(schema).some(isProperty)) {
+    throw new Error(`${place} has no JSON Schema: its properties belong under "properties".`);
+  }
+}
+
 function readPlain(schema: Json, warn: Warn): PlannedEvent {
   const name = schema.title as string;
   // Segment's editor shows one event's rules as a schema of the whole message.
@@ -57,6 +66,10 @@ function readPlain(schema: Json, warn: Warn): PlannedEvent {
   if (isSegments && isMessageSchema(schema, true)) {
     return readEntry({ name, rules: schema }, name, true, warn);
   }
+  if (Object.keys(parts).join() === "properties" && schema.additionalProperties !== false) {
+    warn(`${name} has one property, "properties". If this is Segment's form, add its "context".`);
+  }
+  refusePropertyMap(schema, name);
   const document = new SchemaDocument(schema);
   const rule = compileSchema(document, document.root, name, { isStrict: true, warn });
   return { names: [name], candidate: { id: name, isVariant: false, rule } };
@@ -116,12 +129,7 @@ function readEntry(entry: unknown, place: string, isSegment: boolean, warn: Warn
   const rule = isMessageSchema(rules, isSegment)
     ? compileMessage(document, name, isSegment, warn)
     : compileSchema(document, document.root, name, { warn });
-  // Read as JSON Schema, `{ sku: { type: "string" } }` says nothing at all.
-  const isPropertyMap = ([key, value]: [string, unknown]) =>
-    !STRUCTURE.has(key) && isRecord(value) && !!value.type && TYPES.has(listOf(value.type)[0]);
-  if (!rules.properties && Object.entries(rules).some(isPropertyMap)) {
-    throw new Error(`${place} has no JSON Schema: its properties belong under "properties".`);
-  }
+  refusePropertyMap(rules, place);
 
   const candidate = {
     id: String(fields.id ?? (Number(fields.version) > 1 ? `${name}@${fields.version}` : name)),

@@ -18,10 +18,11 @@ const SYSTEM_ERRORS: Record<string, string> = {
   ENOTFOUND: "no such host",
 };
 
+export const TOO_DEEP =
+  "the plan is nested too deeply to be read. Flatten it, or let a recursive part use $ref.";
+
 export function causeOf(error: unknown): string {
-  if (error instanceof RangeError && /call stack/.test(error.message)) {
-    return "the plan is nested too deeply to be read. Flatten it, or let a recursive part use $ref.";
-  }
+  if (error instanceof RangeError && /call stack/.test(error.message)) return TOO_DEEP;
   const { code = "", message } = error as NodeJS.ErrnoException;
   return SYSTEM_ERRORS[code] ?? message;
 }

@@ -52,8 +52,8 @@ export class HarReader {
       request && Object.assign(request, { isForwarded: isForwarded(entry, response) }),
     );
     const failure = String(response._error ?? response._failureText);
-    if (Number(response.status) >= 400) taken?.refuse(Number(response.status));
-    else if (/(\b|_)csp\b/i.test(failure)) taken?.refuse("CSP");
+    if (/(\b|_)csp\b/i.test(failure)) taken?.refuse("CSP");
+    else taken?.onStatus(Number(response.status));
   }
 
   get problems(): string[] {
@@ -75,11 +75,12 @@ export class HarReader {
 
   /** Why the file is of no use, if it is not. */
   get uselessness(): string | undefined {
-    const { count, total, isPostHogSilent } = this.requests;
+    const { count, total, ignored, isPostHogSilent } = this.requests;
     const advice = isPostHogSilent
       ? POSTHOG_HINT
       : "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
     if (count) return undefined;
+    if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;
     return `${this.label} has no analytics request among its ${plural(total, "request")}. ${advice}`;
   }
 

@@ -1,4 +1,4 @@
-import { causeOf } from "../InputError.js";
+import { causeOf, TOO_DEEP } from "../InputError.js";
 import { FORMS, looksLikeSchema, readerFor } from "../../plan/planForms.js";
 import { proseKind } from "./proseKind.js";
 import { splitJson } from "./readJsonItems.js";
@@ -43,7 +43,8 @@ async function parseYaml(text: string): Promise<PlanText> {
     });
     // A tag such as `!include` would be read as plain text, and its rules lost.
     const error = errors[0] ?? warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
-    if (error) return fail(error.message, error.pos[0]);
+    if (error)
+      return fail(error.code === "RESOURCE_EXHAUSTION" ? TOO_DEEP : error.message, error.pos[0]);
     try {
       const value: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
       const nodes = isSeq(contents) ? contents.items : [contents];

@@ -1,10 +1,11 @@
-import { isRecord } from "../../json.js";
+import { isRecord, type Json } from "../../json.js";
 import type { Warn } from "../../validation/rules.js";
 import { createWarn, gatherWarnings } from "../../validation/warnings.js";
 import { causeOf, InputError } from "../InputError.js";
 import { Plan } from "../../plan/Plan.js";
 import { looksLikeSchema, readerFor } from "../../plan/planForms.js";
 import { printWarning } from "../report/terminal.js";
+import { recordIn } from "../traffic/vendor.js";
 import { findPlanFiles, isFolder } from "./findPlanFiles.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readTextFile } from "./readText.js";
@@ -71,6 +72,12 @@ async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> 
   if (!count) throw new InputError(`${folder} holds no tracking plan, as JSON or YAML.`);
 }
 
+/** The content of a file that is one page of a reply from Segment's API. */
+function pageIn({ items, error }: PlanText): Json | undefined {
+  const data = recordIn(recordIn(items[0]?.item).data);
+  return !error && items.length === 1 && Array.isArray(data.rules) ? data : undefined;
+}
+
 /** One plan from files, folders and parsed plans, or none without any. Throws if one is broken. */
 export async function readPlanFiles(
   sources: unknown[],
@@ -78,10 +85,24 @@ export async function readPlanFiles(
 ): Promise<Plan | undefined> {
   const { warn, end } = gatherWarnings(createWarn(say));
   const plan = new Plan(warn);
+  const pages: { path: string; data: Json }[] = [];
   for (const source of sources) {
     if (typeof source !== "string") plan.add(source);
     else if (isFolder(source)) await addFolder(plan, source, warn);
-    else addFile(plan, source, await parsePlanText(await readTextFile(source), source));
+    else {
+      const parsed = await parsePlanText(await readTextFile(source), source);
+      const data = pageIn(parsed);
+      if (data) pages.push({ path: source, data });
+      else addFile(plan, source, parsed);
+    }
+  }
+  if (pages.length) {
+    // The common rule of one page applies to the events of all.
+    const last = pages.find(({ data }) => !recordIn(data.pagination).next) ?? pages[0];
+    const data = { ...last.data, rules: pages.flatMap((page) => page.data.rules) };
+    addFile(plan, pages.map(({ path }) => path).join(" and "), {
+      items: [{ item: { data }, line: 1 }],
+    });
   }
   end();
   return sources.length ? plan : undefined;

@@ -82,10 +82,9 @@ export async function listen(
   }
 
   context.on("request", fromPlaywright);
-  context.on("response", (response) => {
-    const status = response.status();
-    if (status >= 400) handled.get(response.request())?.taken?.refuse(status);
-  });
+  context.on("response", (response) =>
+    handled.get(response.request())?.taken?.onStatus(response.status()),
+  );
   context.on("requestfailed", (request) => {
     if (/(\b|_)csp\b/i.test(request.failure()?.errorText ?? ""))
       fromPlaywright(request)?.taken?.refuse("CSP");

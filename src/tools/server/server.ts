@@ -3,6 +3,7 @@ import { isIP, type AddressInfo } from "node:net";
 import { attempt } from "../../safely.js";
 import { causeOf, InputError } from "../InputError.js";
 import { BodyError } from "../traffic/body.js";
+import { decodeRequest } from "../traffic/decodeRequest.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
 import { settingsAt } from "./librarySettings.js";
 import type { LocalInspector } from "./LocalInspector.js";
@@ -20,6 +21,8 @@ const HEADERS = {
 const MAX_HEADER_BYTES = 256 * 1024;
 
 const isEveryAddress = (host: string) => host === "0.0.0.0" || host === "::";
+
+const isPixel = (url: URL) => !!decodeRequest({ method: "GET", url, body: Buffer.alloc(0) });
 
 /** A site can point its own name at this machine, and would then be of the same origin. */
 function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): void {
@@ -61,17 +64,17 @@ export async function startServer(
     const path = url.pathname.replace(/(.)\/$/, "$1");
 
     const exchange = { request, response, query: Object.fromEntries(url.searchParams) };
-    const isBatchAtRoot = path === "/" && /^(POST|OPTIONS)$/.test(request.method!);
+    const isBatchAtRoot =
+      path === "/" && (/^(POST|OPTIONS)$/.test(request.method!) || isPixel(url));
 
-    if (/^\/(api|page)(\/|$)/.test(path) || (hasPath(closed, path) && !isBatchAtRoot)) {
+    if (hasPath(closed, path) && !isBatchAtRoot) {
       refuseStrangers(request, host);
-      if (!hasPath(closed, path)) throw new HttpError(404, "There is no such route.");
     } else {
       allowOtherOrigins(request, response);
       if (request.method === "OPTIONS") return void response.writeHead(204).end();
     }
     const route = routes[`${request.method} ${path}`];
-    if (route) return route(exchange);
+    if (route && !isBatchAtRoot) return route(exchange);
     if (hasPath(routes, path) && !isBatchAtRoot)
       throw new HttpError(405, `This route does not take ${request.method}.`);
 

@@ -28,6 +28,7 @@ export interface Taken {
   vendor: Vendor;
   /** Tells the sink that the request's events did not arrive. */
   refuse(by: Refusal["refusedBy"]): void;
+  onStatus(status: number): void;
 }
 
 /** The same for a request and for its twin, which may go to another host. */
@@ -37,6 +38,8 @@ const twinKeyOf = ({ url }: TrafficRequest) => digest(url.pathname + url.search)
 export class RequestReader {
   /** The analytics requests so far, readable or not. */
   count = 0;
+  /** The analytics requests to ignored hosts. */
+  ignored = 0;
   /** All requests so far. */
   total = 0;
   private hasPostHogSetup = false;
@@ -44,6 +47,8 @@ export class RequestReader {
   private found: (Problem & { twinKey?: string; isForwarded?: boolean; lookalike?: string })[] = [];
   /** How many requests were read, and how many of those were forwarded, by their twins' key. */
   private twins = new Map<string, { read: number; forwarded: number }>();
+  /** The ids of the events in each body that is about to be sent on to another URL. */
+  private redirected = new Map<string, unknown[]>();
 
   constructor(
     private sink: TrafficSink,
@@ -75,12 +80,14 @@ export class RequestReader {
   /** Gives nothing for a request that is not analytics. */
   read(request: SeenRequest | undefined): Taken | undefined {
     this.total++;
-    if (!request || this.isIgnored(request.url.host)) return undefined;
-    this.hasPostHogSetup ||= isPostHogSetup(request.url);
+    if (!request) return undefined;
     const decoded = decodeRequest(request);
+    if (this.isIgnored(request.url.host)) return void (decoded && this.ignored++);
+    this.hasPostHogSetup ||= isPostHogSetup(request.url);
     if (!decoded) return undefined;
     const { vendor } = decoded;
     const events: TrafficEvent[] = [];
+    const bodyKey = () => digest(request.body ?? "");
 
     if ("error" in decoded) {
       this.noteUnreadable(request, decoded);
@@ -89,10 +96,11 @@ export class RequestReader {
     } else if (decoded.items.length) {
       this.note(vendor);
       this.noteRead(request);
+      const earlierIds = this.redirected.size ? this.takeRedirected(bodyKey()) : [];
       const take = (event: TrafficEvent) => {
         (event.envelope ??= {}).host = request.url.host;
         // So that a refusal can name it.
-        event.id ||= randomUUID();
+        event.id ||= earlierIds[events.length] ?? randomUUID();
         this.sink.onEvent(event);
         events.push(event);
       };
@@ -112,7 +120,21 @@ export class RequestReader {
         });
       }
     };
-    return { vendor, refuse };
+    const onStatus = (status: number) => {
+      if (status >= 400) refuse(status);
+      else if (status === 307 || status === 308)
+        this.redirected.set(
+          bodyKey(),
+          events.map(({ id }) => id),
+        );
+    };
+    return { vendor, refuse, onStatus };
+  }
+
+  private takeRedirected(bodyKey: string): unknown[] {
+    const ids = this.redirected.get(bodyKey) ?? [];
+    this.redirected.delete(bodyKey);
+    return ids;
   }
 
   private note(vendor: Vendor): void {

@@ -8,6 +8,8 @@ export interface Envelope {
   /** Where its request went. */
   host?: string;
   url?: unknown;
+  /** GA4's `page_path`. */
+  path?: unknown;
   referrer?: unknown;
   title?: unknown;
   userId?: unknown;

@@ -89,6 +89,13 @@ export function readHit(hit: Hit, place: unknown): Omit<TrafficEvent, "source"> 
     ownProperties,
     guesses,
     id: retryKey(hit._p && hit._s, hit._p, hit.tid, hit.cid, place),
-    envelope: { url: hit.dl, referrer: hit.dr, title: hit.dt, userId: hit.uid, userProperties },
+    envelope: {
+      url: hit.dl,
+      path: hit.dp,
+      referrer: hit.dr,
+      title: hit.dt,
+      userId: hit.uid,
+      userProperties,
+    },
   };
 }

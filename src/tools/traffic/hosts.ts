@@ -8,8 +8,13 @@ function readHost(given: unknown): string {
     .trim()
     .replace(/^\*?\./, "");
   const url = attempt(() => new URL(text.includes("://") ? text : `http://${text}`));
-  if (typeof given === "string" && url?.pathname === "/" && !text.includes("*")) return url.host;
-  throw new InputError(`A host to ignore looks like ads.example.com, not "${String(given)}".`);
+  // A URL leaves its default port out.
+  if (typeof given === "string" && url?.pathname === "/" && !/[*,;]/.test(text)) {
+    return url.host.replace(/:443$/, "");
+  }
+  throw new InputError(
+    `Give each host to ignore by itself. One looks like ads.example.com, not "${String(given)}".`,
+  );
 }
 
 /** Tells these hosts and their subdomains: on any port, unless one is given. */
