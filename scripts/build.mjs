@@ -9,7 +9,7 @@ process.chdir(root);
 
 const STAMP = ".build/stamp";
 /** In src/tools, and published under dist/ by these names. */
-const TOOL_ENTRIES = ["cli/bin", "playwright/index"];
+const TOOL_ENTRIES = ["cli/bin", "playwright/index", "playwright/test", "playwright/reporter"];
 
 function writeLibVersion() {
   const [version] = JSON.parse(readFileSync("package.json", "utf8")).version.match(/\d+\.\d+\.\d+/);
@@ -54,7 +54,7 @@ function pruneTypes(folder, entries) {
 
 function buildTypes(compile) {
   const entries = ["src/index.ts", "src/lite/index.ts", "src/plugins/index.ts"];
-  const forNode = [...entries, "src/tools/playwright/index.ts"];
+  const forNode = [...entries, ...TOOL_ENTRIES.slice(1).map((name) => `src/tools/${name}.ts`)];
   compile("tsconfig.json", { files: forNode, declaration: true, emitDeclarationOnly: true });
   pruneTypes("dist", forNode);
   // ESM's are copies, which the nearest package.json tells apart.

@@ -21,12 +21,12 @@ function findChromium() {
   return [...onPath, ...ELSEWHERE].find(existsSync);
 }
 
-/** Launches a Chromium in which no name but loopback's resolves. */
-function launchChromium({ backForwardCache = false, hostRules = [], args = [] } = {}) {
+/** For a Chromium in which no name but loopback's resolves. */
+function launchOptions({ backForwardCache = false, hostRules = [], args = [] } = {}) {
   const executablePath = findChromium();
   if (!executablePath) throw new Error(HOW_TO_GET_CHROMIUM);
   const rules = [...hostRules, `MAP ${INSECURE_HOST} 127.0.0.1`, "MAP * ~NOTFOUND"];
-  return require("playwright-core").chromium.launch({
+  return {
     executablePath,
     ignoreDefaultArgs: backForwardCache ? ["--disable-back-forward-cache"] : [],
     args: [
@@ -34,7 +34,16 @@ function launchChromium({ backForwardCache = false, hostRules = [], args = [] } 
       "--no-proxy-server",
       ...args,
     ],
-  });
+  };
 }
 
-module.exports = { findChromium, launchChromium, HOW_TO_GET_CHROMIUM, INSECURE_HOST };
+const launchChromium = (options) =>
+  require("playwright-core").chromium.launch(launchOptions(options));
+
+module.exports = {
+  findChromium,
+  launchChromium,
+  launchOptions,
+  HOW_TO_GET_CHROMIUM,
+  INSECURE_HOST,
+};

@@ -34,3 +34,18 @@ export function checkWith(cli, plan, text, ...flags) {
   );
   return { ...result, issues, found };
 }
+
+/** A payload of Snowplow's ecommerce plugin. The tracker's own entity has other fields each time. */
+export function ecommerceStep(type, entities) {
+  const uri = (name) => `iglu:com.snowplowanalytics.snowplow.ecommerce/${name}/jsonschema/1-0-0`;
+  const own = {
+    schema: "iglu:org.w3/PerformanceNavigationTiming/jsonschema/1-0-0",
+    data: { [`field${++hits}`]: 1 },
+  };
+  const ofApp = Object.entries(entities).map(([name, data]) => ({ schema: uri(name), data }));
+  return {
+    e: "ue",
+    ue_pr: json({ data: { schema: uri("snowplow_ecommerce_action"), data: { type } } }),
+    co: json({ data: [own, ...ofApp] }),
+  };
+}

@@ -3,12 +3,16 @@ import { ENTITIES } from "../../validation/rules.js";
 import type { Plan } from "../../plan/Plan.js";
 import { clip, type Issue } from "./IssueList.js";
 import type { ReceivedEvent } from "./readEvent.js";
+import { isAtStep, labelOfStep, stepOf, type Step } from "./steps.js";
 
 /** Unplanned names are counted too, up to this many, since a reloaded plan may have them. */
 const MAX_COUNTED_NAMES = 10_000;
 
 export interface PlannedCount {
   name: string;
+  step?: Step;
+  /** The name, with the step. */
+  label: string;
   count: number;
 }
 
@@ -18,6 +22,8 @@ export class Coverage {
   readonly occurrences = new Map<string, number>();
   /** As an event or an entity that may be the planned one of that name. */
   private seen = new Map<string, number>();
+  /** By their labels. */
+  private steps = new Map<string, number>();
 
   /** `name` is the event's name as issues give it. */
   add(event: ReceivedEvent, name: string, plan: Plan | undefined, isUnexpected: boolean): void {
@@ -31,6 +37,11 @@ export class Coverage {
     count(this.occurrences, clip(name));
     // Another vendor's or version's event is not the planned one.
     if (!isUnexpected || !iglu?.event) count(this.seen, clip(eventName));
+    const step = plan
+      ?.candidatesFor(eventName)
+      .map(stepOf)
+      .find((each) => isAtStep(values, each));
+    if (step) count(this.steps, labelOfStep(eventName, step));
 
     const entities = values[ENTITIES];
     for (const entity of isRecord(entities) ? Object.keys(entities) : []) {
@@ -43,15 +54,36 @@ export class Coverage {
   }
 
   of(plan: Plan): PlannedCount[] {
-    return Array.from(plan.events, ([name, names]) => ({
-      name,
-      count: Array.from(names).reduce((sum, each) => sum + (this.seen.get(clip(each)) ?? 0), 0),
-    }));
+    return Array.from(plan.events).flatMap(([name, names]): PlannedCount[] => {
+      const steps = plan.candidatesFor(name).flatMap((candidate) => stepOf(candidate) ?? []);
+      const labelled = new Map(steps.map((step) => [labelOfStep(name, step), step]));
+      if (steps.length) {
+        return Array.from(labelled, ([label, step]) => ({
+          name,
+          step,
+          label,
+          count: this.steps.get(label) ?? 0,
+        }));
+      }
+      const count = Array.from(names).reduce(
+        (sum, each) => sum + (this.seen.get(clip(each)) ?? 0),
+        0,
+      );
+      return [{ name, label: name, count }];
+    });
   }
 }
 
-export function missingEvents(coverage: PlannedCount[]): Issue[] {
-  const message = "The event is in the plan, but never arrived.";
-  const unseen = coverage.filter(({ count }) => !count);
-  return unseen.map(({ name }) => ({ code: "MissingEvent", eventName: name, message, count: 1 }));
+function missingEvent({ name, step }: PlannedCount): Issue {
+  const subject = step ? `The step whose "${step.key}" is "${step.value}"` : "The event";
+  return {
+    code: "MissingEvent",
+    eventName: name,
+    ...(step && { propertyName: step.key, kind: step.value }),
+    message: `${subject} is in the plan, but never arrived.`,
+    count: 1,
+  };
 }
+
+export const missingEvents = (coverage: PlannedCount[]) =>
+  coverage.filter(({ count }) => !count).map(missingEvent);

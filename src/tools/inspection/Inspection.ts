@@ -5,6 +5,7 @@ import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validatio
 import type { Refusal, TrafficEvent, TrafficSink } from "../traffic/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
+import { isPagePing } from "../traffic/snowplow.js";
 import { Coverage } from "./Coverage.js";
 import { DriftFinder } from "./DriftFinder.js";
 import { DRIFT_CODE, type IsListed } from "./driftIssues.js";
@@ -108,7 +109,8 @@ export class Inspection implements TrafficSink {
     const { eventName, iglu, values, limit } = event;
     if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
     this.now++;
-    const spec = isLeftOut ? undefined : this.plan?.specFor(eventName, iglu, values);
+    let spec = isLeftOut ? undefined : this.plan?.specFor(eventName, iglu, values);
+    if (isPagePing(event) && !spec?.candidates.length) spec = undefined;
     const violations = spec ? validateEvent(spec, event).violations : [];
     let findings: Finding[] = isLeftOut ? [] : [...violations, ...this.findDrift(event, spec)];
     let name = eventName;

@@ -22,12 +22,12 @@ export type EventName = keyof TrackingPlan;
 
 /** A function that tracks a planned event. Properties may be left out where none is required. */
 export interface Track {
-  <Name extends EventName>(
-    name: {} extends TrackingPlan[Name] ? Name : never,
-    properties?: TrackingPlan[Name],
-  ): void;
-  <Name extends EventName>(name: Name, properties: TrackingPlan[Name]): void;
-}`;
+  <Name extends EventName>(name: Name, ...properties: Properties<Name>): void;
+}
+
+type Properties<Name extends EventName> = {} extends TrackingPlan[Name]
+  ? [properties?: TrackingPlan[Name]]
+  : [properties: TrackingPlan[Name]];`;
 
 const indent = (text: string) => text.replace(/\n/g, "\n  ");
 const keyOf = (name: string) => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name));
@@ -73,6 +73,23 @@ function literalsOf({ schemas = [], checks }: Rule): unknown[] | undefined {
   return listed.filter((value) => checks.every((check) => check.passes(value) !== false));
 }
 
+/** The rules that also judge a rule's value. Each entry is a choice, of which at least one must hold. */
+type Peers = Rule[][];
+
+const mayBeObject = ({ types }: Rule) => types?.includes("object") ?? true;
+const choicesOf = ({ choices = [] }: Rule): Peers =>
+  choices.map(({ options }) => options.filter(mayBeObject));
+const isClosedBy = (peers: Peers) =>
+  peers.some((options) => options.length > 0 && options.every(({ isClosed }) => isClosed));
+
+/** The peers of a part of the value. A choice says nothing of a part that one of its options leaves open. */
+function peersAt(peers: Peers, partOf: (rule: Rule) => Rule | undefined): Peers {
+  return peers.flatMap((options) => {
+    const parts = options.filter((option) => partOf(option) || !option.isClosed).map(partOf);
+    return parts.length && parts.every(Boolean) ? [parts as Rule[]] : [];
+  });
+}
+
 export function planTypes(plan: Plan): string {
   /** The rules that lead back to themselves, each of which needs a name. */
   const aliases = new Map<Rule, string>();
@@ -80,25 +97,35 @@ export function planTypes(plan: Plan): string {
   const done = new Map<Rule, string>();
   const open = new Set<Rule>();
 
-  function typeOfRule(rule: Rule, around: Rule[] = []): string {
+  function typeOfRule(rule: Rule, peers: Peers = [], around: Rule[] = []): string {
     // A choice that leads back to itself with no object or list between says nothing.
     if (around.includes(rule)) return "unknown";
     if (open.has(rule) && !aliases.has(rule)) aliases.set(rule, `Nested${aliases.size + 1}`);
-    if (aliases.has(rule) || done.has(rule)) return aliases.get(rule) ?? done.get(rule)!;
+    if (aliases.has(rule)) return aliases.get(rule)!;
+    if (done.has(rule) && !peers.length) return done.get(rule)!;
 
     open.add(rule);
     const choices = (rule.choices ?? []).map(({ options }) =>
-      union(options.map((option) => typeOfRule(option, [...around, rule]))),
+      union(
+        options.map((option) =>
+          typeOfRule(
+            option,
+            rule.properties?.size || rule.isClosed || rule.items ? [...peers, [rule]] : peers,
+            [...around, rule],
+          ),
+        ),
+      ),
     );
-    const type = intersection([ownType(rule), ...choices]);
+    const type = intersection([ownType(rule, [...peers, ...choicesOf(rule)]), ...choices]);
     open.delete(rule);
     // A long type is named too, or shared parts would be written out at every use.
     if (!aliases.has(rule) && type.length > 20_000) aliases.set(rule, `Nested${aliases.size + 1}`);
     if (aliases.has(rule)) declarations.push(`\ntype ${aliases.get(rule)} = ${type};\n`);
-    return aliases.get(rule) ?? done.set(rule, type).get(rule)!;
+    if (!peers.length) done.set(rule, type);
+    return aliases.get(rule) ?? type;
   }
 
-  function ownType(rule: Rule): string {
+  function ownType(rule: Rule, peers: Peers): string {
     const literals = literalsOf(rule)?.filter(
       (value) => rule.types?.includes(typeOf(value)) ?? true,
     );
@@ -111,30 +138,42 @@ export function planTypes(plan: Plan): string {
     if (!rule.types && !hasStructure) return "unknown";
     return union(
       (rule.types ?? ALL_TYPES).map(
-        (type) => PRIMITIVES.get(type) ?? (type === "list" ? listType(rule) : objectType(rule)),
+        (type) =>
+          PRIMITIVES.get(type) ??
+          (type === "list" ? listType(rule, peers) : objectType(rule, peers)),
       ),
     );
   }
 
-  function listType({ items, tuples: [tuple] = [] }: Rule): string {
-    const arrayOf = (item?: Rule) => `ReadonlyArray<${item ? typeOfRule(item) : "unknown"}>`;
+  function listType({ items, tuples: [tuple] = [] }: Rule, peers: Peers): string {
+    const ofItems = peersAt(peers, (peer) => peer.items);
+    const arrayOf = (item?: Rule) =>
+      `ReadonlyArray<${item ? typeOfRule(item, ofItems) : "unknown"}>`;
     if (!tuple) return arrayOf(items);
     const first = tuple.first.map((each) => `(${typeOfRule(each)})?`);
     return `readonly [${[...first, ...(tuple.rest?.types?.length === 0 ? [] : [`...${arrayOf(tuple.rest)}`])].join(", ")}]`;
   }
 
-  function objectType({ properties, isClosed, isStrict, keyRules = [] }: Rule): string {
+  function objectType(
+    { properties, isClosed, isStrict, keyRules = [] }: Rule,
+    peers: Peers,
+  ): string {
     const members: string[] = [];
     properties?.forEach(({ names, isRequired, rule }, name) => {
       // Any one of several names will do, and entities are no part of the call.
       const isOptional = !isRequired || names.length > 1 || name === ENTITIES;
-      const type = union([typeOfRule(rule), ...(isRequired || isStrict ? [] : ["null"])]);
+      const ofProperty = peersAt(peers, (peer) => peer.properties?.get(name)?.rule);
+      const type = union([
+        typeOfRule(rule, ofProperty),
+        ...(isRequired || isStrict ? [] : ["null"]),
+      ]);
       members.push(
         `${comment(descriptionsOf(rule))}${keyOf(name)}${isOptional ? "?" : ""}: ${type.replace(/ \| null( \| null)$/, "$1")};`,
       );
     });
     if (isClosed && !members.length) return "{ [key: string]: never }";
-    if (!isClosed) {
+    // One index signature would open the whole intersection.
+    if (!isClosed && !isClosedBy(peers)) {
       // `any`, since no other index signature takes a value whose type is an interface.
       const isMap =
         !members.length && keyRules.length > 0 && keyRules[keyRules.length - 1].matches("\0");

@@ -8,6 +8,8 @@ export interface Request {
   failure(): { errorText: string } | null;
   serviceWorker(): object | null;
   redirectedFrom(): Request | null;
+  resourceType(): string;
+  isNavigationRequest(): boolean;
 }
 
 export interface Response {
@@ -26,15 +28,35 @@ export interface Route {
   fulfill(reply: Reply): Promise<void>;
 }
 
+export interface Frame {
+  url(): string;
+  evaluate(script: string): Promise<unknown>;
+}
+
+export interface Page {
+  url(): string;
+  frames(): Frame[];
+  on(event: "close" | "domcontentloaded", listener: () => void): unknown;
+}
+
 export interface BrowserContext {
   on(event: "response", listener: (response: Response) => void): unknown;
-  on(event: "request" | "requestfailed", listener: (request: Request) => void): unknown;
-  on(event: "page" | "close", listener: (subject: object) => void): unknown;
+  on(
+    event: "request" | "requestfailed" | "requestfinished",
+    listener: (request: Request) => void,
+  ): unknown;
+  on(event: "page", listener: (page: Page) => void): unknown;
+  on(event: "close", listener: () => void): unknown;
+  addInitScript(script: string): Promise<unknown>;
+  exposeBinding(
+    name: string,
+    callback: (source: unknown, message: unknown) => void,
+  ): Promise<unknown>;
   route(
     url: string | ((url: URL) => boolean),
     handler: (route: Route, request: Request) => unknown,
   ): Promise<unknown>;
-  pages(): object[];
+  pages(): Page[];
   browser(): { newBrowserCDPSession(): Promise<object> } | null;
   newCDPSession(page: object): Promise<object>;
 }

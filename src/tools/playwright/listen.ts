@@ -6,10 +6,8 @@ import { digest } from "../traffic/digest.js";
 import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
 import type { Answer } from "../traffic/vendor.js";
 import type { BrowserContext, Reply, Request } from "./context.js";
+import type { Blocked } from "./inPage/watchCalls.js";
 import { watchNetwork, type RawRequest } from "./watchNetwork.js";
-
-/** Any route makes Playwright read the bodies that are Blobs, even one that matches nothing. */
-const NO_URL = "avo-inspector://none";
 
 function replyOf({ status, type, body }: Answer, { headers }: RawRequest): Reply {
   const cors = {
@@ -33,12 +31,14 @@ interface Handled {
   taken?: Taken;
 }
 
-/** `read` gives nothing for a request that is not analytics. */
-export async function listen(
-  context: BrowserContext,
-  read: (request: SeenRequest) => Taken | undefined,
-  blocks: boolean,
-): Promise<void> {
+export interface ListenOptions {
+  blocks: boolean;
+  /** Gives nothing for a request that is not analytics. */
+  read(request: SeenRequest): Taken | undefined;
+  beforeNavigation(): Promise<void>;
+}
+
+export function listen(context: BrowserContext, { blocks, read, beforeNavigation }: ListenOptions) {
   const handled = new WeakMap<Request, Handled | undefined>();
   /** Equal analytics requests: each that was read, and how many each witness has told of. */
   const seen = new Map<string, { all: Handled[] } & Record<Witness, number>>();
@@ -89,15 +89,26 @@ export async function listen(
     if (/(\b|_)csp\b/i.test(request.failure()?.errorText ?? ""))
       fromPlaywright(request)?.taken?.refuse("CSP");
   });
-  // Any request may be a vendor's.
-  await context.route(blocks ? "**/*" : NO_URL, (route, request) => {
-    const reply = fromPlaywright(request)?.reply;
+  // Any request may be a vendor's. A route also makes Playwright read the bodies that are Blobs.
+  const routed = context.route("**/*", async (route, request) => {
+    const reply = blocks && fromPlaywright(request)?.reply;
+    if (request.isNavigationRequest()) await beforeNavigation();
     // The page may be gone by now.
     return (reply ? route.fulfill(reply) : route.fallback()).catch(() => undefined);
   });
-  await watchNetwork(context, (raw) => {
+  const watched = watchNetwork(context, (raw) => {
     // What Playwright's route answers never gets here, so under `block` this is another request.
     if (blocks) return take(raw, true)?.reply;
     return void takeOnce(raw, "browser", true);
   });
+
+  return {
+    ready: Promise.all([routed, watched]),
+    isAnalytics: (request: Request) => !!fromPlaywright(request),
+    takeBlocked({ blockedUrl: url, method, bytes }: Blocked): void {
+      take({ method, url, headers: {}, bytes: Buffer.from(bytes, "latin1") }, false)?.taken?.refuse(
+        "CSP",
+      );
+    },
+  };
 }

@@ -1,12 +1,31 @@
-export interface TrafficOptions {
+/** The fixture's options, under `use: { analytics }`. */
+export interface AnalyticsOptions {
+  /** Answers analytics requests, so that no event reaches a vendor. The fixture does by default. */
+  block?: boolean;
+  /** Requests to these hosts and their subdomains are neither checked nor blocked. */
+  ignoreHosts?: string[];
+  /** Keeps the page from seeing that it is automated, which silences PostHog. The fixture does by default. */
+  hideAutomation?: boolean;
+}
+
+export interface ReporterOptions {
+  /** A plan file or folder, or a list of them. One file that is missing is drafted. */
+  plan?: string | string[];
+  /** A file of known issues, which do not fail the run. */
+  baseline?: string;
+  /** Reports e-mail addresses, payment card numbers and JWTs. */
+  personalData?: boolean;
+  /** Whether a planned event that never came fails a whole run. It does by default. */
+  requireAll?: boolean;
+  /** A file for this run's events, for `check` and `draft`. */
+  record?: string;
+}
+
+export interface TrafficOptions extends AnalyticsOptions {
   /** A path to a plan file or folder, a parsed plan, or a list of them. */
   plan?: string | object | (string | object)[];
   /** A file to append each event to, for `check` and `draft`. Parallel workers may share it. */
   record?: string;
-  /** Answers analytics requests, so that no event reaches a vendor. */
-  block?: boolean;
-  /** Requests to these hosts and their subdomains are neither checked nor blocked. */
-  ignoreHosts?: string[];
   /** Reports e-mail addresses, payment card numbers and JWTs. */
   personalData?: boolean;
 }
@@ -40,6 +59,9 @@ export interface Traffic {
   events: SeenEvent[];
   /** The first event of that name, whether it has come already or is still to come. */
   waitFor(name: string, options?: WaitOptions): Promise<SeenEvent>;
-  /** As `check --json` gives them. If a request was unreadable, it rejects, with them in `issues`. */
+  /**
+   * As `check --json` gives them, with the events that the libraries still held. If a request was
+   * unreadable, it rejects, with them in `issues`.
+   */
   issues(): Promise<TrafficIssue[]>;
 }

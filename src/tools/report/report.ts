@@ -1,6 +1,6 @@
 import type { Comparison } from "../inspection/baseline.js";
 import type { PlannedCount } from "../inspection/Coverage.js";
-import type { IssueName } from "../inspection/IssueList.js";
+import type { Issue, IssueName } from "../inspection/IssueList.js";
 import type { Result } from "../inspection/verdict.js";
 import type { Refusal } from "../traffic/event.js";
 import { listSome, plural } from "./terminal.js";
@@ -19,7 +19,7 @@ export const describeEntry = ({ code, eventName, propertyName, kind }: IssueName
   `${eventName}: ${code}${propertyName ? ` "${propertyName}"` : ""}${kind ? ` (${kind})` : ""}`;
 
 export function coverageLine(coverage: PlannedCount[]): string {
-  const unseen = coverage.filter(({ count }) => !count).map(({ name }) => name);
+  const unseen = coverage.filter(({ count }) => !count).map(({ label }) => label);
   const line = `Coverage: ${coverage.length - unseen.length} of ${plural(coverage.length, "planned event")} seen.`;
   return unseen.length ? `${line} Not seen: ${listSome(unseen)}.` : line;
 }
@@ -28,17 +28,24 @@ export function formatBaselineReport(baseline: Comparison): string[] {
   return [baselineLine(baseline), ...baseline.gone.map((entry) => `  ${describeEntry(entry)}`)];
 }
 
-/** The issues under their events' names, then the totals. */
-export function formatReport(result: Result): string[] {
+/** The issues under their events' names, then the totals. `detailsOf` adds lines under an issue. */
+export function formatReport(
+  result: Result,
+  detailsOf: (issue: Issue) => string[] = () => [],
+): string[] {
   const { issues, baseline, coverage } = result;
   const byEvent = new Map<string, string[]>();
   const codeWidth = issues.reduce((width, { code }) => Math.max(width, code.length), 0);
   const countWidth = issues.reduce((width, { count }) => Math.max(width, `${count}`.length), 0);
-  for (const { eventName, code, message, count } of issues) {
+  for (const issue of issues) {
+    const { eventName, code, message, count } = issue;
     if (!byEvent.has(eventName)) byEvent.set(eventName, [eventName]);
     byEvent
       .get(eventName)!
-      .push(`  ${`${count}`.padStart(countWidth)}×  ${code.padEnd(codeWidth)}  ${message}`);
+      .push(
+        `  ${`${count}`.padStart(countWidth)}×  ${code.padEnd(codeWidth)}  ${message}`,
+        ...detailsOf(issue).map((line) => " ".repeat(countWidth + 7) + line),
+      );
   }
   return [
     ...Array.from(byEvent.values()).flatMap((lines) => [...lines, ""]),

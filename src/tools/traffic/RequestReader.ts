@@ -14,6 +14,8 @@ const MAX_REMEMBERED = 10_000;
 export interface SeenRequest extends TrafficRequest {
   /** Whether it may be shown once more, as when a service worker or a redirect passes it on. */
   isForwarded?: boolean;
+  /** Adds what is known of each of its events from elsewhere. */
+  annotate?(event: TrafficEvent): void;
 }
 
 /** It never quotes the request, which holds keys. */
@@ -101,6 +103,7 @@ export class RequestReader {
         (event.envelope ??= {}).host = request.url.host;
         // So that a refusal can name it.
         event.id ||= earlierIds[events.length] ?? randomUUID();
+        request.annotate?.(event);
         this.sink.onEvent(event);
         events.push(event);
       };

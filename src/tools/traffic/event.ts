@@ -12,6 +12,10 @@ export interface Envelope {
   path?: unknown;
   referrer?: unknown;
   title?: unknown;
+  /** The page's path, where a test saw it and the library gives no URL. */
+  page?: string;
+  /** When it was tracked, in milliseconds by the library's clock. */
+  time?: number;
   userId?: unknown;
   /** GA4's only: the other vendors' are an `identify`'s traits. */
   userProperties?: Json;

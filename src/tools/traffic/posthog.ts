@@ -4,7 +4,7 @@ import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./
 import { splitOwn, type Sign, type Vendor } from "./vendor.js";
 
 export const POSTHOG_HINT =
-  "PostHog sends nothing from an automated browser unless the app sets opt_out_useragent_filter: true.";
+  "PostHog is silent in a browser that shows its automation. The fixture of avo-inspector/playwright/test hides it, and so does inspectTraffic with hideAutomation: true.";
 
 /** What its library asks for as it starts, even where it will send no event. */
 export const isPostHogSetup = ({ pathname, searchParams }: URL) =>

@@ -4,10 +4,15 @@ import { attempt } from "../../safely.js";
 import { InputError } from "../InputError.js";
 import { decodeSnowplow, type SnowplowEvent } from "../../plugins/decodeSnowplow.js";
 import { parseBody } from "./body.js";
+import type { TrafficEvent } from "./event.js";
 import { hasAny, jsonAnswer, listWith, PIXEL, type Sign, type Vendor } from "./vendor.js";
 
 const EVENT_TYPE = /^(ue|pv|pp|se|tr|ti|ad)$/;
 const REDIRECT_URI = "iglu:com.snowplowanalytics.snowplow/uri_redirect/jsonschema/1-0-0";
+
+/** A heartbeat, which comes or not by how long a visit lasts. */
+export const isPagePing = ({ source, eventName, iglu }: TrafficEvent) =>
+  source === "snowplow" && eventName === "page_ping" && !iglu?.event;
 
 const isPayload = (item: Json) => EVENT_TYPE.test(item.e as string);
 const microPayload = ({ rawEvent }: Json) => (isRecord(rawEvent) ? rawEvent.parameters : undefined);

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expectOneLineError, ndjson, useCli } from "../../helpers/cli";
 import { object, summarise } from "../../helpers/plans";
+import { checkWith, ecommerceStep } from "../../helpers/traffic";
 
 const cli = useCli();
 const eventsOf = (event, list) => list.map((properties) => ({ event, properties }));
@@ -32,7 +33,7 @@ test("writes closed schemas with what every event has required, and no value", (
           gift: { type: "boolean" },
           items: {
             type: "array",
-            items: object({ n: { type: "integer" }, sku: { type: "string" } }, ["sku"]),
+            items: object({ n: { type: "number" }, sku: { type: "string" } }, ["sku"]),
           },
           note: { type: ["string", "null"] },
           total: { type: "number" },
@@ -52,7 +53,7 @@ test("writes closed schemas with what every event has required, and no value", (
 test("lets the commonest type win, says so, and leaves just that for check", () => {
   const events = eventsOf("Buy", [{ price: "1" }, { price: 1 }, { price: 2 }]);
   const { stdout, stderr } = draft(events);
-  expect(stderr).toMatch(/"price" is drafted as integer, but also came as string/);
+  expect(stderr).toMatch(/"price" is drafted as number, but also came as string/);
   expect(summarise(issuesAgainst(stdout, events))).toEqual(["TypeMismatch price"]);
 });
 
@@ -68,7 +69,7 @@ test.each([
   );
   expect(JSON.parse(draft(events).stdout)[0].properties.counts).toEqual({
     type: "object",
-    additionalProperties: { type: "integer" },
+    additionalProperties: { type: "number" },
   });
 });
 
@@ -124,4 +125,74 @@ test("overwrites no file without --force, and never its input", () => {
   expect(cli.run(["draft", events, "-o", "plan.json", "--force"]).status).toBe(0);
   expect(readFileSync(cli.path("plan.json"), "utf8")).toBe(cli.run(["draft", events]).stdout);
   expectOneLineError(draft([]), /no events/);
+});
+
+test("takes a key that is in every event for a name, and says what it left open", () => {
+  const always = {
+    is_1080p: true,
+    promo_2024: "a",
+    page: { 404: true, q1: 1, q2: 1, q3: 1, q4: 1, q5: 1 },
+  };
+  const events = eventsOf(
+    "Play",
+    [1, 2, 3].map((n) => ({ ...always, by: { [`sku-100${n}`]: n }, to: { "a@shop.example": 1 } })),
+  );
+  const { stdout, stderr } = draft(events);
+  const [{ properties, required, additionalProperties }] = JSON.parse(stdout);
+  expect([required, additionalProperties]).toEqual([
+    ["by", "is_1080p", "page", "promo_2024", "to"],
+    false,
+  ]);
+  expect(properties.page.required).toHaveLength(6);
+  expect(stdout).not.toMatch(/sku-|shop\.example/);
+  expect(stderr.match(/Left open.*/g)).toEqual([
+    expect.stringContaining('"by" in Play'),
+    expect.stringContaining('"to" in Play'),
+  ]);
+});
+
+test("says when an object has too many keys to list", () => {
+  const wide = Object.fromEntries(
+    Array.from({ length: 1100 }, (_, n) => [
+      `k${n}`.replace(/\d/g, (digit) => "abcdefghij"[digit]),
+      1,
+    ]),
+  );
+  expect(draft(eventsOf("Wide", [{ wide }])).stderr).toMatch(
+    /A limit was met: "wide" in Wide has over 1000 keys/,
+  );
+});
+
+describe("a Snowplow funnel in one schema", () => {
+  const funnel = (product = { id: "a", price: 20 }) => [
+    ecommerceStep("product_view", { product }),
+    ecommerceStep("add_to_cart", { product, cart: { total: 20 } }),
+    ecommerceStep("checkout_step", {}),
+  ];
+  const check = (events) => checkWith(cli, draft(funnel()).stdout, ndjson(events), "--require-all");
+
+  test("passes with other values, and whatever the tracker's own entities hold", () => {
+    const ping = { e: "pp", url: "https://shop.example/" };
+    expect(check([...funnel({ id: "b", price: 19.99 }), ping]).found).toEqual([]);
+  });
+
+  test("fails on a renamed or mistyped field of an entity, and on a lost entity", () => {
+    const at = "snowplow_ecommerce_action $entities";
+    expect(check(funnel({ sku: "a", price: "20" })).found.sort()).toEqual([
+      `RequiredMissing ${at}.product[0].id ×2`,
+      `TypeMismatch ${at}.product[0].price ×2`,
+      `UnexpectedProperty ${at}.product[0].sku ×2`,
+    ]);
+    const withoutCart = ecommerceStep("add_to_cart", { product: { id: "a", price: 1 } });
+    expect(check([...funnel(), withoutCart]).found).toEqual([`RequiredMissing ${at}.cart`]);
+  });
+
+  test("fails on a step that stops firing", () => {
+    expect(check(funnel().slice(0, 2)).issues).toEqual([
+      expect.objectContaining({
+        code: "MissingEvent",
+        message: expect.stringContaining("checkout_step"),
+      }),
+    ]);
+  });
 });

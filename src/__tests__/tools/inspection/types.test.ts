@@ -24,6 +24,28 @@ const plan = [
     title: "Tree",
     ...object({ name: { type: "string" }, children: { type: "array", items: { $ref: "#" } } }),
   },
+  {
+    title: "Pay",
+    ...object({
+      card: { type: "string" },
+      iban: { type: "string" },
+      to: object({ zip: { type: "string" } }),
+    }),
+    anyOf: [
+      { required: ["card"] },
+      { required: ["iban"], properties: { to: { required: ["zip"] } } },
+    ],
+  },
+  {
+    title: "Ship",
+    type: "object",
+    properties: { note: { type: "string" } },
+    oneOf: [
+      object({ post: { type: "string" }, note: {} }, ["post"]),
+      object({ van: { type: "string" } }, ["van"]),
+    ],
+  },
+  { title: "Loose", type: "object", anyOf: [{ required: ["a"] }, { required: ["b"] }] },
   iglu("play", object({ id: { type: "integer" } }, ["id"])),
   iglu("play", object({ url: { type: "string" } }, ["url"]), "2-0-0"),
   { events: [avoEvent("Empty", { type: "object" })] },
@@ -41,6 +63,13 @@ track('Odd "name"\n\\', { "a-b": true });
 track("play", { id: 1 });
 track("play", { url: "a" });
 track("Empty");
+track("Empty", undefined);
+export const later = <Name extends EventName>(name: Name, properties: TrackingPlan[Name]) => track(name, properties);
+export const generic: Track = <Name extends EventName>(name: Name, properties?: TrackingPlan[Name]) => {};
+track("Pay", { card: "a" });
+track("Pay", { iban: "a", to: { zip: "a" } });
+track("Ship", { post: "a", note: "a" });
+track("Loose", { a: 1, other: 1 });
 ${[
   '"Bye", {}',
   '"Buy"',
@@ -51,6 +80,10 @@ ${[
   '"Buy", { currency: "EUR", counts: { a: "1" } }',
   '"Tree", { children: [{ children: [{ name: 1 }] }] }',
   '"play", { id: "1" }',
+  '"Pay", {}',
+  '"Pay", { card: "a", ibna: "a" }',
+  '"Pay", { iban: "a", to: { zip: "a", zpi: "a" } }',
+  '"Ship", { post: "a", ntoe: "a" }',
   '"Tree", { name: "a", currency: "EUR" }',
 ]
   .map((args) => `// @ts-expect-error\ntrack(${args});`)
@@ -71,6 +104,21 @@ test("the compiler takes right calls, and refuses wrong ones", () => {
     compilerOptions: { module: "esnext", removeComments: true },
   });
   expect(outputText).toBe("export {};\n");
+});
+
+test.each([
+  ['{ currency: "EUR", nite: null }', "nite"],
+  ["{ note: null }", "currency"],
+])("the first error for %s names %s", (properties, name) => {
+  cli.run(["types", "--plan", cli.write("plan.json", plan), "-o", "plan.ts"]);
+  const call = `import type { Track } from "./plan"; declare const track: Track; track("Buy", ${properties});`;
+  const options = { strict: true, noEmit: true, types: [], lib: ["lib.es5.d.ts"] };
+  const [first] = ts.getPreEmitDiagnostics(
+    ts.createProgram([cli.path(cli.write("call.ts", call))], options),
+  );
+  const message = ts.flattenDiagnosticMessageText(first.messageText, "\n");
+  expect(message).toContain(`'${name}'`);
+  expect(message).not.toMatch(/never|overload/i);
 });
 
 test("needs a plan, and does not write over it", () => {

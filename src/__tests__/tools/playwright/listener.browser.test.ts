@@ -60,6 +60,20 @@ describeInChromium("inspectTraffic", () => {
     },
   );
 
+  test("checks a fetch and a beacon that the page's CSP blocks, and warns of them", async () => {
+    site.files["/"] = { body: PAGE, headers: { "Content-Security-Policy": "connect-src 'none'" } };
+    const record = cli.path("events.ndjson");
+    const traffic = await inspectTraffic(site.context, { record });
+    await (
+      await site.open()
+    ).evaluate(`
+      send("beacon");
+      fetch("/g/collect", { method: "POST", body: "en=fetch" }).catch(() => {});
+      void fetch(new Request("/g/collect", { method: "POST", body: "en=request" })).catch(() => {});`);
+    await Promise.all(["beacon", "fetch", "request"].map((name) => traffic.waitFor(name)));
+    expect(cli.run(["check", record]).stderr).toMatch(/3 blocked by the page's CSP/);
+  });
+
   test("leaves other contexts alone, and shares a recording with them", async () => {
     const other = await site.browser.newContext();
     const record = cli.path("results/events.ndjson");
@@ -171,7 +185,7 @@ describeInChromium("inspectTraffic", () => {
   test("says what it did see when a wait times out", async () => {
     const traffic = await inspectTraffic(site.context);
     await expect(traffic.waitFor("buy", { timeout: 10 })).rejects.toThrow(
-      /No event was seen.*opt_out_useragent_filter/,
+      /No event was seen.*hideAutomation/,
     );
     await (await site.open()).evaluate(`send("sell")`);
     await traffic.waitFor("sell");

@@ -1,68 +1,82 @@
-import { InputError } from "../../InputError.js";
-import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../../inspection/draft/Draft.js";
-import { readArgs, type Command } from "../command.js";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { draftPlan, updatePlan, type EventSource } from "../../files/planWriting.js";
 import { EVENTS_HELP, readEvents } from "../../files/readEvents.js";
+import { openRecorder } from "../../files/recorder.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
-import { listSome, plural, printNotes, printWarning } from "../../report/terminal.js";
+import { InputError } from "../../InputError.js";
+import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
+import { formatReport } from "../../report/report.js";
+import { print, printNotes, printWarning } from "../../report/terminal.js";
+import { toRecord } from "../../traffic/recording.js";
+import { readArgs, type Command } from "../command.js";
+import { openInspection } from "../openInspection.js";
 
-/** With fewer, an optional property is likely to look required. */
-const ENOUGH_TO_BE_SURE = 3;
+const OPTIONS = {
+  output: { type: "string", short: "o" },
+  force: { type: "boolean" },
+  update: { type: "string" },
+  "ignore-host": { type: "string", multiple: true },
+} as const;
 
-function summaryOf({ counts }: DraftedPlan): string {
-  const total = counts.reduce((sum, [, count]) => sum + count, 0);
-  const seldom = counts.filter(([, count]) => count < ENOUGH_TO_BE_SURE).map(([name]) => name);
-  const line = `Drafted ${plural(counts.length, "name")} from ${plural(total, "event")}.`;
-  return seldom.length ? `${line} Seen too seldom to be sure of: ${listSome(seldom)}.` : line;
-}
-
-function warnOfConflicts({ conflicts }: DraftedPlan): void {
-  for (const { eventName, propertyName, kept, others } of conflicts) {
-    const lost = others.map(([type, count]) => `${type} (${count}×)`).join(" and ");
-    printWarning(
-      `Types conflict in ${eventName}: "${propertyName}" is drafted as ${kept.join(" or ")}, but also came as ${lost}.`,
+/** Updates the plan, and reports what it still refuses. */
+async function update(path: string, read: EventSource): Promise<number> {
+  // The events are needed twice, and a pipe gives them once.
+  const folder = mkdtempSync(join(tmpdir(), "avo-inspector-"));
+  const copy = join(folder, "events.ndjson");
+  try {
+    const record = openRecorder(copy);
+    const changes = await updatePlan(path, (sink) =>
+      read({
+        onEvent(event) {
+          sink.onEvent(event);
+          record([toRecord(event, new Date())]);
+        },
+      }),
     );
+    print(changes);
+    const inspection = await openInspection({ plan: [path] });
+    await readEvents([copy], inspection);
+    const { eventCount, leftOut } = inspection;
+    if (!eventCount)
+      throw new InputError(`There are no events to update the plan from.${leftOut.note}`);
+    const issues = inspection.issues();
+    if (!issues.length) return 0;
+    print(["", "No rule was loosened for these:", ...formatReport({ issues, eventCount })]);
+    return 1;
+  } finally {
+    rmSync(folder, { recursive: true });
   }
 }
 
 export const draft: Command = {
-  summary: "Write a tracking plan from the events that an app sent",
-  usage: `EVENTS... [-o FILE] [--force]
+  summary: "Write or update a tracking plan from the events that an app sent",
+  usage: `EVENTS... [-o FILE] [--force] [--update PLAN]
 
 ${EVENTS_HELP}
   -o, --output FILE   Write the plan there, instead of to stdout
-  --force             Overwrite that file`,
+  --force             Overwrite that file
+  --update PLAN       Make the least change to this plan that lets the events pass.
+                      Exits with 1 if a value rule still refuses some.`,
 
   async run(args) {
-    const options = {
-      output: { type: "string", short: "o" },
-      force: { type: "boolean" },
-      "ignore-host": { type: "string", multiple: true },
-    } as const;
-    const { values, positionals } = readArgs({ args, options, allowPositionals: true });
+    const { values, positionals } = readArgs({ args, options: OPTIONS, allowPositionals: true });
     const { output, force = false } = values;
     if (!positionals.length) throw new InputError("draft needs a file of events, or - for stdin.");
-    checkOutput(output, positionals, force);
-
-    const draft = new Draft();
-    const badInput = await readEvents(
-      positionals,
-      { onEvent: (event) => draft.add(event) },
-      values["ignore-host"],
-    );
-    if (draft.isFull) {
-      throw new InputError(
-        `There are over ${plural(MAX_DRAFTED_EVENTS, "event name")}. Do they hold ids?`,
-      );
+    const read: EventSource = (sink) => readEvents(positionals, sink, values["ignore-host"]);
+    if (values.update !== undefined) {
+      if (output !== undefined)
+        throw new InputError("--update changes its plan in place, so it takes no -o.");
+      checkOutput(values.update, positionals, true);
+      return update(values.update, read);
     }
-    const plan = draft.finish();
-    if (!plan.counts.length)
-      throw (
-        badInput ?? new InputError(`There are no events to draft a plan from.${draft.leftOut.note}`)
-      );
 
+    checkOutput(output, positionals, force);
+    const { plan, badInput } = await draftPlan(read);
     writeOutput(output, plan.lines, force);
-    warnOfConflicts(plan);
-    printNotes([summaryOf(plan)]);
+    conflictWarnings(plan).forEach(printWarning);
+    printNotes(draftSummary(plan));
     if (badInput) throw badInput;
     return 0;
   },

@@ -1,42 +1,60 @@
-import { isRecord } from "../../../json.js";
 import { parseEvent } from "../../../AvoSchemaParser.js";
-import { createRetryFilter } from "../../traffic/retries.js";
+import type { Json } from "../../../json.js";
 import type { TrafficEvent } from "../../traffic/event.js";
+import { createRetryFilter } from "../../traffic/retries.js";
+import { isPagePing } from "../../traffic/snowplow.js";
 import { copyOfJson } from "../copyOfJson.js";
 import { LeftOut } from "../LeftOut.js";
 import { readEvent } from "../readEvent.js";
+import { labelOfStep, STEP_KEYWORD, type Step } from "../steps.js";
+import { formatJson } from "./formatJson.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
 import { Shape } from "./Shape.js";
+import {
+  KNOWN_FUNNEL,
+  STEP_KEY,
+  stepValueOf,
+  withOptionalPageFields,
+  withoutOwnEntities,
+} from "./snowplowDraft.js";
 
 /** More are a sign of ids in event names, and no plan that anyone could review. */
 export const MAX_DRAFTED_EVENTS = 10_000;
-const LINE_LENGTH = 100;
+/** More are data, and no funnel. */
+const MAX_STEPS = 30;
 
 export interface DraftedPlan {
+  schemas: Json[];
   /** The file. */
   lines: string[];
-  /** How often each of its events came. */
-  counts: [name: string, count: number][];
+  /** How often each of its events and steps came. */
+  counts: [label: string, count: number][];
   conflicts: (Conflict & { eventName: string })[];
+  /** The objects that take any key. */
+  open: string[];
+  limits: string[];
 }
 
-/** JSON in which whatever is short and flat stays on one line. */
-function format(value: unknown, indent: string, lead = ""): string {
-  if (!Array.isArray(value) && !isRecord(value)) return JSON.stringify(value);
-  const isList = Array.isArray(value);
-  const entries = Object.entries(value).map(([key, each]) => {
-    const label = isList ? "" : `${JSON.stringify(key)}: `;
-    return label + format(each, indent + "  ", label);
-  });
-  const [open, close] = isList ? "[]" : "{}";
-  const gap = isList || !entries.length ? "" : " ";
-  const flat = open + gap + entries.join(", ") + gap + close;
-  const isFlat =
-    !Object.values(value).some(isRecord) && (indent + lead + flat).length < LINE_LENGTH;
-  if (isFlat && !flat.includes("\n")) return flat;
-  return [open, entries.map((entry) => `${indent}  ${entry}`).join(",\n"), indent + close].join(
-    "\n",
-  );
+interface Drafted {
+  /** By the value that may tell a step; under "" without one. */
+  shapes: Map<string, Shape>;
+  /** Whether the app itself has sent it. */
+  isWanted?: boolean;
+  isPageView?: boolean;
+  /** Set where a plan has other steps of it already. */
+  stepKey?: string;
+}
+
+function stepsOf(name: string, { shapes, stepKey }: Drafted): [Step | undefined, Shape][] {
+  const isFunnel = !shapes.has("") && (shapes.size > 1 || name === KNOWN_FUNNEL);
+  if (!stepKey && !isFunnel) {
+    return [
+      [undefined, Array.from(shapes.values()).reduce((all, each) => all.merge(each), new Shape())],
+    ];
+  }
+  return Array.from(shapes)
+    .sort(byKey)
+    .map(([value, shape]) => [{ key: stepKey ?? STEP_KEY, value }, shape]);
 }
 
 /** A plan that grows from the events that it is shown. */
@@ -44,46 +62,82 @@ export class Draft {
   /** Whether events were left out for having too many names. */
   isFull = false;
   readonly leftOut = new LeftOut();
-  private events = new Map<string, Shape>();
-  /** The names that the app itself has sent. */
-  private wanted = new Set<string>();
+  private events = new Map<string, Drafted>();
+  private limits = new Set<string>();
   private isRetry = createRetryFilter();
+
+  /** Where types conflict, the commonest wins unless it `keepsEveryType`. */
+  constructor(private keepsEveryType = false) {}
 
   /**
    * A library's own events and keys are noted too. They enter the plan only where the app uses the
    * same name, since `check` then judges them as well.
    */
-  add(event: TrafficEvent): void {
-    if (this.isRetry(event)) return;
-    if (event.isOwn) this.leftOut.add(event);
-    if (event.isCall) return;
-    const { eventName, source, isOwn, ownProperties } = event;
-    const { values } = readEvent(event, undefined);
-    let shape = this.events.get(eventName);
-    if (!shape) {
+  add(sent: TrafficEvent, step?: Step): void {
+    if (this.isRetry(sent)) return;
+    if (sent.isOwn || isPagePing(sent)) this.leftOut.add(sent);
+    if (sent.isCall || isPagePing(sent)) return;
+    const { eventName, source, isOwn, ownProperties } = sent;
+    const event = readEvent(sent, undefined);
+    let drafted = this.events.get(eventName);
+    if (!drafted) {
       if (this.events.size >= MAX_DRAFTED_EVENTS) return void (this.isFull = true);
-      this.events.set(eventName, (shape = new Shape()));
+      this.events.set(eventName, (drafted = { shapes: new Map(), stepKey: step?.key }));
     }
+    drafted.isWanted ||= !isOwn;
+    drafted.isPageView ||= source === "snowplow" && eventName === "page_view" && !event.iglu?.event;
+    if (event.limit) this.limits.add(`some events were read only as far as ${event.limit}`);
+
+    const { shapes } = drafted;
+    let value = step?.value ?? stepValueOf(event) ?? "";
+    if (!step && value && !shapes.has(value) && shapes.size >= MAX_STEPS) {
+      this.limits.add(
+        `${eventName} has over ${MAX_STEPS} values of "${STEP_KEY}", so it has no steps`,
+      );
+      value = "";
+    }
+    const shape = shapes.get(value) ?? shapes.set(value, new Shape()).get(value)!;
+    const values = withoutOwnEntities(event);
     shape.add(values, source, true);
-    if (!isOwn) this.wanted.add(eventName);
     const own = ownProperties && (copyOfJson(ownProperties) ?? parseEvent(ownProperties).values);
     for (const key in own) if (!(key in values)) shape.addField(key, own[key], source, false);
   }
 
   finish(): DraftedPlan {
-    const events = Array.from(this.events)
-      .filter(([name]) => this.wanted.has(name))
-      .sort(byKey);
-    const conflicts: DraftedPlan["conflicts"] = [];
-    const schemas = events.map(([eventName, shape]) => ({
-      $schema: "http://json-schema.org/draft-07/schema#",
-      title: eventName,
-      ...schemaOfShape(shape, (conflict) => conflicts.push({ eventName, ...conflict })),
-    }));
-    return {
-      lines: format(schemas, "").split("\n"),
-      counts: events.map(([name, shape]) => [name, shape.count]),
-      conflicts,
-    };
+    const plan = {
+      schemas: [],
+      counts: [],
+      conflicts: [],
+      open: [],
+      limits: [...this.limits].sort(),
+      lines: [],
+    } as DraftedPlan;
+    for (const [name, drafted] of Array.from(this.events).sort(byKey)) {
+      for (const [step, shape] of drafted.isWanted ? stepsOf(name, drafted) : []) {
+        const schema = this.describe(labelOfStep(name, step), shape, plan);
+        if (step) (schema.properties as Json)[step.key] = { const: step.value };
+        plan.schemas.push({
+          $schema: "http://json-schema.org/draft-07/schema#",
+          title: name,
+          ...(step && { [STEP_KEYWORD]: step.key }),
+          ...(drafted.isPageView ? withOptionalPageFields(schema) : schema),
+        });
+      }
+    }
+    return { ...plan, lines: formatJson(plan.schemas).split("\n") };
+  }
+
+  private describe(label: string, shape: Shape, plan: DraftedPlan): Json {
+    plan.counts.push([label, shape.count]);
+    return schemaOfShape(shape, {
+      onConflict: this.keepsEveryType
+        ? undefined
+        : (conflict) => plan.conflicts.push({ eventName: label, ...conflict }),
+      onOpen(place, limit) {
+        const where = place ? `"${place}" in ${label}` : label;
+        plan.open.push(where);
+        if (limit) plan.limits.push(`${where} has over ${limit} keys, so they are not listed`);
+      },
+    });
   }
 }

@@ -1,9 +1,9 @@
 import type { Values } from "../../../AvoSchemaParser.js";
 import { typeOfValue, Withheld } from "../../../validation/Withheld.js";
-import { isDataKey } from "./dataKeys.js";
+import { isDataKey, isPersonal } from "./dataKeys.js";
 
 /** An object with more names than this is a map, and its names are let go. */
-const MAX_FIELDS = 1000;
+export const MAX_FIELDS = 1000;
 
 /** The type of GA4's empty text, which is also how it sends `null`. */
 export const BLANK = "blank";
@@ -17,6 +17,8 @@ export class Shape {
   objects = 0;
   /** Unset once there were too many. */
   fields: Map<string, Shape> | undefined = new Map();
+  /** The first object's keys that look like data. One that every later object has too is a name. */
+  readonly suspects = new Map<string, Shape>();
   /** For the values under keys that are data. */
   rest?: Shape;
   items?: Shape;
@@ -41,11 +43,11 @@ export class Shape {
   }
 
   addField(key: string, value: unknown, source: string, isWanted: boolean): void {
-    const field = this.fields?.get(key) ?? (isDataKey(key) ? undefined : this.newField(key));
-    (field ?? (this.rest ??= new Shape())).add(value, source, isWanted);
+    this.placeFor(key, this.objects === 1).add(value, source, isWanted);
   }
 
   merge(other: Shape): this {
+    const isFirst = !this.objects;
     this.count += other.count;
     this.objects += other.objects;
     this.isWanted ||= other.isWanted;
@@ -55,10 +57,18 @@ export class Shape {
     if (other.items) (this.items ??= new Shape()).merge(other.items);
     if (other.rest) (this.rest ??= new Shape()).merge(other.rest);
     if (!other.fields) this.dropNames();
-    other.fields?.forEach((field, key) => {
-      (this.fields?.get(key) ?? this.newField(key) ?? (this.rest ??= new Shape())).merge(field);
-    });
+    for (const [key, field] of [...(other.fields ?? []), ...other.suspects]) {
+      this.placeFor(key, isFirst).merge(field);
+    }
     return this;
+  }
+
+  private placeFor(key: string, isFirstObject: boolean): Shape {
+    const known = this.fields?.get(key) ?? this.suspects.get(key);
+    if (known) return known;
+    if (!isDataKey(key)) return this.newField(key) ?? (this.rest ??= new Shape());
+    if (isFirstObject && !isPersonal(key)) return this.suspects.set(key, new Shape()).get(key)!;
+    return (this.rest ??= new Shape());
   }
 
   private countType(source: string, type: string, count: number): void {

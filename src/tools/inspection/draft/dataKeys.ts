@@ -1,4 +1,5 @@
 // Tells keys that are data, such as ids, from the names of properties.
+import { findPersonalData } from "../personalData.js";
 
 const DATA_KEY = new RegExp(
   [
@@ -21,6 +22,8 @@ const NUMBERED_KEYS = 5;
 const PASSING_NUMBERED_KEYS = 3;
 
 export const isDataKey = (key: string) => DATA_KEY.test(key.slice(0, 65));
+/** Such a key never enters a plan, however often it comes. */
+export const isPersonal = (key: string) => findPersonalData(key).length > 0;
 
 export interface KeyFacts {
   key: string;
@@ -48,5 +51,8 @@ export function findDataKeys(keys: KeyFacts[], isTopLevel: boolean): KeyFacts[] 
     (family.length >= PASSING_NUMBERED_KEYS &&
       family.length === keys.length &&
       family.every(({ share }) => share < 1));
-  return Array.from(families.values()).filter(isData).flat();
+  return Array.from(families.values())
+    .filter(isData)
+    .flat()
+    .filter(({ share }) => share < 1);
 }

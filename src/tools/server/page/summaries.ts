@@ -6,9 +6,9 @@ const MAX_ISSUES = 500;
 
 type ShowEvents = (eventName: string, issue?: IssueRow) => void;
 
-function eventLink(name: string, showEvents: ShowEvents): HTMLElement {
-  const button = element("button", "link", name);
-  button.dataset.key = name;
+function eventLink(name: string, showEvents: ShowEvents, label = name): HTMLElement {
+  const button = element("button", "link", label);
+  button.dataset.key = label;
   button.title = "Show these events";
   button.addEventListener("click", () => showEvents(name));
   return button;
@@ -92,12 +92,12 @@ export function renderCoverage({ coverage, received }: Overview, showEvents: Sho
     ]),
     ...card(
       "Not seen yet",
-      unseen.map(({ name }) => element("li", "unseen", name)),
+      unseen.map(({ label }) => element("li", "unseen", label)),
     ),
     ...card(
       "Seen",
-      seen.map(({ name, count }) =>
-        element("li", "", [eventLink(name, showEvents), ` ${formatCount(count)}×`]),
+      seen.map(({ name, label, count }) =>
+        element("li", "", [eventLink(name, showEvents, label), ` ${formatCount(count)}×`]),
       ),
     ),
   ];

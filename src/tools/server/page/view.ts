@@ -33,7 +33,7 @@ export interface Overview {
   /** The newest of the matching events, newest first. */
   rows: EventRow[];
   issues: IssueRow[];
-  coverage?: { name: string; count: number }[];
+  coverage?: { name: string; label: string; count: number }[];
   planError?: string;
 }
 

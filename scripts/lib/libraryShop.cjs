@@ -1,0 +1,118 @@
+// A shop that tracks each action with the real analytics libraries, at their default settings.
+const { once } = require("node:events");
+const { createServer } = require("node:http");
+const { join } = require("node:path");
+const { buildSync } = require("esbuild");
+
+/** Each adds a function to `trackers`. Only settings come from the shop's own server. */
+const LIBRARIES = {
+  segment: `
+    const analytics = require("@segment/analytics-next").AnalyticsBrowser.load({ writeKey: "k", cdnURL: origin });
+    trackers.push((name, properties) => analytics.track(name, properties));`,
+  rudderstack: `
+    const analytics = new (require("@rudderstack/analytics-js/bundled").RudderAnalytics)();
+    analytics.load("k", "https://shop.dataplane.rudderstack.com", { configUrl: origin });
+    trackers.push((name, properties) => analytics.track(name, properties));`,
+  amplitude: `
+    const amplitude = require("@amplitude/analytics-browser");
+    amplitude.init("k");
+    trackers.push((name, properties) => amplitude.track(name, properties));`,
+  mixpanel: `
+    const library = require("mixpanel-browser");
+    const mixpanel = library.default ?? library;
+    mixpanel.init("k");
+    trackers.push((name, properties) => mixpanel.track(name, properties));`,
+  posthog: `
+    const { posthog } = require("posthog-js");
+    posthog.init("k");
+    trackers.push((name, properties) => posthog.capture(name, properties));`,
+  snowplow: `
+    const snowplow = require("@snowplow/browser-tracker");
+    snowplow.newTracker("t", "https://collector.example");
+    trackers.push((name, data) => snowplow.trackSelfDescribingEvent({ event: { schema: "iglu:com.shop/" + name + "/jsonschema/1-0-0", data } }));`,
+  // gtag.js may not be copied. This holds a batch as it was seen to: for 5 s, or until the page leaves.
+  ga4: `
+    const start = Date.now();
+    let [last, count] = [start, 0];
+    const batch = {
+      lines: [],
+      flush() {
+        const query = new URLSearchParams({ v: 2, tid: "G-1", cid: start, _p: start, _s: ++count, dl: location.href });
+        if (batch.lines.length) navigator.sendBeacon("https://www.google-analytics.com/g/collect?" + query, batch.lines.splice(0).join("\\r\\n"));
+      },
+    };
+    addEventListener("pagehide", batch.flush);
+    trackers.push((en, properties) => {
+      const line = new URLSearchParams({ en, _ee: 1, _et: -last + (last = Date.now()) || 1 });
+      for (const [key, value] of Object.entries(properties)) line.set((typeof value === "number" ? "epn." : "ep.") + key, value);
+      if (batch.lines.push(line) === 1) setTimeout(function () { batch.flush(); }, 5000);
+    });`,
+};
+
+const SETTINGS = {
+  "/v1/projects/k/settings": { integrations: { "Segment.io": { apiKey: "k" } } },
+  "/sourceConfig/": { source: { id: "k", enabled: true, config: {}, destinations: [] } },
+};
+
+/** `mistake` names one to plant. */
+const pageOf = (libraries, mistake) => `<!doctype html><title>Shop</title>
+<script>const trackers = [];</script>
+${libraries.map((name) => `<script src="/${name}.js"></script>`).join("")}
+<button id="add">Add</button> <button id="twice">Twice</button> <button id="help">Help</button>
+<button id="close">Close</button> <a id="pay" href="/thanks">Pay</a>
+<script>
+  const mistake = ${JSON.stringify(mistake)};
+  const track = (name, properties) => trackers.forEach((each) => each(name, { ...properties }));
+  const on = (id, handler) => (document.getElementById(id).onclick = handler);
+  on("add", () => track("product_added", { [mistake === "rename" ? "id" : "sku"]: "MUG-1" }));
+  on("twice", () => [1, 2].forEach(() => track("coupon_applied", { code: "TEN" })));
+  on("help", () => void open("/help" + location.search));
+  on("close", () => (track("help_closed", { topic: "returns" }), close()));
+  on("pay", () => {
+    if (mistake === "address") history.replaceState(null, "", "/cart?email=kim@shop.example");
+    if (mistake !== "dropped") track("payment_chosen", { method: "card" });
+    track("order_completed", { total: mistake === "type" ? "20" : 20 });
+  });
+</script>`;
+
+/** A page has the libraries in its `?with=`, or all. `/thanks` has none. */
+async function startLibraryShop() {
+  const bundles = {};
+  const bundleOf = (name) =>
+    (bundles[name] ??= buildSync({
+      stdin: { contents: LIBRARIES[name], resolveDir: join(__dirname, "../..") },
+      bundle: true,
+      minify: true,
+      write: false,
+    }).outputFiles[0].text);
+
+  const server = createServer((request, response) => {
+    const { pathname, searchParams } = new URL(request.url, "http://localhost");
+    const send = (type, body) =>
+      response.writeHead(200, { "Content-Type": `${type}; charset=utf-8` }).end(body);
+    const library = pathname.slice(1, -3);
+    if (pathname in SETTINGS) return send("application/json", JSON.stringify(SETTINGS[pathname]));
+    if (library in LIBRARIES) return send("text/javascript", bundleOf(library));
+    const chosen =
+      pathname === "/thanks"
+        ? []
+        : (searchParams.get("with")?.match(/\w+/g) ?? Object.keys(LIBRARIES));
+    send(
+      "text/html",
+      pageOf(
+        chosen.filter((name) => name in LIBRARIES),
+        shop.mistake,
+      ),
+    );
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  Object.keys(LIBRARIES).forEach(bundleOf);
+  const shop = {
+    url: `http://127.0.0.1:${server.address().port}`,
+    mistake: "",
+    close: () => (server.closeAllConnections(), once(server.close(), "close")),
+  };
+  return shop;
+}
+
+module.exports = { startLibraryShop, LIBRARY_NAMES: Object.keys(LIBRARIES) };

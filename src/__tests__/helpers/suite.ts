@@ -1,0 +1,61 @@
+import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { launchOptions } from "../../../scripts/lib/chromium.cjs";
+import { startLibraryShop } from "../../../scripts/lib/libraryShop.cjs";
+import { run, tool, useApp } from "./app";
+
+export const IMPORT = 'import { test, expect } from "avo-inspector/playwright/test";\n';
+
+/** A Playwright project with the packed package, against the shop that has the real libraries. */
+export function useSuite() {
+  const app = useApp();
+  const suite = {
+    app,
+    read: (name) => readFileSync(join(app.folder, "e2e", name), "utf8"),
+    has: (name) => existsSync(join(app.folder, "e2e", name)),
+    write: (name, text) =>
+      app.write(join("e2e", name), typeof text === "string" ? text : JSON.stringify(text)),
+    recorded: () =>
+      suite
+        .read("run.ndjson")
+        .split("\n")
+        .filter(Boolean)
+        .map((line) => JSON.parse(line)),
+
+    configure(options, { use, ...rest } = {}) {
+      const config = {
+        workers: 2,
+        fullyParallel: true,
+        reporter: [["list"], ["avo-inspector/playwright/reporter", options]],
+        use: { baseURL: suite.shop.url, launchOptions: launchOptions(), ...use },
+        ...rest,
+      };
+      suite.write("playwright.config.ts", `export default ${JSON.stringify(config)};`);
+    },
+
+    /** From another folder than the config's. */
+    playwright(command, ...args) {
+      // Playwright refuses to run inside Jest.
+      const env = {
+        ...process.env,
+        JEST_WORKER_ID: undefined,
+        FORCE_COLOR: "0",
+        GITHUB_STEP_SUMMARY: "",
+        ...suite.env,
+      };
+      const all = [command, "-c", "e2e/playwright.config.ts", ...args];
+      return run(tool("playwright"), all, { cwd: app.folder, env, timeout: 240_000 });
+    },
+    run: (...args) => suite.playwright("test", ...args),
+  };
+
+  beforeAll(async () => void (suite.shop = await startLibraryShop()));
+  afterAll(() => suite.shop.close());
+  beforeEach(() => {
+    suite.shop.mistake = "";
+    suite.env = {};
+    rmSync(join(app.folder, "e2e"), { recursive: true, force: true });
+    mkdirSync(join(app.folder, "e2e"));
+  });
+  return suite;
+}

@@ -1,0 +1,24 @@
+// One event may stand for a whole funnel, whose steps a property tells apart. A plan has a schema for
+// each step, under one title, and marks it with the name of the property that it pins.
+import type { Values } from "../../AvoSchemaParser.js";
+import type { Candidate } from "../../validation/rules.js";
+
+export const STEP_KEYWORD = "x-step";
+
+export interface Step {
+  key: string;
+  value: string;
+}
+
+export function stepOf({ rule }: Candidate): Step | undefined {
+  const key = rule.schemas?.[0]?.[STEP_KEYWORD];
+  if (typeof key !== "string") return undefined;
+  const value = rule.properties?.get(key)?.rule.schemas?.[0]?.const;
+  return typeof value === "string" ? { key, value } : undefined;
+}
+
+export const isAtStep = (values: Values, step: Step | undefined) =>
+  !!step && values[step.key] === step.value;
+
+export const labelOfStep = (eventName: string, step: Step | undefined) =>
+  step ? `${eventName} (${step.key}: ${step.value})` : eventName;

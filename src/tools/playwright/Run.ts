@@ -1,0 +1,104 @@
+// A finished run, as the fixture's attachments tell it. Only each test's last attempt counts.
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, relative } from "node:path";
+import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/reporter";
+import { attempt } from "../../safely.js";
+import { readEvents } from "../files/readEvents.js";
+import { InputError } from "../InputError.js";
+import { plural } from "../report/terminal.js";
+import type { TrafficSink } from "../traffic/event.js";
+import { EVENTS_ATTACHMENT, NOTES_ATTACHMENT, type Notes } from "./handover.js";
+import { hasOnly, narrowingOf } from "./narrowing.js";
+import { uncheckedMessage } from "./TrafficLog.js";
+
+export interface WatchedTest {
+  /** With its file and line. */
+  label: string;
+  notes: Notes;
+  recording?: string;
+}
+
+export class Run {
+  /** Those that were not skipped. */
+  readonly testCount: number;
+  /** Those that had the fixture. */
+  readonly watched: WatchedTest[];
+  /** Why a planned event need not have come, if there is a reason. */
+  readonly excuse?: string;
+  readonly isShard: boolean;
+
+  constructor(
+    config: FullConfig,
+    suite: Suite,
+    { status }: FullResult,
+    private folder: string,
+    isMerge: boolean,
+  ) {
+    const tests = suite
+      .allTests()
+      .filter((test) => test.results.length && test.outcome() !== "skipped");
+    this.testCount = tests.length;
+    this.watched = tests.flatMap((test) => this.open(test) ?? []);
+    this.isShard = !!config.shard && config.shard.total > 1;
+
+    const narrowing = isMerge
+      ? this.watched.find(({ notes }) => notes.narrowing)?.notes.narrowing
+      : hasOnly(suite)
+        ? "test.only"
+        : narrowingOf(config, process.argv);
+    const isCutShort = status === "interrupted" || status === "timedout";
+    if (this.isShard) this.excuse = "this is one shard";
+    else if (narrowing) this.excuse = `the run was narrowed by ${narrowing}`;
+    else if (isMerge && this.lacksShard()) this.excuse = "a shard's report is missing";
+    else if (isCutShort) this.excuse = "the run was cut short";
+    else if (!tests.every((test) => test.ok())) this.excuse = "a test failed";
+  }
+
+  /** `sinkFor` is asked before each test's events. Gives the error to end with, if any were bad. */
+  async read(sinkFor: (test: WatchedTest) => TrafficSink): Promise<InputError | undefined> {
+    let failure: InputError | undefined;
+    for (const test of this.watched) {
+      const { label, notes, recording } = test;
+      if (notes.mistake) failure ??= new InputError(notes.mistake);
+      if (notes.problem)
+        failure ??= new InputError(`${uncheckedMessage(...notes.problem)} That was in ${label}.`);
+      const badInput = recording && (await readEvents([recording], sinkFor(test)));
+      if (badInput) failure ??= badInput;
+    }
+    return failure;
+  }
+
+  /** What there was, for a run without events. */
+  describe(): string {
+    const requestCount = this.watched.reduce((sum, { notes }) => sum + notes.requestCount, 0);
+    if (!this.watched.length) {
+      return `None of the ${plural(this.testCount, "test")} had the fixture: import test from "avo-inspector/playwright/test".`;
+    }
+    return `${plural(this.watched.length, "test")} with the fixture made ${plural(requestCount, "request")}.`;
+  }
+
+  private open(test: TestCase): WatchedTest | undefined {
+    const { attachments } = test.results[test.results.length - 1];
+    const find = (wanted: string) => attachments.find(({ name }) => name === wanted);
+    const notes = attempt(() => JSON.parse(String(find(NOTES_ATTACHMENT)?.body)) as Notes);
+    const [, project, , ...titles] = test.titlePath();
+    const place = `${relative(this.folder, test.location.file)}:${test.location.line}`;
+    const label = [...(project ? [`[${project}]`] : []), place, ...titles].join(" › ");
+    return notes && { label, notes, recording: find(EVENTS_ATTACHMENT)?.path };
+  }
+
+  private lacksShard(): boolean {
+    const shards = this.watched.flatMap(({ notes }) => notes.shard ?? []);
+    // A shard may have had no test. The attachments are unpacked beside the reports.
+    const recording = this.watched.find((test) => test.recording)?.recording;
+    const folder = recording && dirname(dirname(recording));
+    const reports =
+      folder && existsSync(folder)
+        ? readdirSync(folder).filter((name) => name.endsWith(".zip"))
+        : [];
+    return (
+      Math.max(reports.length, new Set(shards.map(({ current }) => current)).size) <
+      (shards[0]?.total ?? 0)
+    );
+  }
+}

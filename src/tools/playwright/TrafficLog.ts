@@ -1,0 +1,118 @@
+// The analytics of one test, and the `traffic` object that shows them.
+import { EventEmitter, once } from "node:events";
+import { causeOf } from "../InputError.js";
+import { Inspection, type InspectionOptions } from "../inspection/Inspection.js";
+import { refusalWarning } from "../report/report.js";
+import { listSome, plural } from "../report/terminal.js";
+import type { TrafficEvent } from "../traffic/event.js";
+import type { HostTest } from "../traffic/hosts.js";
+import { POSTHOG_HINT } from "../traffic/posthog.js";
+import { RequestReader, type SeenRequest, type Taken } from "../traffic/RequestReader.js";
+import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "./types.js";
+
+/** Twice the longest that a library holds its events by default. */
+const WAIT_MS = 10_000;
+const MAX_NAMED = 50;
+
+export class TrafficLog {
+  readonly inspection: Inspection;
+  readonly requests: RequestReader;
+  private events: SeenEvent[] = [];
+  private arrivals = new EventEmitter().setMaxListeners(0);
+
+  constructor(
+    private options: InspectionOptions,
+    isIgnored: HostTest,
+  ) {
+    this.inspection = new Inspection(options);
+    this.requests = new RequestReader(
+      {
+        onEvent: (event) => this.add(event),
+        onRefusal: (refusal) => this.inspection.onRefusal(refusal),
+      },
+      isIgnored,
+    );
+  }
+
+  /** What a reader of the issues should know of the requests. */
+  get warnings(): string[] {
+    const { lookalikeWarning, isPostHogSilent } = this.requests;
+    return [
+      ...(lookalikeWarning ? [lookalikeWarning] : []),
+      ...(isPostHogSilent
+        ? [`The app has PostHog, but none of its events came. ${POSTHOG_HINT}`]
+        : []),
+    ];
+  }
+
+  read(request: SeenRequest): Taken | undefined {
+    try {
+      return this.requests.read(request);
+    } catch (error) {
+      return void this.requests.addProblem(causeOf(error));
+    }
+  }
+
+  /** `drain` brings out the events that the libraries still hold. */
+  traffic(drain: () => Promise<unknown>): Traffic {
+    return {
+      events: this.events,
+      waitFor: (name, options) => this.waitFor(name, options),
+      issues: () => drain().then(() => this.issues()),
+    };
+  }
+
+  private add(sent: TrafficEvent): void {
+    const inspected = this.inspection.onEvent(sent);
+    if (!inspected || inspected.isLeftOut) return;
+    const { eventName, values, source } = inspected.event;
+    const properties = JSON.parse(JSON.stringify(values)) as SeenEvent["properties"];
+    this.events.push({ event: eventName, properties, source });
+    this.arrivals.emit("event");
+  }
+
+  private async waitFor(
+    name: string,
+    { timeout = WAIT_MS, where }: WaitOptions = {},
+  ): Promise<SeenEvent> {
+    const isWanted = (seen: SeenEvent) => seen.event === name && (!where || where(seen));
+    const stop = new AbortController();
+    const timer = setTimeout(() => stop.abort(), timeout);
+    try {
+      while (!this.events.some(isWanted) && !stop.signal.aborted) {
+        await once(this.arrivals, "event", { signal: stop.signal }).catch(() => undefined);
+      }
+    } finally {
+      clearTimeout(timer);
+    }
+    const found = this.events.find(isWanted);
+    if (found) return found;
+    const kind = where ? " that fits `where`" : "";
+    throw new Error(
+      `No ${JSON.stringify(name)} event${kind} came within ${timeout} ms. ${this.describeSeen()}`,
+    );
+  }
+
+  private describeSeen(): string {
+    const { problems, isPostHogSilent } = this.requests;
+    const names = Array.from(new Set(this.events.map(({ event }) => JSON.stringify(event))));
+    return [
+      names.length ? `Seen: ${listSome(names, MAX_NAMED)}.` : "No event was seen.",
+      ...(problems.length ? [`Also, ${problems[0].text}.`] : []),
+      ...(!names.length || isPostHogSilent ? [POSTHOG_HINT] : []),
+    ].join(" ");
+  }
+
+  private issues(): TrafficIssue[] {
+    const issues = this.inspection.issues();
+    const { problems } = this.requests;
+    for (const warning of [...this.warnings, refusalWarning(this.inspection.refusals.all)]) {
+      if (warning) this.options.warn(warning);
+    }
+    if (!problems.length) return issues;
+    throw Object.assign(new Error(uncheckedMessage(problems[0].text, problems.length)), { issues });
+  }
+}
+
+export const uncheckedMessage = (first: string, count: number) =>
+  `Some analytics could not be checked: ${first} (${plural(count, "item")} skipped).`;

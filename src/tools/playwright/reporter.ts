@@ -1,0 +1,83 @@
+import { relative, resolve } from "node:path";
+import type { FullConfig, FullResult, Reporter, Suite } from "@playwright/test/reporter";
+import { recordIn } from "../traffic/vendor.js";
+import { InputError } from "../InputError.js";
+import { print, printError, printNotes } from "../report/terminal.js";
+import { checkOptions, type OptionKinds } from "./checkOptions.js";
+import { announceReporter } from "./handover.js";
+import { judgeRun, type Judgement, type Settings } from "./judgeRun.js";
+import { Run } from "./Run.js";
+import type { ReporterOptions } from "./types.js";
+
+export type { ReporterOptions };
+
+const OPTIONS: OptionKinds<ReporterOptions> = {
+  plan: "a text or a list of them",
+  baseline: "a path",
+  personalData: "true or false",
+  requireAll: "true or false",
+  record: "a path",
+};
+
+/** These reporters' output must be all that stdout has. */
+const isStdoutTaken = ({ reporter }: FullConfig) =>
+  reporter.some(([name, options]) => /^(json|junit)$/.test(name) && !recordIn(options).outputFile);
+
+/** Judges the analytics of a whole run, which the fixture of `avo-inspector/playwright/test` collects. */
+export default class AnalyticsReporter implements Reporter {
+  private settings: Settings;
+  private folder: string;
+  private isMerge: boolean;
+  private begun?: [FullConfig, Suite];
+
+  constructor(given: ReporterOptions = {}) {
+    // Playwright adds options of its own.
+    const { configDir = ".", _mode: mode } = recordIn(given);
+    const own = Object.entries(given).filter(([name]) => !/^(_|configDir$)/.test(name));
+    const options = checkOptions(Object.fromEntries(own), OPTIONS, "avo-inspector's reporter");
+    this.folder = String(configDir);
+    this.isMerge = mode === "merge";
+
+    const find = (path: string) => relative(".", resolve(this.folder, path)) || ".";
+    const { plan = [], baseline, record } = options;
+    const plans = [plan].flat().map(find);
+    this.settings = {
+      ...options,
+      plans,
+      baseline: baseline && find(baseline),
+      record: record && find(record),
+    };
+    announceReporter({ ...options, plans: plans.map((path) => resolve(path)) });
+  }
+
+  /** So that Playwright shows its progress even where this is the only reporter. */
+  printsToStdio(): boolean {
+    return false;
+  }
+
+  onBegin(config: FullConfig, suite: Suite): void {
+    this.begun = [config, suite];
+  }
+
+  async onEnd(result: FullResult): Promise<{ status: "failed" } | undefined> {
+    if (!this.begun) return undefined;
+    const [config, suite] = this.begun;
+    const run = new Run(config, suite, result, this.folder, this.isMerge);
+    if (!run.testCount) return undefined;
+
+    const { lines, hasIssues, failure } = await judgeRun(
+      run,
+      this.settings,
+      config.updateSnapshots,
+    ).catch((error: unknown): Judgement => {
+      if (error instanceof InputError) return { lines: [], failure: error.message };
+      throw error;
+    });
+    if (lines.length) (isStdoutTaken(config) ? printNotes : print)(["", "Analytics", "", ...lines]);
+    if (failure) printError(failure);
+    if (!hasIssues && !failure) return undefined;
+    // `merge-reports` pays no heed to a status.
+    if (this.isMerge) process.once("exit", () => (process.exitCode ||= 1));
+    return result.status === "passed" ? { status: "failed" } : undefined;
+  }
+}

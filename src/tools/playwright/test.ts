@@ -1,0 +1,75 @@
+import { expect, test as base } from "@playwright/test";
+import type {
+  PlaywrightTestArgs,
+  PlaywrightTestOptions,
+  PlaywrightWorkerArgs,
+  PlaywrightWorkerOptions,
+  TestType,
+} from "@playwright/test";
+import { Session } from "./Session.js";
+import type { AnalyticsOptions, Traffic } from "./types.js";
+
+export type * from "./types.js";
+export { expect };
+
+/** For `defineConfig<AnalyticsConfig>(…)`. */
+export interface AnalyticsConfig {
+  analytics: AnalyticsOptions;
+}
+
+export interface AnalyticsFixtures extends AnalyticsConfig {
+  /** The test's analytics so far. */
+  traffic: Traffic;
+}
+
+/** Its own time, so that a slow vendor cannot make a test time out. */
+const DRAIN_TIMEOUT_MS = 60_000;
+
+/** Playwright's `test`, which also collects each test's analytics for the reporter. */
+export const test: TestType<
+  PlaywrightTestArgs & PlaywrightTestOptions & AnalyticsFixtures,
+  PlaywrightWorkerArgs & PlaywrightWorkerOptions
+> = base.extend<AnalyticsFixtures & { _analyticsOfTest: void }, { _analyticsSession: Session }>({
+  analytics: [{}, { option: true }],
+
+  _analyticsSession: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from the pattern.
+    async ({}, use, worker) => use(await Session.open(worker)),
+    { scope: "worker", box: true },
+  ],
+
+  // It needs no browser, so that a test of an API launches none.
+  _analyticsOfTest: [
+    async ({ _analyticsSession: session, analytics }, use, testInfo) => {
+      session.configure(analytics);
+      await use();
+      await session.endTest(testInfo);
+    },
+    { auto: true, box: true, timeout: DRAIN_TIMEOUT_MS },
+  ],
+
+  // For the contexts that a test makes itself.
+  browser: [
+    async ({ browser, _analyticsSession: session }, use) => {
+      const newContext = browser.newContext.bind(browser);
+      browser.newContext = async (options) => {
+        const context = await newContext(options);
+        await session.watch(context);
+        return context;
+      };
+      await use(browser);
+    },
+    { scope: "worker", box: true },
+  ],
+
+  // It need not come from `browser`: a team's own fixture may launch a persistent one.
+  async context({ context, _analyticsSession: session }, use) {
+    await session.watch(context);
+    await use(context);
+  },
+
+  async traffic({ context, _analyticsSession: session }, use) {
+    await session.watch(context);
+    await use(session.traffic);
+  },
+});

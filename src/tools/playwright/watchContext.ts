@@ -1,0 +1,91 @@
+// All that watches one browser context: its requests, its pages' agents, and its timeline.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
+import { drainPages, installAgent } from "./agent.js";
+import type { BrowserContext, Page } from "./context.js";
+import { Flights } from "./Flights.js";
+import { listen } from "./listen.js";
+import { Timeline } from "./Timeline.js";
+
+/** A page that never stops tracking is left after this time. */
+const MAX_DRAIN_MS = 5000;
+/** How long a navigation waits for a library that has more to send. */
+const MAX_HOLD_MS = 1000;
+/** From a library's answer to its next request. */
+const NEXT_REQUEST_MS = 25;
+/** From a page's end to the last of its beacons. */
+const LAST_BEACON_MS = 150;
+
+export interface WatchOptions {
+  block: boolean;
+  hideAutomation: boolean;
+  /** Gives nothing for a request that is not analytics. */
+  read(request: SeenRequest): Taken | undefined;
+}
+
+export interface Watch {
+  /** Brings out the events that the libraries hold, and leaves the pages as they were. */
+  drain(): Promise<void>;
+  /** Likewise, for pages that are about to close. */
+  end(): Promise<void>;
+}
+
+export async function watchContext(context: BrowserContext, options: WatchOptions): Promise<Watch> {
+  const timeline = new Timeline();
+  let leftAt = 0;
+  const annotate: SeenRequest["annotate"] = (event) => timeline.annotate(event);
+  const listener = listen(context, {
+    blocks: options.block,
+    read(request) {
+      const taken = options.read({ ...request, annotate });
+      // Only the browser tells of a page that is gone, and one such beacon may be followed by more.
+      if (taken && request.isForwarded) leftAt = Date.now();
+      return taken;
+    },
+    beforeNavigation: () => flights.landed(MAX_HOLD_MS, NEXT_REQUEST_MS),
+  });
+  const flights: Flights = new Flights(context, listener.isAnalytics);
+  const onLeave = () => void (leftAt = Date.now());
+  function onPage(page: Page): void {
+    let hasContent = page.url() !== "about:blank";
+    page.on("close", onLeave);
+    page.on("domcontentloaded", () => {
+      if (hasContent) onLeave();
+      hasContent = page.url() !== "about:blank";
+    });
+  }
+  context.on("page", onPage);
+  context.pages().forEach(onPage);
+  await Promise.all([
+    listener.ready,
+    installAgent(context, options.hideAutomation, (message) => {
+      if ("blockedUrl" in message) return listener.takeBlocked(message);
+      timeline.add(message);
+    }),
+  ]);
+
+  async function drain(ends: boolean): Promise<void> {
+    const deadline = Date.now() + MAX_DRAIN_MS;
+    let before;
+    do {
+      before = flights.landings;
+      await flights.reported(await drainPages(context, flights.hasLibrary, ends));
+      await flights.landed(deadline - Date.now());
+      ends = false;
+    } while (flights.landings > before && Date.now() < deadline);
+  }
+
+  async function awaitLastBeacons(): Promise<void> {
+    const deadline = Date.now() + MAX_HOLD_MS;
+    while (Date.now() < Math.min(leftAt + LAST_BEACON_MS, deadline)) await sleep(10);
+  }
+
+  return {
+    drain: () => drain(false).then(awaitLastBeacons),
+    async end() {
+      await drain(false);
+      await drain(true);
+      await awaitLastBeacons();
+    },
+  };
+}
