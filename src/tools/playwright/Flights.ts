@@ -19,7 +19,7 @@ export class Flights {
   hasLibrary = false;
   /** How many requests have succeeded that a library may have waited for. */
   landings = 0;
-  private deadlines = new Map<Request, number>();
+  private deadlines = new Map<Request | "page", number>();
   private recent: Call[] = [];
   private lastActiveAt = 0;
 
@@ -54,6 +54,13 @@ export class Flights {
       now >= this.lastActiveAt + quietMs &&
       Array.from(this.deadlines.values()).every((deadline) => now > deadline);
     return until(() => !this.hasLibrary || Date.now() > end || isQuiet(Date.now()));
+  }
+
+  /** For a leaving page's work between two requests. */
+  setPageBusy(isBusy: boolean): void {
+    this.lastActiveAt = Date.now();
+    if (isBusy) this.deadlines.set("page", Date.now() + SCRIPT_WAIT_MS);
+    else this.deadlines.delete("page");
   }
 
   private add(request: Request, isAnalytics: boolean): void {

@@ -1,11 +1,12 @@
 // The listener's part inside each page of a context.
 import { EventEmitter } from "node:events";
 import type { BrowserContext, Frame } from "./context.js";
-import { createDrainer } from "./inPage/createDrainer.js";
+import { createDrainer, type Leaving } from "./inPage/createDrainer.js";
 import { hideAutomation } from "./inPage/hideAutomation.js";
 import { intercept } from "./inPage/intercept.js";
 import { watchCalls, type Blocked, type Call } from "./inPage/watchCalls.js";
 import { watchInput, type Mark } from "./inPage/watchInput.js";
+import { watchReads } from "./inPage/watchReads.js";
 import { watchTimers } from "./inPage/watchTimers.js";
 
 const BINDING = "__avoInspectorTell";
@@ -16,8 +17,9 @@ const SCRIPT = `if (!${DRAINER}) {
   const later = setTimeout.bind(globalThis);
   const calls = (${watchCalls})(intercept, tell);
   const timers = (${watchTimers})(intercept, calls.awaitsSettings);
+  const isReading = (${watchReads})(intercept);
   (${watchInput})(intercept, tell);
-  ${DRAINER} = (${createDrainer})(timers, calls, later);
+  ${DRAINER} = (${createDrainer})({ timers, calls, isReading, later, tell });
 }`;
 /** A frame that stands in a dialog, or has not begun to load, does not answer. */
 const FRAME_TIMEOUT_MS = 2500;
@@ -50,7 +52,7 @@ async function install(context: BrowserContext, script: string): Promise<void> {
 export async function installAgent(
   context: BrowserContext,
   hidesAutomation: boolean,
-  onMessage: (message: Mark | Blocked) => void,
+  onMessage: (message: Mark | Blocked | Leaving) => void,
 ): Promise<void> {
   const isFirst = !inboxes.has(context);
   const inbox = inboxes.get(context) ?? new EventEmitter().setMaxListeners(0);

@@ -10,7 +10,7 @@ import { Timeline } from "./Timeline.js";
 /** A page that never stops tracking is left after this time. */
 const MAX_DRAIN_MS = 5000;
 /** How long a navigation waits for a library that has more to send. */
-const MAX_HOLD_MS = 1000;
+const MAX_HOLD_MS = 1500;
 /** From a library's answer to its next request. */
 const NEXT_REQUEST_MS = 25;
 /** From a page's end to the last of its beacons. */
@@ -60,6 +60,7 @@ export async function watchContext(context: BrowserContext, options: WatchOption
     listener.ready,
     installAgent(context, options.hideAutomation, (message) => {
       if ("blockedUrl" in message) return listener.takeBlocked(message);
+      if ("isBusy" in message) return flights.setPageBusy(message.isBusy);
       timeline.add(message);
     }),
   ]);

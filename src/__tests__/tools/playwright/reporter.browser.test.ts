@@ -127,7 +127,7 @@ describeInChromium("the reporter", () => {
     );
     setUp({}, {}, 'import { test } from "@playwright/test"; test("plain", () => {});');
     expect(await suite.run()).toEqual(ends(1, /None of the 1 test had the fixture/));
-    expect((await suite.run("--list")).status).toBe(0);
+    expect(await suite.run("--list")).toEqual(ends(0, /Total: 1 test/));
   });
 
   test("a mistyped option, or a request that cannot be read, fails the run and no test", async () => {

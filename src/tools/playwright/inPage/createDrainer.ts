@@ -8,9 +8,24 @@ export interface Drainer {
   end(): void;
 }
 
-export function createDrainer(timers: Timers, calls: Calls, later: typeof setTimeout): Drainer {
+/** From a page that is about to leave: whether a library in it may have more to send. */
+export interface Leaving {
+  isBusy: boolean;
+}
+
+export interface DrainerParts {
+  timers: Timers;
+  calls: Calls;
+  isReading(): boolean;
+  /** The browser's own `setTimeout`. */
+  later: typeof setTimeout;
+  tell(message: Leaving): void;
+}
+
+export function createDrainer({ timers, calls, isReading, later, tell }: DrainerParts): Drainer {
   /** An app may set one timer after another for ever, so there is an end to waiting for them. */
   const [MAX_TURNS, MAX_TURNS_WITHOUT_LIBRARY] = [20, 2];
+  const MAX_READ_TURNS = 200;
   const MAX_STEPS = 1000;
   /** Enough for a library's longest chain of promises. */
   const QUIET_MICROTASKS = 1000;
@@ -26,14 +41,13 @@ export function createDrainer(timers: Timers, calls: Calls, later: typeof setTim
   }
 
   async function settle(turns: number, waitsForReads: boolean): Promise<void> {
-    do {
+    let readTurns = MAX_READ_TURNS;
+    for (let isBusy = true; isBusy;) {
       await runSteps();
       await nextTurn();
-    } while (
-      timers.has("step")
-        ? --turns > 0
-        : (waitsForReads && calls.isReading()) || (timers.has("soon") && --turns > 0)
-    );
+      const hasTimers = timers.has("step", "soon") && --turns > 0;
+      isBusy = hasTimers || (waitsForReads && isReading() && --readTurns > 0);
+    }
   }
 
   async function rescue(): Promise<void> {
@@ -47,7 +61,13 @@ export function createDrainer(timers: Timers, calls: Calls, later: typeof setTim
   addEventListener("pagehide", rescue, true);
   addEventListener("beforeunload", async () => {
     // The navigation may wait for a library's settings, after which its events follow.
-    for (let waited = 0; waited < LEAVING_MS; waited += 10) await rescue().then(() => nextTurn(10));
+    let wasBusy = false;
+    for (let waited = 0; waited < LEAVING_MS; waited += 5) {
+      await rescue();
+      const isBusy = isReading() || timers.has("step", "stranding");
+      if (isBusy !== wasBusy) tell({ isBusy: (wasBusy = isBusy) });
+      await nextTurn(5);
+    }
   });
 
   return {

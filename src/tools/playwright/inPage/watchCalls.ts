@@ -17,21 +17,19 @@ export interface Blocked {
 export interface Calls {
   /** Those of the last moments that the browser must report. */
   recent(): Call[];
-  isReading(): boolean;
   /** Whether Amplitude's request for settings has just failed. */
   awaitsSettings(): boolean;
   /** Lets Snowplow, which waits for each answer, send the rest of its queue from a leaving page. */
   setLeaving(isLeaving: boolean): void;
 }
 
-/** Follows the requests that the page's scripts make, and their reading of bodies. */
+/** Follows the requests that the page's scripts make. */
 export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => void): Calls {
   const RECENT_MS = 2000;
   const MAX_BODY_BYTES = 1_000_000;
   const { now } = Date;
   type Made = Call & { method: string; body?: unknown; hasFailed?: boolean; isBlocked?: boolean };
   let made: Made[] = [];
-  const reads = new Set<{ at: number }>();
   const answerers = new Set<() => void>();
   let isLeaving = false;
   let settingsFailedAt = 0;
@@ -106,18 +104,6 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
     return Reflect.apply(target, self, args);
   });
 
-  for (const owner of [Response.prototype, Blob.prototype]) {
-    for (const name of ["arrayBuffer", "blob", "json", "text"]) {
-      intercept(owner, name, (target, self, args) => {
-        const read = { at: now() };
-        reads.add(read);
-        return (Reflect.apply(target, self, args) as Promise<unknown>).finally(() =>
-          reads.delete(read),
-        );
-      });
-    }
-  }
-
   async function reportBlocked({ url, method, body }: Made): Promise<void> {
     const source = body instanceof Request ? body : new Response((body || "") as BodyInit);
     const bytes = new Uint8Array(
@@ -149,7 +135,6 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
       made
         .filter((call) => isRecent(call) && !call.hasFailed && call.url.startsWith("http"))
         .map(({ url, at }) => ({ url, at })),
-    isReading: () => [...reads].some(isRecent),
     awaitsSettings: () => now() - settingsFailedAt < 50,
     setLeaving(value) {
       isLeaving = value;
