@@ -19,7 +19,8 @@ export class Flights {
   hasLibrary = false;
   /** How many requests have succeeded that a library may have waited for. */
   landings = 0;
-  private deadlines = new Map<Request | "page", number>();
+  private deadlines = new Map<Request, number>();
+  private pageBusyUntil = 0;
   private recent: Call[] = [];
   private lastActiveAt = 0;
 
@@ -53,14 +54,15 @@ export class Flights {
     const isQuiet = (now: number) =>
       now >= this.lastActiveAt + quietMs &&
       Array.from(this.deadlines.values()).every((deadline) => now > deadline);
-    return until(() => !this.hasLibrary || Date.now() > end || isQuiet(Date.now()));
+    const isDone = (now: number) =>
+      now > end || (now > this.pageBusyUntil && (!this.hasLibrary || isQuiet(now)));
+    return until(() => isDone(Date.now()));
   }
 
   /** For a leaving page's work between two requests. */
   setPageBusy(isBusy: boolean): void {
     this.lastActiveAt = Date.now();
-    if (isBusy) this.deadlines.set("page", Date.now() + SCRIPT_WAIT_MS);
-    else this.deadlines.delete("page");
+    this.pageBusyUntil = isBusy ? Date.now() + VENDOR_WAIT_MS : 0;
   }
 
   private add(request: Request, isAnalytics: boolean): void {

@@ -11,6 +11,7 @@ import { printWarning } from "../report/terminal.js";
 import { matchHosts, type HostTest } from "../traffic/hosts.js";
 import { checkOptions, type OptionKinds } from "./checkOptions.js";
 import { EVENTS_ATTACHMENT, NOTES_ATTACHMENT, rulesOfReporter, type Notes } from "./handover.js";
+import { holdBack } from "./holdBack.js";
 import { narrowingOf } from "./narrowing.js";
 import { TrafficLog } from "./TrafficLog.js";
 import type { AnalyticsOptions, Traffic } from "./types.js";
@@ -25,11 +26,8 @@ const OPTIONS: OptionKinds<AnalyticsOptions> = {
 const FOLDER = ".analytics";
 const ignore = () => undefined;
 
-/** Makes an object's `close` wait for something first. */
-function beforeClose(subject: BrowserContext | Page, first: () => Promise<unknown>): void {
-  const close = subject.close.bind(subject);
-  subject.close = (options?: { reason?: string }) => first().then(() => close(options));
-}
+/** A page that is left for these makes no request, which could be held while its libraries send. */
+const LOCAL_URL = /^(about|data|blob|file):/;
 
 /** The first worker to make the file says it. */
 function sayNothingIsJudged({ config }: WorkerInfo): void {
@@ -150,8 +148,12 @@ export class Session {
     if (!watch) return undefined;
 
     context.on("close", () => this.watches.delete(context));
-    context.on("page", (page) => beforeClose(page, watch.drain));
-    beforeClose(context, async () => {
+    const onPage = (page: Page) => {
+      for (const name of ["close", "goBack"] as const) holdBack(page, name, watch.drain);
+      holdBack(page, "goto", (url) => (LOCAL_URL.test(String(url)) ? watch.drain() : undefined));
+    };
+    context.on("page", onPage).pages().forEach(onPage);
+    holdBack(context, "close", async () => {
       if (afterwards) return;
       await watch.end();
       afterwards = this.createLog();

@@ -1,8 +1,8 @@
 // The listener's part inside each page of a context.
-import { EventEmitter } from "node:events";
 import type { BrowserContext, Frame } from "./context.js";
 import { createDrainer, type Leaving } from "./inPage/createDrainer.js";
 import { hideAutomation } from "./inPage/hideAutomation.js";
+import { holdClose, type Closing } from "./inPage/holdClose.js";
 import { intercept } from "./inPage/intercept.js";
 import { watchCalls, type Blocked, type Call } from "./inPage/watchCalls.js";
 import { watchInput, type Mark } from "./inPage/watchInput.js";
@@ -13,19 +13,22 @@ const BINDING = "__avoInspectorTell";
 const DRAINER = 'globalThis[Symbol.for("avo-inspector")]';
 const SCRIPT = `if (!${DRAINER}) {
   const intercept = ${intercept};
-  const tell = (message) => void globalThis.${BINDING}?.(message).catch(() => {});
+  const tell = (message) => Promise.resolve(globalThis.${BINDING}?.(message)).catch(() => {});
   const later = setTimeout.bind(globalThis);
   const calls = (${watchCalls})(intercept, tell);
   const timers = (${watchTimers})(intercept, calls.awaitsSettings);
   const isReading = (${watchReads})(intercept);
   (${watchInput})(intercept, tell);
+  (${holdClose})(tell);
   ${DRAINER} = (${createDrainer})({ timers, calls, isReading, later, tell });
 }`;
 /** A frame that stands in a dialog, or has not begun to load, does not answer. */
 const FRAME_TIMEOUT_MS = 2500;
 
 const ignore = () => undefined;
-const inboxes = new WeakMap<BrowserContext, EventEmitter>();
+type Receiver = (message: Mark | Blocked | Leaving | Closing) => void | Promise<void>;
+/** A context takes the binding once, and may be watched more often. */
+const receiversOf = new WeakMap<BrowserContext, Receiver[]>();
 const silentFrames = new WeakSet<Frame>();
 
 async function inEachFrame<T>(context: BrowserContext, script: string): Promise<(T | undefined)[]> {
@@ -52,13 +55,13 @@ async function install(context: BrowserContext, script: string): Promise<void> {
 export async function installAgent(
   context: BrowserContext,
   hidesAutomation: boolean,
-  onMessage: (message: Mark | Blocked | Leaving) => void,
+  onMessage: Receiver,
 ): Promise<void> {
-  const isFirst = !inboxes.has(context);
-  const inbox = inboxes.get(context) ?? new EventEmitter().setMaxListeners(0);
-  inboxes.set(context, inbox.on("message", onMessage));
-  const tell = (_: unknown, message: unknown) => void inbox.emit("message", message);
-  if (isFirst) await context.exposeBinding(BINDING, tell);
+  const receivers = receiversOf.get(context) ?? [];
+  receiversOf.set(context, receivers);
+  const tell = async (_: unknown, message: unknown) =>
+    void (await Promise.all(receivers.map((receive) => receive(message as Mark))));
+  if (receivers.push(onMessage) === 1) await context.exposeBinding(BINDING, tell);
   await install(context, `${hidesAutomation ? `(${hideAutomation})();` : ""}${SCRIPT}; undefined`);
 }
 

@@ -33,7 +33,9 @@ export default class AnalyticsReporter implements Reporter {
   constructor(given: ReporterOptions = {}) {
     // Playwright adds options of its own.
     const { configDir = ".", _mode: mode } = recordIn(given);
-    const own = Object.entries(given).filter(([name]) => !/^(_|configDir$)/.test(name));
+    const own = Object.entries(given).filter(
+      ([name]) => !/^(_|(configDir|onlyFailures)$)/.test(name),
+    );
     const options = checkOptions(Object.fromEntries(own), OPTIONS, "avo-inspector's reporter");
     this.folder = String(configDir);
     this.isMerge = mode === "merge";

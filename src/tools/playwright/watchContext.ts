@@ -10,7 +10,7 @@ import { Timeline } from "./Timeline.js";
 /** A page that never stops tracking is left after this time. */
 const MAX_DRAIN_MS = 5000;
 /** How long a navigation waits for a library that has more to send. */
-const MAX_HOLD_MS = 1500;
+const MAX_HOLD_MS = 3000;
 /** From a library's answer to its next request. */
 const NEXT_REQUEST_MS = 25;
 /** From a page's end to the last of its beacons. */
@@ -45,7 +45,10 @@ export async function watchContext(context: BrowserContext, options: WatchOption
     beforeNavigation: () => flights.landed(MAX_HOLD_MS, NEXT_REQUEST_MS),
   });
   const flights: Flights = new Flights(context, listener.isAnalytics);
-  const onLeave = () => void (leftAt = Date.now());
+  function onLeave(): void {
+    leftAt = Date.now();
+    flights.setPageBusy(false);
+  }
   function onPage(page: Page): void {
     let hasContent = page.url() !== "about:blank";
     page.on("close", onLeave);
@@ -61,7 +64,8 @@ export async function watchContext(context: BrowserContext, options: WatchOption
     installAgent(context, options.hideAutomation, (message) => {
       if ("blockedUrl" in message) return listener.takeBlocked(message);
       if ("isBusy" in message) return flights.setPageBusy(message.isBusy);
-      timeline.add(message);
+      if ("isClosing" in message) return drain(false);
+      return timeline.add(message);
     }),
   ]);
 

@@ -9,10 +9,11 @@ const ENDINGS = {
   stays: "await track(page);",
   follows_link: 'await track(page, `location.href = "/thanks"`); await page.waitForURL("/thanks");',
   reloads: "await track(page); await page.reload();",
-  goes_blank: 'await started(); await track(page); await page.goto("about:blank");',
+  goes_back: "await track(page); await page.goBack();",
+  goes_blank: 'await track(page); await page.goto("about:blank");',
   closes_page: "await track(page); await page.close();",
   opens_popup: "await track(await popup());",
-  popup_closes: `await started(); const other = await popup(); await started();
+  popup_closes: `const other = await popup();
     await Promise.all([other.waitForEvent("close"), track(other, "close()").catch(() => {})]);`,
   own_context:
     "const other = await browser.newPage(); await other.goto(page.url()); await track(other); await other.close();",
@@ -24,14 +25,12 @@ describeInChromium("the fixture, with the real libraries", () => {
 
   test("sees every event that a library had accepted, however a test ends", async () => {
     const tests = Object.entries(ENDINGS).map(
-      ([name, body]) => `test("${name}", async ({ page, browser, traffic }) => {
+      ([name, body]) => `test("${name}", async ({ page, browser }) => {
         const track = (page, then = "") => page.evaluate(\`[1, 2, 3].forEach((n) => track("${name}", { n })); \${then}\`);
         const popup = async () => {
           const [other] = await Promise.all([page.waitForEvent("popup"), page.click("#help")]);
           return other.waitForLoadState().then(() => other);
         };
-        // A library that is still starting has accepted nothing, and nothing can hold these pages back.
-        const started = () => traffic.issues();
         await page.goto("/");
         ${body}
       });`,

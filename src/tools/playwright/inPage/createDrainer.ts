@@ -29,7 +29,7 @@ export function createDrainer({ timers, calls, isReading, later, tell }: Drainer
   const MAX_STEPS = 1000;
   /** Enough for a library's longest chain of promises. */
   const QUIET_MICROTASKS = 1000;
-  const LEAVING_MS = 1500;
+  const [LEAVING_TURNS, IDLE_TURNS] = [600, 3];
   const nextTurn = (ms = 0) => new Promise((resolve) => later(resolve, ms));
 
   /** It ends within the current task, so that a leaving page gets through it. */
@@ -59,15 +59,17 @@ export function createDrainer({ timers, calls, isReading, later, tell }: Drainer
     calls.setLeaving(false);
   }
   addEventListener("pagehide", rescue, true);
+  // The navigation waits for this, since a library that is still starting has its events to come.
   addEventListener("beforeunload", async () => {
-    // The navigation may wait for a library's settings, after which its events follow.
-    let wasBusy = false;
-    for (let waited = 0; waited < LEAVING_MS; waited += 5) {
+    if (location.href === "about:blank") return;
+    tell({ isBusy: true });
+    for (let turn = 0, idle = 0; turn < LEAVING_TURNS && idle < IDLE_TURNS; turn++) {
       await rescue();
-      const isBusy = isReading() || timers.has("step", "stranding");
-      if (isBusy !== wasBusy) tell({ isBusy: (wasBusy = isBusy) });
-      await nextTurn(5);
+      const isBusy = isReading() || calls.isWaiting() || timers.has("step", "stranding");
+      idle = isBusy || (turn < MAX_TURNS && timers.has("soon")) ? 0 : idle + 1;
+      await nextTurn(idle ? 0 : 5);
     }
+    tell({ isBusy: false });
   });
 
   return {

@@ -19,6 +19,8 @@ export interface Calls {
   recent(): Call[];
   /** Whether Amplitude's request for settings has just failed. */
   awaitsSettings(): boolean;
+  /** Whether a library awaits an answer, behind which it may hold events. */
+  isWaiting(): boolean;
   /** Lets Snowplow, which waits for each answer, send the rest of its queue from a leaving page. */
   setLeaving(isLeaving: boolean): void;
 }
@@ -27,10 +29,14 @@ export interface Calls {
 export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => void): Calls {
   const RECENT_MS = 2000;
   const MAX_BODY_BYTES = 1_000_000;
+  /** Amplitude's, Segment's and RudderStack's settings and events. */
+  const AWAITED =
+    /amplitude\.com\/|\/2\/httpapi|\/v1\/([tbpi]|projects\/\w+\/settings)$|\/sourceConfig\//;
   const { now } = Date;
   type Made = Call & { method: string; body?: unknown; hasFailed?: boolean; isBlocked?: boolean };
   let made: Made[] = [];
   const answerers = new Set<() => void>();
+  const awaited = new Set<Call>();
   let isLeaving = false;
   let settingsFailedAt = 0;
 
@@ -67,6 +73,7 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
     );
     if (!(sent instanceof Object) || !("then" in sent)) return sent;
     const isSettings = /^https:\/\/sr-client-cfg\.(eu\.)?amplitude\.com\//.test(call.url);
+    if (AWAITED.test(call.url)) awaited.add(call);
 
     return new Promise((resolve, reject) => {
       const answer = () => resolve(new Response("{}"));
@@ -81,7 +88,10 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
         call.hasFailed = true;
         reject(error);
       };
-      (sent as Promise<Response>).then(onAnswer, onFailure).then(() => answerers.delete(answer));
+      (sent as Promise<Response>).then(onAnswer, onFailure).then(() => {
+        answerers.delete(answer);
+        awaited.delete(call);
+      });
     });
   });
   intercept(Navigator.prototype, "sendBeacon", (target, self, args) => {
@@ -136,6 +146,7 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
         .filter((call) => isRecent(call) && !call.hasFailed && call.url.startsWith("http"))
         .map(({ url, at }) => ({ url, at })),
     awaitsSettings: () => now() - settingsFailedAt < 50,
+    isWaiting: () => [...awaited].some(isRecent),
     setLeaving(value) {
       isLeaving = value;
       if (isLeaving) answerers.forEach((answer) => answer());
