@@ -29,6 +29,7 @@ const LIBRARIES = {
   snowplow: `
     const snowplow = require("@snowplow/browser-tracker");
     snowplow.newTracker("t", "https://collector.example");
+    self.trackPage = () => snowplow.trackPageView();
     trackers.push((name, data) => snowplow.trackSelfDescribingEvent({ event: { schema: "iglu:com.shop/" + name + "/jsonschema/1-0-0", data } }));`,
   // gtag.js may not be copied. This holds a batch as it was seen to: for 5 s, or until the page leaves.
   ga4: `

@@ -16,13 +16,15 @@ export const INSPECTION_OPTIONS = {
   plan: { type: "string", multiple: true },
   "private-key": { type: "string" },
   "personal-data": { type: "boolean" },
+  audit: { type: "boolean" },
 } as const;
 
 export const PLAN_HELP =
   "  --plan FILE         A tracking plan as JSON or YAML, or a folder of them. May be repeated.";
 export const INSPECTION_HELP = `${PLAN_HELP}
   --private-key FILE  Decrypts values, so that every rule can be checked
-  --personal-data     Report e-mail addresses, payment card numbers and JWTs`;
+  --personal-data     Report e-mail addresses, payment card numbers and JWTs
+  --audit             Report duplicates, broken values, and what a vendor cuts or refuses`;
 
 async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
   const decrypt = await readPrivateKey(keyPath);
@@ -54,6 +56,7 @@ export async function openInspection(options: {
   plan?: string[];
   "private-key"?: string;
   "personal-data"?: boolean;
+  audit?: boolean;
 }): Promise<Inspection> {
   const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
   const warn = createWarn(printWarning);
@@ -61,6 +64,7 @@ export async function openInspection(options: {
     plan: await openPlan(plan),
     reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
     findsPersonalData,
+    audits: options.audit,
     warn,
   });
 }

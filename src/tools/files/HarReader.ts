@@ -2,12 +2,13 @@
 import { isRecord, type Json } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { plural } from "../report/terminal.js";
-import type { TrafficSink } from "../traffic/event.js";
+import type { TrafficEvent, TrafficSink } from "../traffic/event.js";
 import type { HostTest } from "../traffic/hosts.js";
 import { POSTHOG_HINT } from "../traffic/posthog.js";
 import { RequestReader, type Problem } from "../traffic/RequestReader.js";
 import { recordIn } from "../traffic/vendor.js";
 import { readHarRequest, type Har } from "./harRequest.js";
+import { PageLoads } from "./PageLoads.js";
 
 const ATTACH = 'record the HAR with content: "attach"';
 const LISTENER = "watch the page with avo-inspector/playwright, which gets every body";
@@ -19,6 +20,7 @@ function isForwarded(entry: Json, response: Json): boolean {
 
 export class HarReader {
   private requests: RequestReader;
+  private pageLoads = new PageLoads();
   private hasAttached = false;
   /** Playwright writes a `postData` without content for a body that it had, and was told not to keep. */
   private hasOmitted = false;
@@ -48,8 +50,10 @@ export class HarReader {
       this.requests.read(undefined);
       return this.requests.addProblem(error.message);
     }
+    this.pageLoads.add(entry);
+    const annotate = (event: TrafficEvent) => this.pageLoads.annotate(event, entry);
     const taken = this.requests.read(
-      request && Object.assign(request, { isForwarded: isForwarded(entry, response) }),
+      request && Object.assign(request, { isForwarded: isForwarded(entry, response), annotate }),
     );
     const failure = String(response._error ?? response._failureText);
     if (/(\b|_)csp\b/i.test(failure)) taken?.refuse("CSP");

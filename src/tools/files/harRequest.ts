@@ -14,6 +14,9 @@ export interface Har {
 
 const records = (list: unknown) => (Array.isArray(list) ? list.filter(isRecord) : []);
 
+export const headerOf = (headers: unknown, wanted: string) =>
+  records(headers).find(({ name }) => String(name).toLowerCase() === wanted)?.value;
+
 /** Whoever made the HAR chose this name, so neither it nor a link may lead out of the folder. */
 function readAttached(name: string, harPath: string): Buffer {
   const isOutside = (path: string) => path.split(sep)[0] === ".." || isAbsolute(path);
@@ -65,8 +68,7 @@ export function readHarRequest(request: unknown, har: Har): TrafficRequest | und
   }
   const { postData, headers, bodySize } = request;
   const url = attempt(() => new URL(request.url as string));
-  const header = (wanted: string) =>
-    records(headers).find(({ name }) => String(name).toLowerCase() === wanted)?.value;
+  const header = (name: string) => headerOf(headers, name);
   const form = isRecord(postData) ? postData : {};
   const length = Number(bodySize) > 0 ? bodySize : header("content-length");
   let bytes: Buffer | undefined;

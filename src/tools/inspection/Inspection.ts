@@ -6,11 +6,20 @@ import type { Refusal, TrafficEvent, TrafficSink } from "../traffic/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
 import { isPagePing } from "../traffic/snowplow.js";
+import { Audit, AUDIT_CODES } from "./audit/Audit.js";
+import { notDelivered } from "./audit/notDelivered.js";
 import { Coverage } from "./Coverage.js";
 import { DriftFinder } from "./DriftFinder.js";
 import { DRIFT_CODE, type IsListed } from "./driftIssues.js";
 import { fitToPlan } from "./fitToPlan.js";
-import { combine, IssueList, MAX_ISSUES, type Finding, type Issue } from "./IssueList.js";
+import {
+  combine,
+  IssueList,
+  MAX_ISSUES,
+  type Finding,
+  type Issue,
+  type TimedIssue,
+} from "./IssueList.js";
 import { LeftOut } from "./LeftOut.js";
 import { redact } from "./personalData.js";
 import { findInEvent, hideNames } from "./personalDataIssues.js";
@@ -23,6 +32,7 @@ export interface InspectionOptions {
   plan?: Plan;
   reveal?: Reveal;
   findsPersonalData?: boolean;
+  audits?: boolean;
   /** It must say each thing once. */
   warn: Warn;
 }
@@ -49,6 +59,7 @@ export class Inspection implements TrafficSink {
   coverage!: Coverage;
   leftOut!: LeftOut;
   refusals!: Refusals;
+  private audit!: Audit;
   private issueList!: IssueList;
   /** One for each source: an action has another shape for each vendor that it goes to. */
   private drift!: Map<string, DriftFinder>;
@@ -67,12 +78,14 @@ export class Inspection implements TrafficSink {
       // These were against whatever came first.
       ...this.issueList.all.filter(({ issue }) => !DRIFT_CODE.test(issue.code)),
       ...Array.from(this.drift.values()).flatMap((finder) => finder.issues(isListed)),
+      ...this.undelivered(),
     ]);
     if (issues.length > MAX_ISSUES) this.onFull();
     return issues.slice(0, MAX_ISSUES);
   }
 
   seeks(code: string): boolean {
+    if (AUDIT_CODES.includes(code)) return !!this.options.audits;
     return code !== "PersonalData" || !!this.options.findsPersonalData;
   }
 
@@ -80,6 +93,9 @@ export class Inspection implements TrafficSink {
     this.eventCount = 0;
     this.isFull = false;
     this.issueList = new IssueList(() => this.onFull());
+    this.audit = new Audit(!!this.options.audits, (name, finding) =>
+      this.issueList.retract(this.show(name), finding),
+    );
     this.coverage = new Coverage();
     this.leftOut = new LeftOut();
     this.refusals = new Refusals();
@@ -98,14 +114,35 @@ export class Inspection implements TrafficSink {
       return undefined;
     }
     const meant = fitToPlan(sent, this.plan);
-    const isSearched = meant || this.options.findsPersonalData;
+    const isSearched = meant || this.options.findsPersonalData || this.isAudited(sent);
     const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
     this.record?.(toRecord(sent, new Date()));
     if (!meant) this.leftOut.add(sent);
-    return event && this.inspect(event, !meant);
+    return event && this.inspect(sent, event, !meant);
   }
 
-  private inspect(event: ReceivedEvent, isLeftOut: boolean): Inspected {
+  /** How many of the libraries' own events were looked at beside the app's. */
+  get auditedOwnCount(): number {
+    return this.options.audits ? this.leftOut.count : 0;
+  }
+
+  private isAudited({ envelope }: TrafficEvent): boolean {
+    return !!(this.options.audits || envelope?.withoutConsent);
+  }
+
+  private show(name: string): string {
+    return this.options.findsPersonalData ? redact(name) : name;
+  }
+
+  private undelivered(): TimedIssue[] {
+    const list = new IssueList(() => this.onFull());
+    for (const refusal of this.options.audits ? this.refusals.all : []) {
+      list.add(this.show(refusal.eventName), [notDelivered(refusal)], this.now + 1);
+    }
+    return list.all;
+  }
+
+  private inspect(sent: TrafficEvent, event: ReceivedEvent, isLeftOut: boolean): Inspected {
     const { eventName, iglu, values, limit } = event;
     if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
     this.now++;
@@ -113,6 +150,7 @@ export class Inspection implements TrafficSink {
     if (isPagePing(event) && !spec?.candidates.length) spec = undefined;
     const violations = spec ? validateEvent(spec, event).violations : [];
     let findings: Finding[] = isLeftOut ? [] : [...violations, ...this.findDrift(event, spec)];
+    if (this.isAudited(sent)) findings.push(...this.audit.findIn(sent, event));
     let name = eventName;
 
     if (this.options.findsPersonalData) {
@@ -149,7 +187,7 @@ export class Inspection implements TrafficSink {
     if (!this.drift.has(source)) {
       const finder = new DriftFinder({
         isBlankVague: source === "ga4",
-        show: this.options.findsPersonalData ? redact : String,
+        show: (name) => this.show(name),
         onFull: () => this.options.warn("There are too many names; further ones are not compared."),
       });
       this.drift.set(source, finder);

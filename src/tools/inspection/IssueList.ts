@@ -78,6 +78,13 @@ export class IssueList {
     return Array.from(this.issues.values());
   }
 
+  /** Takes back one event's finding. */
+  retract(name: string, finding: Finding): void {
+    const key = keyOf({ ...finding, eventName: clip(name) });
+    const issue = this.issues.get(key)?.issue;
+    if (issue && !--issue.count) this.issues.delete(key);
+  }
+
   /** Counts the findings of the event numbered `now`, and gives the issues that are new. */
   add(name: string, findings: Finding[], now: number): Issue[] {
     const eventName = clip(name);

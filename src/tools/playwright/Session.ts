@@ -64,6 +64,7 @@ export class Session {
     const session = new Session({
       plan,
       findsPersonalData: rules?.personalData,
+      audits: rules?.audit,
       warn: createWarn(printWarning),
     });
     // For the contexts that `beforeAll` makes.
@@ -99,6 +100,7 @@ export class Session {
     const notes: Notes = {
       requestCount,
       problem: problems.length ? [problems[0].text, problems.length] : undefined,
+      checksConsent: log.checksConsent,
       mistake: this.mistake,
       warnings: log.warnings,
       shard: test.config.shard,

@@ -1,11 +1,12 @@
 // Which tests had each issue, and on which pages.
 import { attempt } from "../../safely.js";
+import { notDelivered } from "../inspection/audit/notDelivered.js";
 import { DRIFT_CODE } from "../inspection/driftIssues.js";
 import type { Inspected } from "../inspection/Inspection.js";
 import { clip, keyOf, MAX_ISSUES, type Issue, type IssueName } from "../inspection/IssueList.js";
 import { redact } from "../inspection/personalData.js";
 import { plural } from "../report/terminal.js";
-import type { Envelope } from "../traffic/event.js";
+import type { Envelope, Refusal } from "../traffic/event.js";
 import type { WatchedTest } from "./Run.js";
 
 const MAX_TESTS = 10;
@@ -39,6 +40,14 @@ export class Traces {
       keyOf({ ...finding, eventName, propertyName: clip(finding.propertyName) }),
     );
     for (const key of [keyOfEvent(eventName), ...keys]) this.note(key, test, event.envelope);
+  }
+
+  addRefusal(test: WatchedTest, refusal: Refusal): void {
+    this.note(
+      keyOf({ ...notDelivered(refusal), eventName: clip(refusal.eventName) }),
+      test,
+      refusal.envelope,
+    );
   }
 
   linesFor(issue: Issue): string[] {

@@ -17,6 +17,9 @@ const MAX_NAMED = 50;
 export class TrafficLog {
   readonly inspection: Inspection;
   readonly requests: RequestReader;
+  /** Whether `withoutConsent` was used, in which no event is the wanted result. */
+  checksConsent = false;
+  private openWithoutConsent = 0;
   private events: SeenEvent[] = [];
   private arrivals = new EventEmitter().setMaxListeners(0);
 
@@ -59,10 +62,30 @@ export class TrafficLog {
       events: this.events,
       waitFor: (name, options) => this.waitFor(name, options),
       issues: () => drain().then(() => this.issues()),
+      withoutConsent: (steps) => this.withoutConsent(steps, drain),
     };
   }
 
+  private async withoutConsent<T>(
+    steps: () => T | Promise<T>,
+    drain: () => Promise<unknown>,
+  ): Promise<T> {
+    if (typeof steps !== "function")
+      throw new TypeError("withoutConsent needs a function with the steps.");
+    // What was tracked before is not to be blamed.
+    await drain();
+    this.checksConsent = true;
+    this.openWithoutConsent++;
+    try {
+      return await steps();
+    } finally {
+      await drain();
+      this.openWithoutConsent--;
+    }
+  }
+
   private add(sent: TrafficEvent): void {
+    if (this.openWithoutConsent) sent.envelope!.withoutConsent = true;
     const inspected = this.inspection.onEvent(sent);
     if (!inspected || inspected.isLeftOut) return;
     const { eventName, values, source } = inspected.event;

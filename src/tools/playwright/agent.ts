@@ -26,7 +26,10 @@ const SCRIPT = `if (!${DRAINER}) {
 const FRAME_TIMEOUT_MS = 2500;
 
 const ignore = () => undefined;
-type Receiver = (message: Mark | Blocked | Leaving | Closing) => void | Promise<void>;
+type Receiver = (
+  message: Mark | Blocked | Leaving | Closing,
+  page: unknown,
+) => void | Promise<void>;
 /** A context takes the binding once, and may be watched more often. */
 const receiversOf = new WeakMap<BrowserContext, Receiver[]>();
 const silentFrames = new WeakSet<Frame>();
@@ -59,8 +62,8 @@ export async function installAgent(
 ): Promise<void> {
   const receivers = receiversOf.get(context) ?? [];
   receiversOf.set(context, receivers);
-  const tell = async (_: unknown, message: unknown) =>
-    void (await Promise.all(receivers.map((receive) => receive(message as Mark))));
+  const tell = async ({ page }: { page: unknown }, message: unknown) =>
+    void (await Promise.all(receivers.map((receive) => receive(message as Mark, page))));
   if (receivers.push(onMessage) === 1) await context.exposeBinding(BINDING, tell);
   await install(context, `${hidesAutomation ? `(${hideAutomation})();` : ""}${SCRIPT}; undefined`);
 }

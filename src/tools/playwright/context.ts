@@ -50,7 +50,7 @@ export interface BrowserContext {
   addInitScript(script: string): Promise<unknown>;
   exposeBinding(
     name: string,
-    callback: (source: unknown, message: unknown) => void,
+    callback: (source: { page: unknown }, message: unknown) => void,
   ): Promise<unknown>;
   route(
     url: string | ((url: URL) => boolean),

@@ -11,6 +11,7 @@ export interface Notes {
   requestCount: number;
   /** The first analytics request that could not be read, and how many there were. */
   problem?: [text: string, count: number];
+  checksConsent?: boolean;
   /** An error in the fixture's options. */
   mistake?: string;
   warnings: string[];
@@ -23,6 +24,7 @@ export interface Notes {
 export interface Rules {
   plans: string[];
   personalData?: boolean;
+  audit?: boolean;
 }
 
 const VARIABLE = "AVO_INSPECTOR_REPORTER";

@@ -28,6 +28,7 @@ export async function inspectTraffic(
     {
       plan: await readPlanFiles([options.plan ?? []].flat()),
       findsPersonalData: options.personalData,
+      audits: options.audit,
       warn: createWarn(printWarning),
     },
     matchHosts([options.ignoreHosts ?? []].flat()),

@@ -11,7 +11,8 @@ import { resultOf, TOO_MANY_FOR_BASELINE } from "../inspection/verdict.js";
 import { formatReport, refusalWarning } from "../report/report.js";
 import { appendStepSummary } from "../report/stepSummary.js";
 import { printWarning } from "../report/terminal.js";
-import type { Run } from "./Run.js";
+import type { Refusal } from "../traffic/event.js";
+import type { Run, WatchedTest } from "./Run.js";
 import { snapshotPlan } from "./snapshotPlan.js";
 import { Traces } from "./Traces.js";
 import type { ReporterOptions } from "./types.js";
@@ -61,15 +62,26 @@ export async function judgeRun(
   const baseline =
     settings.baseline === undefined ? undefined : await openBaseline(settings.baseline);
   const plan = await readPlanFiles(hasEvents ? plans : plans.filter(existsSync));
-  const inspection = new Inspection({ plan, findsPersonalData: settings.personalData, warn });
+  const inspection = new Inspection({
+    plan,
+    findsPersonalData: settings.personalData,
+    audits: settings.audit,
+    warn,
+  });
   const traces = new Traces();
+  const refusedIn = new WeakMap<Refusal, WatchedTest>();
   const badInput = await run.read((test) => ({
     onEvent(event) {
       const inspected = inspection.onEvent(event);
       if (inspected) traces.add(test, inspected);
     },
-    onRefusal: (refusal) => inspection.onRefusal(refusal),
+    onRefusal(refusal) {
+      inspection.onRefusal(refusal);
+      refusedIn.set(refusal, test);
+    },
   }));
+  for (const refusal of inspection.refusals.all)
+    traces.addRefusal(refusedIn.get(refusal)!, refusal);
   const refused = refusalWarning(inspection.refusals.all);
   if (refused) warn(refused);
 
@@ -82,11 +94,14 @@ export async function judgeRun(
 
   let failure = badInput?.message ?? snapshot.failure;
   if (baseline && inspection.isFull) failure ??= TOO_MANY_FOR_BASELINE.message;
-  if (!inspection.eventCount) {
+  // Without a plan, an audit of page views alone is a check too.
+  if (!inspection.eventCount && (plans.length || !result.ownCount)) {
     const nothing = `No analytics event came. ${run.describe()}${inspection.leftOut.note}`;
     // The other shards may have them, and a part of the suite may have no page at all.
+    const withPages = run.watched.filter(({ notes }) => notes.requestCount);
     const isExcused =
-      run.isShard || (!!run.excuse && run.watched.every(({ notes }) => !notes.requestCount));
+      run.isShard ||
+      (withPages.length ? withPages.every(({ notes }) => notes.checksConsent) : !!run.excuse);
     if (isExcused) warn(nothing);
     else failure ??= nothing;
   }

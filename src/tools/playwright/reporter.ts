@@ -15,6 +15,7 @@ const OPTIONS: OptionKinds<ReporterOptions> = {
   plan: "a text or a list of them",
   baseline: "a path",
   personalData: "true or false",
+  audit: "true or false",
   requireAll: "true or false",
   record: "a path",
 };

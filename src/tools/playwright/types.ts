@@ -15,6 +15,8 @@ export interface ReporterOptions {
   baseline?: string;
   /** Reports e-mail addresses, payment card numbers and JWTs. */
   personalData?: boolean;
+  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
+  audit?: boolean;
   /** Whether a planned event that never came fails a whole run. It does by default. */
   requireAll?: boolean;
   /** A file for this run's events, for `check` and `draft`. */
@@ -28,6 +30,8 @@ export interface TrafficOptions extends AnalyticsOptions {
   record?: string;
   /** Reports e-mail addresses, payment card numbers and JWTs. */
   personalData?: boolean;
+  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
+  audit?: boolean;
 }
 
 export interface SeenEvent {
@@ -41,7 +45,7 @@ export interface TrafficIssue {
   code: string;
   eventName: string;
   propertyName?: string;
-  /** For personal data: `"email"`, `"card"` or `"jwt"`. */
+  /** Tells apart the issues of one code at one place, such as `"email"` and `"card"`. */
   kind?: string;
   message: string;
   count: number;
@@ -64,4 +68,6 @@ export interface Traffic {
    * unreadable, it rejects, with them in `issues`.
    */
   issues(): Promise<TrafficIssue[]>;
+  /** Runs the steps, and makes each event that is tracked in them a `TrackedWithoutConsent` issue. */
+  withoutConsent<T>(steps: () => T | Promise<T>): Promise<T>;
 }

@@ -61,11 +61,11 @@ export async function watchContext(context: BrowserContext, options: WatchOption
   context.pages().forEach(onPage);
   await Promise.all([
     listener.ready,
-    installAgent(context, options.hideAutomation, (message) => {
+    installAgent(context, options.hideAutomation, (message, page) => {
       if ("blockedUrl" in message) return listener.takeBlocked(message);
       if ("isBusy" in message) return flights.setPageBusy(message.isBusy);
       if ("isClosing" in message) return drain(false);
-      return timeline.add(message);
+      return timeline.add(message, page);
     }),
   ]);
 

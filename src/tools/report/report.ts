@@ -5,9 +5,10 @@ import type { Result } from "../inspection/verdict.js";
 import type { Refusal } from "../traffic/event.js";
 import { listSome, plural } from "./terminal.js";
 
-export function totalLine({ issues, eventCount, baseline }: Result): string {
+export function totalLine({ issues, eventCount, ownCount, baseline }: Result): string {
   const noun = baseline ? "new issue" : "issue";
-  return `${issues.length ? plural(issues.length, noun) : `No ${noun}s`} in ${plural(eventCount, "event")}.`;
+  const own = ownCount ? `, and ${ownCount.toLocaleString("en")} of the libraries' own` : "";
+  return `${issues.length ? plural(issues.length, noun) : `No ${noun}s`} in ${plural(eventCount, "event")}${own}.`;
 }
 
 export function baselineLine({ known, gone }: Comparison): string {

@@ -49,8 +49,8 @@ export class RequestReader {
   private found: (Problem & { twinKey?: string; isForwarded?: boolean; lookalike?: string })[] = [];
   /** How many requests were read, and how many of those were forwarded, by their twins' key. */
   private twins = new Map<string, { read: number; forwarded: number }>();
-  /** The ids of the events in each body that is about to be sent on to another URL. */
-  private redirected = new Map<string, unknown[]>();
+  /** The ids of the events in each body that may be sent once more, after a redirect or a failure. */
+  private resent = new Map<string, unknown[]>();
 
   constructor(
     private sink: TrafficSink,
@@ -89,7 +89,8 @@ export class RequestReader {
     if (!decoded) return undefined;
     const { vendor } = decoded;
     const events: TrafficEvent[] = [];
-    const bodyKey = () => digest(request.body ?? "");
+    let hasMadeIds = false;
+    const bodyKey = () => digest(request.body?.length ? request.body : request.url.search);
 
     if ("error" in decoded) {
       this.noteUnreadable(request, decoded);
@@ -98,10 +99,11 @@ export class RequestReader {
     } else if (decoded.items.length) {
       this.note(vendor);
       this.noteRead(request);
-      const earlierIds = this.redirected.size ? this.takeRedirected(bodyKey()) : [];
+      const earlierIds = this.resent.size ? this.takeResent(bodyKey()) : [];
       const take = (event: TrafficEvent) => {
         (event.envelope ??= {}).host = request.url.host;
         // So that a refusal can name it.
+        hasMadeIds ||= !event.id;
         event.id ||= earlierIds[events.length] ?? randomUUID();
         request.annotate?.(event);
         this.sink.onEvent(event);
@@ -118,25 +120,26 @@ export class RequestReader {
           source,
           eventName,
           id,
-          envelope: { host: envelope!.host },
+          envelope: { host: envelope!.host, url: envelope!.url, page: envelope!.page },
           refusedBy,
         });
       }
     };
     const onStatus = (status: number) => {
-      if (status >= 400) refuse(status);
-      else if (status === 307 || status === 308)
-        this.redirected.set(
+      if (hasMadeIds && status >= 307 && this.resent.size < MAX_REMEMBERED) {
+        this.resent.set(
           bodyKey(),
           events.map(({ id }) => id),
         );
+      }
+      if (status >= 400) refuse(status);
     };
     return { vendor, refuse, onStatus };
   }
 
-  private takeRedirected(bodyKey: string): unknown[] {
-    const ids = this.redirected.get(bodyKey) ?? [];
-    this.redirected.delete(bodyKey);
+  private takeResent(bodyKey: string): unknown[] {
+    const ids = this.resent.get(bodyKey) ?? [];
+    this.resent.delete(bodyKey);
     return ids;
   }
 

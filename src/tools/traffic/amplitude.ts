@@ -2,7 +2,7 @@ import { isRecord, type Json } from "../../json.js";
 import { attempt } from "../../safely.js";
 import { parseBody, textOf } from "./body.js";
 import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
-import { retryKey, splitOwn, type TrafficRequest, type Vendor } from "./vendor.js";
+import { retryKey, splitOwn, timeIn, type TrafficRequest, type Vendor } from "./vendor.js";
 
 const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
 const PAGE_KEYS: Vendor["pageKeys"] = [
@@ -36,6 +36,13 @@ export const amplitude: Vendor = {
   marks:
     /"event_type"[^]{0,2000}"(insert_id|event_properties)"|^\{\s*"api_key"\s*:\s*"[^"]*",\s*"events"/,
   pageKeys: PAGE_KEYS,
+  limits: {
+    eventName: [1024, "cuts it"],
+    text: [1024, "cuts it"],
+    shortestId: [5, "removes it, unless minIdLength allows it"],
+    requestBytes: [1024 * 1024, "refuses it"],
+    requestEvents: [2000, "refuses it"],
+  },
 
   itemsOf(body, sign) {
     if (!isRecord(body)) return undefined;
@@ -63,7 +70,16 @@ export const amplitude: Vendor = {
       ...splitOwn(all, isOwnKey),
       // The second is its name in exports, and the third in `amplitude-js`.
       id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
-      envelope: { url, referrer, title, userId: item.user_id },
+      envelope: {
+        url,
+        referrer,
+        title,
+        view: eventName === "[Amplitude] Page Viewed" ? "" : undefined,
+        time: timeIn(item.time ?? item.client_event_time ?? item.timestamp),
+        destination: item.app,
+        visitor: item.device_id ?? item.user_id,
+        userId: item.user_id,
+      },
     };
   },
 

@@ -2,6 +2,7 @@
 import { isRecord } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { BodyError, parseBody } from "./body.js";
+import { describeBatch, type Batch } from "./describeBatch.js";
 import type { TrafficEvent } from "./event.js";
 import type { Sign, TrafficRequest, Vendor } from "./vendor.js";
 import { VENDORS } from "./vendors.js";
@@ -9,10 +10,7 @@ import { VENDORS } from "./vendors.js";
 /** Enough of a body that cannot be parsed to tell whose it is. */
 const MARKED_LENGTH = 10_000;
 
-export interface Batch {
-  vendor: Vendor;
-  items: unknown[];
-}
+export type { Batch };
 
 /** A request that cannot be read, and that is a vendor's or has a path like one's. */
 export interface Unreadable {
@@ -38,7 +36,7 @@ export function suspectsAt(url: URL, atPath: Sign = "path"): Suspects {
 export function batchOf(body: unknown, suspects: Suspects): Batch | undefined {
   for (const { vendor, sign } of suspects) {
     const items = vendor.itemsOf(body, sign);
-    if (items) return { vendor, items };
+    if (items) return { vendor, items, body };
   }
   return undefined;
 }
@@ -55,7 +53,7 @@ function findBatch(request: TrafficRequest, suspects: Suspects): Batch | undefin
   if (method !== "POST" && !data) return undefined;
   const parsed = parseBody(method === "POST" ? request.body : Buffer.alloc(0), data);
   const batch = batchOf(parsed, suspects);
-  if (batch) return batch;
+  if (batch) return { ...batch, request };
   const shape = suspects[0].vendor.shape ?? "a batch of events";
   throw new BodyError(`the body must be ${shape}`, "malformed", "");
 }
@@ -97,13 +95,15 @@ export function readItem(vendor: Vendor, item: unknown): TrafficEvent | undefine
 
 /** One bad item does not hide the others. */
 export function readBatch(
-  { vendor, items }: Batch,
+  batch: Batch,
   onEvent: (event: TrafficEvent) => void,
   onProblem: (problem: string) => void,
 ): void {
-  items.forEach((item, index) => {
+  const describe = describeBatch(batch);
+  batch.items.forEach((item, index) => {
     try {
-      const event = readItem(vendor, item);
+      const event = readItem(batch.vendor, item);
+      if (event?.envelope) describe(event.envelope, item);
       if (event) onEvent(event);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

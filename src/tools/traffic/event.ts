@@ -14,11 +14,38 @@ export interface Envelope {
   title?: unknown;
   /** The page's path, where a test saw it and the library gives no URL. */
   page?: string;
+  /** Set for a page view: the page's name, where the library has one beside its URL, or "". */
+  view?: string;
+  /** The same for all that happened in one load of a page. */
+  pageLoad?: string;
   /** When it was tracked, in milliseconds by the library's clock. */
   time?: number;
+  /** GA4's, in place of a time: the milliseconds since its previous event. */
+  gap?: number;
+  /** The project, source or property that it went to. Often a key. */
+  destination?: unknown;
+  /** The browser's id. Often a cookie's value. */
+  visitor?: unknown;
   userId?: unknown;
   /** GA4's only: the other vendors' are an `identify`'s traits. */
   userProperties?: Json;
+  /** GA4's consent mode says that analytics storage is denied. */
+  isStorageDenied?: boolean;
+  /** Only those that pass its vendor's limits. */
+  sizes?: Sizes;
+  /** Amplitude's `min_id_length`. */
+  shortestId?: number;
+  /** The browser context of a Playwright test. */
+  context?: string;
+  /** In such a context: the latest input or navigation before it, if that can be told. */
+  action?: number;
+  withoutConsent?: boolean;
+}
+
+export interface Sizes {
+  eventBytes?: number;
+  requestBytes?: number;
+  requestEvents?: number;
 }
 
 export interface TrafficEvent {

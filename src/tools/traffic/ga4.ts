@@ -27,12 +27,21 @@ function hitsOf(request: TrafficRequest): unknown[] {
   // A ping has neither a name nor a body.
   if (!lines.length && "en" in shared) lines.push("");
   const counts = new Map<string, number>();
+  // A page that is not in front leaves `_et` out, and so does an event in the same millisecond.
+  let isTimed = false;
   return lines.map((line) => {
     const hit: Hit = { ...shared, ...Object.fromEntries(new URLSearchParams(line)) };
     // Not the line's number: a server that passes a hit on may send each event by itself.
     const content = digest(contentOf(hit));
     counts.set(content, (counts.get(content) ?? 0) + 1);
-    return { hit, place: content + counts.get(content) };
+    const gap = "_et" in hit ? Number(hit._et) : undefined;
+    const found = {
+      hit,
+      place: content + counts.get(content),
+      gap: gap ?? (isTimed ? 0 : undefined),
+    };
+    isTimed = gap !== undefined;
+    return found;
   });
 }
 
@@ -41,7 +50,7 @@ function readServerEvent(item: Json) {
   const params = objectIn(item, "params");
   const isOwnKey = (key: string) => /^(session_id|engagement_time_msec|debug_mode)$/.test(key);
   const { page_location: url, page_referrer: referrer, page_title: title } = params;
-  const { user_id: userId, user_properties: given } = recordIn(item.request);
+  const { user_id: userId, user_properties: given, client_id: visitor } = recordIn(item.request);
   const entries = Object.entries(recordIn(given)).map(([name, each]) => [
     name,
     recordIn(each).value,
@@ -53,7 +62,14 @@ function readServerEvent(item: Json) {
     isOwn: ALWAYS_AUTOMATIC.test(eventName),
     properties,
     ownProperties,
-    envelope: { url, referrer, title, userId, userProperties: Object.fromEntries(entries) as Json },
+    envelope: {
+      url,
+      referrer,
+      title,
+      visitor,
+      userId,
+      userProperties: Object.fromEntries(entries) as Json,
+    },
   };
 }
 
@@ -66,6 +82,25 @@ export const ga4: Vendor = {
     (url.searchParams.has("api_secret") && (isAtPath || url.searchParams.has("measurement_id"))) ||
     (isAtPath && /(^|\.)(google-analytics|analytics\.google)\.com$/.test(url.hostname)),
   pageKeys: ["page_location", "page_referrer", "page_title"],
+  limits: {
+    eventName: [40, "drops it"],
+    propertyName: [40, "drops it"],
+    text: [100, "cuts it, unless you have Analytics 360, which keeps 500"],
+    page: [
+      [1000, "cuts it"],
+      [420, "cuts it"],
+      [300, "cuts it"],
+    ],
+    propertyCount: [25, "drops the rest"],
+    userPropertyName: [24, "drops it"],
+    userPropertyText: [36, "cuts it"],
+    nameForm: [
+      /^\p{L}[\p{L}\p{M}\p{N}_]*$/u,
+      "start with a letter, and have only letters, digits and _",
+    ],
+    reservedStart: /^(_|firebase_|ga_|google_|gtag\.)/,
+    exempt: /^(items|currency|page_(location|referrer|title))$/,
+  },
 
   itemsOf(body, sign) {
     if (!isRecord(body)) return undefined;
@@ -87,7 +122,9 @@ export const ga4: Vendor = {
     typeof item.name === "string" && isRecord(item.params) && !("event" in item),
 
   read: (item) =>
-    isRecord(item.hit) ? readHit(item.hit as Hit, item.place) : readServerEvent(item),
+    isRecord(item.hit)
+      ? readHit(item.hit as Hit, item.place, item.gap as number | undefined)
+      : readServerEvent(item),
 
   answer: () => ({ status: 204, type: "text/plain", body: "" }),
 };

@@ -45,7 +45,11 @@ export function contentOf(hit: Hit): string {
 }
 
 /** `place` tells the event from the others of its request. */
-export function readHit(hit: Hit, place: unknown): Omit<TrafficEvent, "source"> {
+export function readHit(
+  hit: Hit,
+  place: unknown,
+  gap: number | undefined,
+): Omit<TrafficEvent, "source"> {
   const eventName = nameIn(hit, "en");
   const [properties, ownProperties, userProperties] = [1, 2, 3].map(
     () => Object.create(null) as Json,
@@ -94,6 +98,13 @@ export function readHit(hit: Hit, place: unknown): Omit<TrafficEvent, "source"> 
       path: hit.dp,
       referrer: hit.dr,
       title: hit.dt,
+      // With `gcu` it is sent once more, since consent has changed.
+      view: eventName === "page_view" && !hit.gcu ? "" : undefined,
+      pageLoad: hit._p,
+      gap,
+      destination: hit.tid,
+      visitor: hit.cid,
+      isStorageDenied: /^G1.0/.test(hit.gcs ?? "") || undefined,
       userId: hit.uid,
       userProperties,
     },

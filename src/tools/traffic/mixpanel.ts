@@ -1,6 +1,6 @@
 import { isRecord, type Json } from "../../json.js";
 import { CAMPAIGN_KEY, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
-import { retryKey, splitOwn, type Sign, type Vendor } from "./vendor.js";
+import { retryKey, splitOwn, timeIn, type Sign, type Vendor } from "./vendor.js";
 
 const HOST = /^api(-\w+)?\.mixpanel\.com$/;
 /** Its browser library's other routes, which carry no events. */
@@ -34,6 +34,12 @@ export const mixpanel: Vendor = {
     ((isAtPath && HOST.test(hostname)) || /^\?verbose=1&ip=[01]&_=\d+$/.test(search)),
   marks: /"(mp_lib|\$insert_id)"/,
   pageKeys: ["$current_url", "$referrer", "current_page_title"],
+  limits: {
+    eventName: [255, "cuts it"],
+    propertyName: [255, "cuts it"],
+    text: [255, "cuts it"],
+    propertyCount: [255, "refuses it"],
+  },
 
   itemsOf: (body, sign) => listWith([body].flat(), sign, (item) => isItem(item, sign)),
   // Whatever they hold, these change profiles.
@@ -54,7 +60,16 @@ export const mixpanel: Vendor = {
       isOwn,
       ...splitOwn(all, isOwn ? isOwnKeyOfPageView : isOwnKey),
       id: retryKey(all.$insert_id, all.distinct_id, all.time),
-      envelope: { url, referrer, title, userId: all.distinct_id },
+      envelope: {
+        url,
+        referrer,
+        title,
+        view: eventName === "$mp_web_page_view" ? "" : undefined,
+        time: timeIn(all.time),
+        destination: all.token,
+        visitor: all.distinct_id,
+        userId: all.distinct_id,
+      },
     };
   },
 

@@ -1,7 +1,7 @@
 import { isRecord, type Json } from "../../json.js";
 import { attempt } from "../../safely.js";
 import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
-import { splitOwn, type Sign, type Vendor } from "./vendor.js";
+import { splitOwn, timeIn, type Sign, type Vendor } from "./vendor.js";
 
 export const POSTHOG_HINT =
   "PostHog is silent in a browser that shows its automation. The fixture of avo-inspector/playwright/test hides it, and so does inspectTraffic with hideAutomation: true.";
@@ -47,6 +47,11 @@ export const posthog: Vendor = {
       ["ver", "ip", "_"].every((key) => query.has(key))),
   marks: /"\$lib"/,
   pageKeys: ["$current_url", "$referrer", "title"],
+  limits: {
+    userId: [200, "cuts it"],
+    eventBytes: [1024 * 1024, "drops it"],
+    refusedIds: /^(distinct_?id|id|not_authenticated|email)$/i,
+  },
 
   itemsOf(body, sign) {
     const list = isRecord(body) && "batch" in body ? body.batch : [body].flat();
@@ -67,7 +72,16 @@ export const posthog: Vendor = {
     const isOwn = eventName[0] === "$";
     const { $current_url: url, $referrer: referrer } = all;
     const userId = item.distinct_id ?? all.distinct_id;
-    const envelope = { url, referrer, title: isOwn ? all.title : undefined, userId };
+    const envelope = {
+      url,
+      referrer,
+      title: isOwn ? all.title : undefined,
+      view: eventName === "$pageview" ? "" : undefined,
+      time: timeIn(all.$time ?? item.timestamp),
+      destination: all.token ?? item.api_key,
+      visitor: userId,
+      userId,
+    };
     return { eventName, isOwn, ...splitOwn(all, isOwnKey), id: item.uuid, envelope };
   },
 

@@ -8,8 +8,9 @@ import { readItem } from "./decodeRequest.js";
 import { digest } from "./digest.js";
 import type { Envelope, Refusal, TrafficEvent } from "./event.js";
 import { inspector } from "./inspector.js";
+import { isPlaceholder, textOfId } from "./limits.js";
 import { nameIn, recordIn } from "./vendor.js";
-import { DATA_LAYER, VENDORS } from "./vendors.js";
+import { DATA_LAYER, vendorOf, VENDORS } from "./vendors.js";
 
 /** Only the lines that version 1 could not say have this one: it would judge them as the app's events. */
 const RECORD_VERSION = 2;
@@ -36,14 +37,21 @@ function splitCookies(all: Json = {}) {
   };
 }
 
-/** Only GA4's user id is looked into. The others' may be a cookie's value. */
+/** Only GA4's is searched. The others' may be a cookie's value, of which the length is enough. */
+function recordedId(source: string, userId: unknown): unknown {
+  const id = textOfId(userId);
+  if (source === "ga4" || (id && isPlaceholder(id, vendorOf(source)?.limits))) return userId;
+  return id && "*".repeat(Array.from(id).length);
+}
+
 function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefined {
   if (!envelope) return undefined;
-  const { userId, userProperties } = envelope;
   return {
     ...envelope,
-    userId: source === "ga4" ? userId : undefined,
-    userProperties: unlessEmpty(userProperties),
+    destination: keyOf(envelope.destination),
+    visitor: keyOf(envelope.visitor),
+    userId: recordedId(source, envelope.userId),
+    userProperties: unlessEmpty(envelope.userProperties),
   };
 }
 

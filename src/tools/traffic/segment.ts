@@ -2,7 +2,7 @@
 import { isRecord, type Json } from "../../json.js";
 import { parseBody } from "./body.js";
 import { hasAny, jsonAnswer, listWith, nameIn, objectIn, PIXEL, recordIn } from "./vendor.js";
-import type { Sign, Vendor } from "./vendor.js";
+import { timeIn, type Sign, type Vendor } from "./vendor.js";
 
 const HOST = /(^|\.)(segment\.io|segmentapis\.com|rudderstack\.com|rudderlabs\.com)$/;
 const PIXEL_PATH = /\/(?:v1\/pixel|pixel\/v1)\/(track|page|screen|identify|group|alias)\/?$/;
@@ -41,6 +41,7 @@ export const segment: Vendor = {
     isAtPath && (HOST.test(hostname) || searchParams.has("writeKey")),
   marks: /"(anonymousId|writeKey)"/,
   pageKeys: ["context.page.url", "context.page.referrer", "context.page.title"],
+  limits: { eventBytes: [32 * 1024, "refuses it"], requestBytes: [500 * 1024, "refuses it"] },
 
   itemsOf(body, sign) {
     if (!isRecord(body)) return undefined;
@@ -69,7 +70,16 @@ export const segment: Vendor = {
     // A `page` call's own properties stand for the context's.
     const { url, referrer, title } =
       type === "page" ? { ...page, ...recordIn(item.properties) } : page;
-    const envelope = { url, referrer, title, userId };
+    const envelope = {
+      url,
+      referrer,
+      title,
+      view: type === "page" ? [item.category, item.name].join(" ").trim() : undefined,
+      time: timeIn(item.originalTimestamp ?? item.timestamp),
+      destination: item.writeKey ?? item.projectId,
+      visitor: item.anonymousId ?? userId,
+      userId,
+    };
     if (type === "track") {
       const properties = objectIn(item, "properties");
       return { eventName: nameIn(item, "event"), properties, id, envelope };

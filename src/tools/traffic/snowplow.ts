@@ -5,7 +5,7 @@ import { InputError } from "../InputError.js";
 import { decodeSnowplow, type SnowplowEvent } from "../../plugins/decodeSnowplow.js";
 import { parseBody } from "./body.js";
 import type { TrafficEvent } from "./event.js";
-import { hasAny, jsonAnswer, listWith, PIXEL, type Sign, type Vendor } from "./vendor.js";
+import { hasAny, jsonAnswer, listWith, PIXEL, timeIn, type Sign, type Vendor } from "./vendor.js";
 
 const EVENT_TYPE = /^(ue|pv|pp|se|tr|ti|ad)$/;
 const REDIRECT_URI = "iglu:com.snowplowanalytics.snowplow/uri_redirect/jsonschema/1-0-0";
@@ -98,7 +98,16 @@ export const snowplow: Vendor = {
         properties: found.properties,
         iglu: found.iglu,
         id: payload.eid,
-        envelope: { url, referrer, title, userId },
+        envelope: {
+          url,
+          referrer,
+          title,
+          view: payload.e === "pv" ? "" : undefined,
+          time: timeIn(payload.dtm),
+          destination: [payload.aid, payload.tna].join(),
+          visitor: payload.duid ?? userId,
+          userId,
+        },
       }
     );
   },

@@ -1,6 +1,7 @@
 import { isRecord, type Json } from "../../json.js";
 import { InputError } from "../InputError.js";
 import type { TrafficEvent } from "./event.js";
+import type { Limits } from "./limits.js";
 
 export interface TrafficRequest {
   method: string;
@@ -34,6 +35,7 @@ export interface Vendor {
   shape?: string;
   /** Its names for the page's URL, referrer and title. */
   pageKeys?: [url: string, referrer: string, title: string];
+  limits?: Limits;
   /** The items of a parsed body. Nothing if the body has another shape. */
   itemsOf(body: unknown, sign: Sign): unknown[] | undefined;
   /** The items of a request that does not hold JSON. Nothing to have it read as JSON. */
@@ -91,6 +93,13 @@ export function listWith(
 /** A retry's key, where the vendor takes more than the id itself into account. */
 export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
   return id ? JSON.stringify([id, ...parts]) : undefined;
+}
+
+/** In milliseconds, from those, from seconds, or from a date. */
+export function timeIn(value: unknown): number | undefined {
+  const number = Number(value ?? NaN);
+  const time = typeof value === "string" && Number.isNaN(number) ? Date.parse(value) : number;
+  return time > 0 ? Math.round(time < 1e11 ? time * 1000 : time) : undefined;
 }
 
 /** Tells the app's properties from the library's. A project's token never goes any further. */

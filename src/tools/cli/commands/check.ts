@@ -77,7 +77,7 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     const failure = badInput ?? failureOf(inspection, flags);
     const refused = refusalWarning(inspection.refusals.all);
     if (refused) printWarning(refused);
-    if (!result.eventCount && !failure) printWarning(noEvents(inspection));
+    if (!result.eventCount && !result.ownCount && !failure) printWarning(noEvents(inspection));
     if (result.eventCount || inspection.issues().length || !badInput)
       printResult(result, flags.json);
     appendStepSummary(result, failure?.message);

@@ -5,18 +5,13 @@ import { createRetryFilter } from "../../traffic/retries.js";
 import { isPagePing } from "../../traffic/snowplow.js";
 import { copyOfJson } from "../copyOfJson.js";
 import { LeftOut } from "../LeftOut.js";
+import { withoutOwnEntities } from "../ownEntities.js";
 import { readEvent } from "../readEvent.js";
 import { labelOfStep, STEP_KEYWORD, type Step } from "../steps.js";
 import { formatJson } from "./formatJson.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
 import { Shape } from "./Shape.js";
-import {
-  KNOWN_FUNNEL,
-  STEP_KEY,
-  stepValueOf,
-  withOptionalPageFields,
-  withoutOwnEntities,
-} from "./snowplowDraft.js";
+import { KNOWN_FUNNEL, STEP_KEY, stepValueOf, withOptionalPageFields } from "./snowplowDraft.js";
 
 /** More are a sign of ids in event names, and no plan that anyone could review. */
 export const MAX_DRAFTED_EVENTS = 10_000;

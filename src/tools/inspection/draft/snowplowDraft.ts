@@ -1,7 +1,5 @@
 // What a draft must know of Snowplow's events.
-import type { Values } from "../../../AvoSchemaParser.js";
-import { isRecord, type Json } from "../../../json.js";
-import { ENTITIES } from "../../../validation/rules.js";
+import type { Json } from "../../../json.js";
 import { recordIn } from "../../traffic/vendor.js";
 import type { ReceivedEvent } from "../readEvent.js";
 import { isDataKey } from "./dataKeys.js";
@@ -9,18 +7,6 @@ import { isDataKey } from "./dataKeys.js";
 export const STEP_KEY = "type";
 /** It is a funnel even where only one of its steps has come. */
 export const KNOWN_FUNNEL = "snowplow_ecommerce_action";
-
-/** The entities that trackers fill in themselves. Their fields come and go with the browser's timing. */
-const OWN_ENTITY =
-  /^iglu:(org\.(w3|ietf|whatwg)|com\.google\.[^/]+|com\.snowplowanalytics\.(snowplow|mobile))\//;
-
-export function withoutOwnEntities({ values, iglu }: ReceivedEvent): Values {
-  const entities = values[ENTITIES];
-  if (!isRecord(entities) || !iglu?.entities) return values;
-  const isOwn = (name: string) => iglu.entities![name]?.every((uri) => OWN_ENTITY.test(uri));
-  const kept = Object.entries(entities).filter(([name]) => !isOwn(name));
-  return { ...values, [ENTITIES]: Object.fromEntries(kept) };
-}
 
 /** The value that may tell a step of a funnel, if it reads as a name. */
 export function stepValueOf({ iglu, values }: ReceivedEvent): string | undefined {

@@ -6,8 +6,11 @@ export interface Mark {
   at: number;
   /** For a click or a key: which element got it. */
   target?: string;
+  /** For the text that a key brings. */
+  isTyping?: boolean;
   /** For a navigation. */
   path?: string;
+  isLoad?: boolean;
 }
 
 export function watchInput(intercept: Intercept, tell: (mark: Mark) => void): void {
@@ -18,7 +21,7 @@ export function watchInput(intercept: Intercept, tell: (mark: Mark) => void): vo
 
   function press({ type, target }: Event): void {
     if (!targets.has(target!)) targets.set(target!, String(Math.random()));
-    tell({ at: Date.now(), target: type + targets.get(target!) });
+    tell({ at: Date.now(), target: type + targets.get(target!), isTyping: type === "beforeinput" });
   }
   function move({ type }: Event): void {
     if (Date.now() - (movedAt.get(type) ?? 0) < MOTION_GAP_MS) return;
@@ -27,8 +30,10 @@ export function watchInput(intercept: Intercept, tell: (mark: Mark) => void): vo
   }
   function navigate(): void {
     if (location.href === href) return;
+    const isLoad = !href;
     href = location.href;
-    if (self === top) tell({ at: Date.now(), path: location.pathname });
+    // A frame that loads is no less a cause for events.
+    tell({ at: Date.now(), ...(self === top && { path: location.pathname, isLoad }) });
   }
 
   const listen = (types: string, listener: (event: Event) => unknown) =>

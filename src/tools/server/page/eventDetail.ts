@@ -1,6 +1,9 @@
 import { element, formatTime } from "./dom.js";
 import type { EventDetail, Problem, TreeNode } from "./view.js";
 
+/** These may be about what travels beside the properties, such as the URL, which is not missing. */
+const OF_A_VALUE = /^(PersonalData|VendorLimit|BrokenValue)$/;
+
 function problemLine({ code, message }: Problem): HTMLElement {
   return element("p", "problem", [element("strong", "", code), " ", message]);
 }
@@ -9,9 +12,9 @@ function problemLine({ code, message }: Problem): HTMLElement {
 export function renderDetail(event: EventDetail): Node[] {
   const unplaced = new Set(event.findings);
 
-  function take(isHere: (name: string) => boolean): Problem[] {
+  function take(isHere: (name: string, code: string) => boolean): Problem[] {
     const found = Array.from(unplaced).filter(
-      ({ propertyName }) => propertyName && isHere(propertyName),
+      ({ propertyName, code }) => propertyName && isHere(propertyName, code),
     );
     found.forEach((problem) => unplaced.delete(problem));
     return found;
@@ -41,12 +44,13 @@ export function renderDetail(event: EventDetail): Node[] {
       ]);
     });
     // What is left under this object after its own properties is missing from it.
-    const missing = take((each) => each.startsWith(prefix)).map((problem) =>
-      element(
-        "li",
-        "missing",
-        line(problem.propertyName!.slice(prefix.length), "missing", undefined, [problem]),
-      ),
+    const missing = take((each, code) => each.startsWith(prefix) && !OF_A_VALUE.test(code)).map(
+      (problem) =>
+        element(
+          "li",
+          "missing",
+          line(problem.propertyName!.slice(prefix.length), "missing", undefined, [problem]),
+        ),
     );
     return element("ul", "tree", [...present, ...missing]);
   }

@@ -1,0 +1,40 @@
+import { nameOf } from "../../../validation/faults.js";
+import { isPlaceholder, textOfId } from "../../traffic/limits.js";
+import { eachText, type Audited, type Check, type Fault } from "./check.js";
+
+const CURES = new Map([
+  ["[object Object]", "Send the object's fields one by one"],
+  ["undefined", "Leave it out while it is not known"],
+  ["NaN", "Check the numbers that it is made from"],
+  ["Invalid Date", "Check the text that the date is made from"],
+]);
+const isBroken = (text: string) => CURES.has(text);
+
+function find({ eventName, values, envelope, vendor }: Audited): Fault[] {
+  const faults: Fault[] = [];
+  function add(text: string, propertyName: string): void {
+    const subject = propertyName ? `"${propertyName}"` : "The event's name";
+    const cure = propertyName ? CURES.get(text) : "Check how the name is made";
+    faults.push({
+      propertyName,
+      message: `${subject} is the text "${text}", so what it stood for is lost. ${cure}.`,
+    });
+  }
+  if (isBroken(eventName)) add(eventName, "");
+  eachText(values, isBroken, (text, path) => add(text, nameOf(path)));
+  eachText(envelope.userProperties, isBroken, (text, path) =>
+    add(text, nameOf(["user_properties", ...path])),
+  );
+
+  const id = textOfId(envelope.userId);
+  if (id && isPlaceholder(id, vendor?.limits)) {
+    faults.unshift({
+      propertyName: "user_id",
+      kind: "placeholder",
+      message: `The user's id is the placeholder ${JSON.stringify(id)}, so all such users are merged into one, or refused. Set no id until it is known.`,
+    });
+  }
+  return faults;
+}
+
+export const brokenValue: Check = { code: "BrokenValue", start: () => find };

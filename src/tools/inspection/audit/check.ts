@@ -1,0 +1,42 @@
+// The form of each check, and what they share.
+import type { Json } from "../../../json.js";
+import { isContainer } from "../../../typeOf.js";
+import type { Path } from "../../../validation/faults.js";
+import { Withheld } from "../../../validation/Withheld.js";
+import type { Envelope, TrafficEvent } from "../../traffic/event.js";
+import type { Vendor } from "../../traffic/vendor.js";
+import type { Finding } from "../IssueList.js";
+
+export interface Audited extends Pick<TrafficEvent, "eventName" | "isOwn" | "ownProperties"> {
+  vendor?: Vendor;
+  /** The app's, as sent: no plan has a say. */
+  values: Json;
+  envelope: Envelope;
+}
+
+export type Fault = Omit<Finding, "code">;
+
+export interface Check {
+  code: string;
+  /** Begins a run. `retract` takes back an earlier event's fault that proved to be none. */
+  start(retract: (eventName: string, fault: Fault) => void): (event: Audited) => Fault[];
+}
+
+/** Visits each text that `isOdd`. The path is changed afterwards. */
+export function eachText(
+  container: unknown,
+  isOdd: (text: string) => boolean,
+  visit: (text: string, path: Path) => void,
+  path: Path = [],
+): void {
+  if (!isContainer(container) || container instanceof Withheld) return;
+  const isList = Array.isArray(container);
+  for (const key in container) {
+    const value = container[key];
+    if (typeof value === "string" ? !isOdd(value) : typeof value !== "object") continue;
+    path.push(isList ? Number(key) : key);
+    if (typeof value === "string") visit(value, path);
+    else eachText(value, isOdd, visit, path);
+    path.pop();
+  }
+}

@@ -1,0 +1,63 @@
+import { ENTITIES } from "../../../validation/rules.js";
+import { hashOf } from "../../traffic/hashOf.js";
+import { textOfId } from "../../traffic/limits.js";
+import { Recent } from "../../traffic/Recent.js";
+import { recordIn } from "../../traffic/vendor.js";
+import type { Audited, Check } from "./check.js";
+import { sameAction, streamOf } from "./sameAction.js";
+
+const REMEMBERED = 25_000;
+const PURCHASE = /^(purchase|order.?completed)$/i;
+
+const samePage: Check["start"] = () => {
+  const lasts = new Recent<Map<string, number>>(REMEMBERED);
+  return (event) => {
+    const { view, pageLoad, url, path, title, isStorageDenied } = event.envelope;
+    if (view === undefined || !pageLoad || !url) return [];
+    const key = `${streamOf(event)} ${pageLoad}`;
+    const last = lasts.get(key);
+    // An app may tell its virtual pages apart by any property.
+    const parts = Object.entries({
+      ...event.values,
+      "": [view, url, path, title, isStorageDenied],
+    });
+    const page = new Map(parts.map(([name, value]) => [name, hashOf(value)]));
+    lasts.set(key, page);
+    if (!last || Array.from(page).some(([name, hash]) => (last.get(name) ?? hash) !== hash))
+      return [];
+    const message =
+      "One page was viewed twice in a row in one page load, so its views count double. Send the library's automatic page view or your own, not both, and load the tag once.";
+    return [{ propertyName: "", message }];
+  };
+};
+
+function transactionOf({ eventName, values }: Audited): string | undefined {
+  if (PURCHASE.test(eventName)) return textOfId(values.transaction_id);
+  if (eventName !== "snowplow_ecommerce_action" || values.type !== "transaction") return undefined;
+  return textOfId(recordIn([recordIn(values[ENTITIES]).transaction].flat()[0]).transaction_id);
+}
+
+const samePurchase: Check["start"] = () => {
+  const bought = new Recent<true>(REMEMBERED);
+  return (event) => {
+    const id = event.vendor && transactionOf(event);
+    // Each test may get the same order from a mock.
+    const { host, destination, context, visitor } = event.envelope;
+    if (!id || !visitor) return [];
+    const key = `${hashOf([event.vendor!.source, event.eventName, host, destination, context])} ${id.slice(0, 200)}`;
+    const wasBought = bought.get(key);
+    bought.set(key, true);
+    const message =
+      'One "transaction_id" was bought twice, so revenue counts double or an order is lost. Track a purchase once, and not again when its page is reloaded.';
+    return wasBought ? [{ propertyName: "", message }] : [];
+  };
+};
+
+export const duplicateEvent: Check = {
+  code: "DuplicateEvent",
+  start(retract) {
+    const ways = [samePurchase, samePage, sameAction].map((start) => start(retract));
+    // Each must see every event.
+    return (event) => ways.map((find) => find(event)).find((faults) => faults.length) ?? [];
+  },
+};

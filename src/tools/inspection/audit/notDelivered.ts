@@ -1,0 +1,24 @@
+// Unlike the other checks, this one is settled only at the end: a retry may still deliver an event.
+import type { Refusal } from "../../traffic/event.js";
+import { labelOfSource } from "../../traffic/vendors.js";
+import type { Finding } from "../IssueList.js";
+
+export const NOT_DELIVERED = "NotDelivered";
+
+function cureFor(status: number): string {
+  if (status === 401 || status === 403) return "Check the key, and the domains that may use it";
+  if (status === 404 || status === 405) return "Check the URL, and any proxy on the way";
+  if (status === 413) return "Send less at a time";
+  return status < 500 && status !== 429
+    ? "Look at the answer, which says why"
+    : "Check the service, and any proxy on the way";
+}
+
+export function notDelivered({ source, refusedBy, envelope }: Refusal): Finding {
+  const vendor = labelOfSource(source);
+  const message =
+    refusedBy === "CSP"
+      ? `The page's Content-Security-Policy blocked it, so ${vendor} never got it. Allow ${envelope?.host ?? "its host"} there.`
+      : `Each request for it was refused, the last with ${refusedBy}, so ${vendor} does not have it. ${cureFor(refusedBy)}.`;
+  return { code: NOT_DELIVERED, propertyName: "", kind: source, message };
+}

@@ -1,0 +1,65 @@
+// The same event, twice for one action.
+import { hashOf } from "../../traffic/hashOf.js";
+import { Recent } from "../../traffic/Recent.js";
+import type { Audited, Check, Fault } from "./check.js";
+
+/** Nobody clicks twice as quickly. In a test, where the input is known, it may be longer. */
+const [WITHIN_MS, WITHIN_TEST_MS] = [50, 1000];
+const REMEMBERED = 10_000;
+const HEARTBEAT = /heart.?beat|keep.?alive|(^|[^a-z])(ping|tick|pulse|poll)($|[^a-z])/i;
+/** How far a timer's beats may differ. */
+const JITTER = 0.3;
+
+const FAULT: Fault = {
+  propertyName: "",
+  message:
+    "It was tracked twice for one action, with the same properties, so it counts double. Look for a handler or an effect that runs twice, or a second copy of the tag.",
+};
+
+interface Last {
+  time: number;
+  action?: number;
+  /** Since the one before it. */
+  gap: number;
+  wasReported: boolean;
+}
+
+/** One visitor's events to one destination. */
+export const streamOf = ({ vendor, envelope: { host, destination, visitor, context } }: Audited) =>
+  hashOf([vendor?.source, host, destination, visitor, context]);
+
+export const sameAction: Check["start"] = (retract) => {
+  const lasts = new Recent<Last>(REMEMBERED);
+  const clocks = new Recent<number>(REMEMBERED);
+
+  /** For GA4, which gives only the time from each event to the next. */
+  function addUp(key: string, gap = 1e6): number {
+    const time = (clocks.get(key) ?? 0.5) + (gap >= 0 ? gap : 1e6);
+    clocks.set(key, time);
+    return time;
+  }
+
+  return (event) => {
+    const { eventName, isOwn, values, envelope, vendor } = event;
+    const { visitor, pageLoad, view, url, path, title, context, action } = envelope;
+    if (!visitor) return [];
+    const isClockless = vendor?.source === "ga4";
+    const stream = `${streamOf(event)} ${isClockless && pageLoad}`;
+    const time = isClockless ? addUp(stream, envelope.gap) : envelope.time;
+    // A whole second is most likely from a clock that has no more.
+    if (!time || time % 1000 === 0 || (isOwn && view === undefined) || HEARTBEAT.test(eventName))
+      return [];
+
+    const key = `${stream} ${hashOf([eventName, url, path, title, view])} ${hashOf(values)}`;
+    const last = lasts.get(key);
+    const gap = last ? Math.abs(time - last.time) : Infinity;
+    const isBeat = !!last && gap > WITHIN_MS && Math.abs(gap - last.gap) < gap * JITTER;
+    if (isBeat && last.wasReported) retract(eventName, FAULT);
+    const isTwice =
+      context && !isClockless
+        ? !isBeat && gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
+        : gap <= WITHIN_MS;
+    lasts.set(key, { time, action, gap, wasReported: isTwice && gap > WITHIN_MS });
+    return isTwice ? [FAULT] : [];
+  };
+};

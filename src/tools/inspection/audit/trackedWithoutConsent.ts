@@ -1,0 +1,13 @@
+import type { Audited, Check, Fault } from "./check.js";
+
+function find({ envelope, vendor }: Audited): Fault[] {
+  if (!envelope.withoutConsent || envelope.isStorageDenied) return [];
+  const cure =
+    vendor?.source === "ga4"
+      ? "Deny analytics_storage by default, or load the tag only with consent"
+      : "Start the library only with consent";
+  const message = `It went to ${vendor?.label} without consent, so the visitor was tracked unasked. ${cure}.`;
+  return [{ propertyName: "", kind: vendor?.source, message }];
+}
+
+export const trackedWithoutConsent: Check = { code: "TrackedWithoutConsent", start: () => find };

@@ -1,0 +1,92 @@
+import { nameOf } from "../../../validation/faults.js";
+import type { Sizes } from "../../traffic/event.js";
+import { isPlaceholder, textOfId, type Limit } from "../../traffic/limits.js";
+import { eachText, type Audited, type Check, type Fault } from "./check.js";
+
+const SIZES: Record<keyof Sizes, [subject: string, unit: string, cure: string]> = {
+  eventBytes: ["The event", "bytes", "Send less with it"],
+  requestBytes: ["Its request", "bytes", "Send smaller batches"],
+  requestEvents: ["Its request", "events", "Send smaller batches"],
+};
+
+/** In characters, of which an emoji is one. */
+const isLonger = (text: unknown, [most]: Limit = [Infinity, ""]) =>
+  typeof text === "string" &&
+  text.length > most &&
+  (text.length > 2 * most || Array.from(text).length > most);
+
+function find({ vendor, eventName, isOwn, values, ownProperties, envelope }: Audited): Fault[] {
+  if (!vendor?.limits) return [];
+  const { label, limits, pageKeys = [] } = vendor;
+  const faults: Fault[] = [];
+  const add = (propertyName: string, kind: string, message: string) =>
+    faults.push({ propertyName, kind, message });
+  const over = (subject: string, [most, effect]: Limit, unit: string, cure: string) =>
+    `${subject} has over ${most.toLocaleString("en")} ${unit}, so ${label} ${effect}. ${cure}.`;
+
+  function checkText(place: string, text: unknown, limit: Limit | undefined): void {
+    if (isLonger(text, limit))
+      add(place, "length", over(`"${place}"`, limit!, "characters", "Shorten it"));
+  }
+  function checkName(place: string, name: string, limit: Limit | undefined): void {
+    const [form, rule] = limits.nameForm ?? [];
+    const reserved = place && limits.reservedStart?.exec(name)?.[0];
+    const isMalformed = form && !form.test(name);
+    if (!reserved && !isMalformed && !isLonger(name, limit)) return;
+    const subject = place ? `The name "${place}"` : "The event's name";
+    if (reserved)
+      add(
+        place,
+        "name",
+        `${subject} starts with "${reserved}", which ${label} keeps for itself, so it may be dropped. Rename it.`,
+      );
+    else if (isMalformed)
+      add(place, "name", `${subject} must ${rule}, or ${label} may drop it. Rename it.`);
+    else add(place, "name", over(subject, limit!, "characters", "Rename it"));
+  }
+
+  checkName("", eventName, limits.eventName);
+  // What a library puts into a click or a download of its own is not the app's to change.
+  const isApps = !isOwn || envelope.view !== undefined;
+  const isChecked = (key: unknown) => isApps && !limits.exempt?.test(String(key));
+  if (limits.propertyName || limits.propertyCount) {
+    const keys = Object.keys(values).filter(isChecked);
+    for (const key of keys) checkName(key, key, limits.propertyName);
+    const count = keys.length + (limits.exempt ? 0 : Object.keys(ownProperties ?? {}).length);
+    if (limits.propertyCount && count > limits.propertyCount[0])
+      add("", "count", over("The event", limits.propertyCount, "properties", "Send fewer"));
+  }
+  if (limits.text) {
+    eachText(
+      values,
+      (text) => isLonger(text, limits.text),
+      (text, path) => isChecked(path[0]) && checkText(nameOf(path), text, limits.text),
+    );
+  }
+  const { url, referrer, title, userProperties = {}, sizes = {} } = envelope;
+  limits.page?.forEach((limit, index) =>
+    checkText(pageKeys[index]!, [url, referrer, title][index], limit),
+  );
+  for (const name in userProperties) {
+    checkName(`user_properties.${name}`, name, limits.userPropertyName);
+    checkText(`user_properties.${name}`, userProperties[name], limits.userPropertyText);
+  }
+
+  const id = textOfId(envelope.userId);
+  checkText("user_id", id, limits.userId);
+  const [least = 0, effect] = limits.shortestId ?? [];
+  const shortest = envelope.shortestId ?? least;
+  if (id && effect && id.length < shortest && !isPlaceholder(id, limits))
+    add(
+      "user_id",
+      "length",
+      `The user's id has under ${shortest} characters, so ${label} ${effect}. Send a longer one.`,
+    );
+  for (const name of Object.keys(sizes) as (keyof Sizes)[]) {
+    if (SIZES[name] && limits[name])
+      add("", "size", over(SIZES[name][0], limits[name], SIZES[name][1], SIZES[name][2]));
+  }
+  return faults;
+}
+
+export const vendorLimit: Check = { code: "VendorLimit", start: () => find };
