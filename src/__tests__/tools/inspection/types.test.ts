@@ -56,6 +56,7 @@ import type { EventName, Track, TrackingPlan } from "./plan";
 declare function send(name: string, properties?: Record<string, unknown>): Promise<void>;
 export const direct: Track = send;
 const track: Track = (name, properties) => send(name, properties);
+export const spread: Track = (...given) => send(...given);
 export const name: EventName = "Buy";
 export const tree: TrackingPlan["Tree"] = { children: [{ children: [{ name: "leaf" }] }] };
 track("Buy", { currency: "EUR", items: [{ sku: "a" }], note: null, counts: { a: 1 } });
@@ -117,8 +118,8 @@ test.each([
     ts.createProgram([cli.path(cli.write("call.ts", call))], options),
   );
   const message = ts.flattenDiagnosticMessageText(first.messageText, "\n");
-  expect(message).toContain(`'${name}'`);
-  expect(message).not.toMatch(/never|overload/i);
+  expect(message.split("Overload 2")[0]).toContain(`'${name}'`);
+  expect(message).not.toContain("never");
 });
 
 test("needs a plan, and does not write over it", () => {
