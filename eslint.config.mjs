@@ -3,7 +3,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default [
-  { ignores: ["**/dist/", ".build/", "**/*.min.js"] },
+  { ignores: ["**/dist/", ".build/", "**/playwright-report/", "**/*.min.js"] },
   js.configs.recommended,
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ["**/*.ts"] })),
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

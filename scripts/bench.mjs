@@ -5,6 +5,7 @@ import { server } from "./bench/cli.mjs";
 import { encryption } from "./bench/encryption.mjs";
 import { check, growth, har, longValues } from "./bench/files.mjs";
 import { patterns } from "./bench/patterns.mjs";
+import { playwright } from "./bench/playwright.mjs";
 import { badInput, floor, inherited, memory, scaling, speed } from "./bench/sdk.mjs";
 
 const BENCHMARKS = {
@@ -21,6 +22,7 @@ const BENCHMARKS = {
   growth,
   har,
   server,
+  playwright,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -75,6 +75,19 @@ const checked = local.run(
   asSegment(nextRelease),
 );
 console.log("A plan drafted from one release's traffic, and the next release checked against it\n");
-process.stdout.write(indent(`${drafted.stderr}\n${checked.stdout}`), () =>
-  process.exit(checked.status === 1 ? 0 : 1),
+console.log(indent(`${drafted.stderr}\n${checked.stdout}`));
+
+// A click handler that was added twice. Both events fit any plan.
+const [, event, properties] = correct[2];
+const batch = ["2026-03-01T10:00:00.120Z", "2026-03-01T10:00:00.123Z"].map((timestamp) => ({
+  type: "track",
+  event,
+  properties,
+  anonymousId: "a-visitor",
+  timestamp,
+}));
+const audited = local.run(["check", "--audit", "-"], JSON.stringify({ batch }));
+console.log("A fault that no plan can find, by `check --audit`\n");
+process.stdout.write(indent(audited.stdout), () =>
+  process.exit(checked.status === 1 && audited.status === 1 ? 0 : 1),
 );

@@ -19,11 +19,13 @@ const PARSE_WHOLE = 'JSON.parse(require("fs").readFileSync(process.argv[1], "utf
 const REPORT_MEMORY = "process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
 
 const repeat = (count, make) => Array.from({ length: count }, (_, n) => make(n));
+let clock = Date.UTC(2026, 0);
 const segmentCall = (n, id) => ({
   type: "track",
   event: "Order Completed",
   messageId: id,
   anonymousId: "5f0c1c5e-7a54-4c8e-9c0b-0e6f3b1d2a47",
+  timestamp: new Date((clock += 137)).toISOString(),
   properties: { ...orderCompleted(n), ...(n % 30 === 0 && { total: "59.90" }) },
 });
 
@@ -64,6 +66,7 @@ function compare(name, seconds, base, baseName, most) {
 }
 
 const CHECK = [BIN, "check", "--plan", "plan.json", "events"];
+const AUDIT = [...CHECK, "--audit"];
 const DRAFT = [BIN, "draft", "events"];
 
 export async function check() {
@@ -80,23 +83,26 @@ export async function check() {
           ),
         );
       grow(200);
-      const [floor, checking, drafting, scanning] = await time(
+      const [floor, checking, drafting, scanning, auditing] = await time(
         ["-e", PARSE_LINES, "events"],
         CHECK,
         DRAFT,
         [...CHECK, "--personal-data"],
+        AUDIT,
       );
       compare(`check, 200,000 ${form} events`, checking, floor, "reading and parsing", 3);
       compare(`draft, 200,000 ${form} events`, drafting, floor, "reading and parsing", 3);
       compare(`--personal-data, ${form} events`, scanning, checking, "without it", 1.5);
+      compare(`--audit, ${form} events`, auditing, checking, "without it", 1.5);
 
-      const small = [CHECK, DRAFT].map((args) => run(args).mb);
+      const commands = Object.entries({ check: CHECK, draft: DRAFT, "check --audit": AUDIT });
+      const small = commands.map(([, args]) => run(args).mb);
       grow(1800);
-      [CHECK, DRAFT].forEach((args, index) => {
+      commands.forEach(([name, args], index) => {
         const { mb } = run(args);
         const figures = `${small[index].toFixed(0)} MB, and ${mb.toFixed(0)} MB for 2,000,000`;
         verdict(
-          `${args[1]}, peak memory, ${form} events`,
+          `${name}, peak memory, ${form} events`,
           figures,
           "within 25%",
           mb < small[index] * 1.25,

@@ -25,7 +25,7 @@ export function useApp(source) {
   beforeAll(() => {
     app.folder = createApp(source?.());
     // The host libraries and the types of Node and Jest, which a user would have installed.
-    for (const scope of ["@snowplow", "@segment", "@playwright", "@types"]) {
+    for (const scope of ["@snowplow", "@segment", "@playwright", "playwright-core", "@types"]) {
       symlinkSync(join(root, "node_modules", scope), join(app.folder, "node_modules", scope));
     }
   }, 600_000);

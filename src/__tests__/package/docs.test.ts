@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { transformSync } from "esbuild";
+import { parse as parseYaml } from "yaml";
 import { scripts } from "../../../package.json";
 import { useApi } from "../helpers/api";
 import { tool, useApp } from "../helpers/app";
@@ -26,7 +27,7 @@ const samplesOf = (language, page) =>
 
 test("every sample is of a kind that is checked here", () => {
   expect(new Set(samples.map((each) => each.language))).toEqual(
-    new Set(["ts", "sh", "html", "json", "text", "js", "jsx"]),
+    new Set(["ts", "sh", "html", "json", "text", "js", "jsx", "yaml"]),
   );
 });
 
@@ -34,6 +35,11 @@ test("the recipes parse", () => {
   for (const { code } of [...samplesOf("js"), ...samplesOf("jsx")]) {
     expect(transformSync(code, { loader: "jsx" }).warnings).toEqual([]);
   }
+});
+
+test("the workflow ends by running the suite", () => {
+  const [{ code }] = samplesOf("yaml");
+  expect(parseYaml(code).jobs.playwright.steps.at(-1)).toEqual({ run: "npx playwright test" });
 });
 
 test.each(pages)("%s links to files and names scripts that exist", (page) => {
@@ -94,10 +100,10 @@ describe("in an app that has installed the tarball", () => {
     for (const name of ["site.har", "next-release.har"])
       app.write(name, JSON.stringify({ log: { entries: [{ request }] } }));
     rmSync(join(app.folder, "plan.json"));
-    for (const command of commandsNamed("draft", "check")) {
+    for (const command of [...commandsNamed("draft"), ...commandsNamed("check")]) {
       expect(await shell(command)).toEqual({
         status: 0,
-        output: expect.stringMatching(/Drafted 1 name|No (new )?issues in 1 event/),
+        output: expect.stringMatching(/Drafted 1 name|No change to|No (new )?issues in 1 event/),
       });
     }
 

@@ -203,5 +203,5 @@ test("the tour of `npm start` shows schemas, a violation, a decrypted value and 
     /lite +Product Viewed +sku +string[^]*full +Signed Up[^]*NotInAllowedValues[^]*"shopper@example.com"[^]*\d issues in 7 events/,
   );
   expect(status).toBe(0);
-  expect(output).toMatch(/Drafted 4 names[^]*TypeMismatch[^]*MissingEvent/);
+  expect(output).toMatch(/Drafted 4 names[^]*TypeMismatch[^]*MissingEvent[^]*DuplicateEvent/);
 });

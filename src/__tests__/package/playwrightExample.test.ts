@@ -9,36 +9,37 @@ const example = join(root, "examples/playwright");
 describeInChromium("the Playwright example, with the packed package", () => {
   const app = useApp();
 
-  function runTests() {
+  function runTests(...args) {
     // Playwright refuses to run inside Jest.
     const env = { ...process.env, CHROMIUM_PATH: findChromium(), JEST_WORKER_ID: undefined };
-    return run(tool("playwright"), ["test"], { cwd: app.folder, env });
+    return run(tool("playwright"), ["test", ...args], { cwd: app.folder, env });
   }
 
   beforeAll(() => {
-    for (const name of readdirSync(example).filter((name) => /\.(mjs|html)$|^plan/.test(name))) {
+    for (const name of readdirSync(example).filter((name) => /\.(ts|html)$|plan/.test(name))) {
       cpSync(join(example, name), join(app.folder, name));
     }
   });
 
-  test("passes, and its workers leave one recording that covers the plan", async () => {
-    expect(await runTests()).toEqual({ status: 0, output: expect.stringContaining("2 passed") });
-    const args =
-      "--no avo-inspector check --plan plan.json --require-all test-results/events.ndjson";
-    expect(await app.run("npx", ...args.split(" "))).toEqual({
+  test("compiles and passes", async () => {
+    const flags = "--noEmit --strict --skipLibCheck --types node --module nodenext".split(" ");
+    expect(await app.run(tool("tsc"), ...flags, "playwright.config.ts", "shop.spec.ts")).toEqual({
       status: 0,
-      output: expect.stringContaining("No issues in 2 events"),
+      output: "",
+    });
+    expect(await runTests()).toEqual({
+      status: 0,
+      output: expect.stringMatching(/2 passed[^]*No issues in 2 events/),
     });
   });
 
-  test("fails once the shop drifts", async () => {
-    app.write(
-      "shop.html",
-      readFileSync(join(example, "shop.html"), "utf8").replace('"EUR"', '"eur"'),
-    );
+  test("fails once the shop drifts, until the plan is updated", async () => {
+    app.write("shop.html", readFileSync(join(example, "shop.html"), "utf8").replace("sku", "id"));
     expect(await runTests()).toEqual({
       status: 1,
-      output: expect.stringMatching(/NotInAllowedValues[^]*1 failed/),
+      output: expect.stringMatching(/2 passed[^]*"sku" is required[^]*in shop.spec.ts:10/),
     });
+    expect((await runTests("-u")).status).toBe(0);
+    expect((await runTests()).status).toBe(0);
   });
 });

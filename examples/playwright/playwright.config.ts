@@ -2,7 +2,11 @@ import { defineConfig } from "@playwright/test";
 
 export default defineConfig({
   fullyParallel: true,
-  workers: 2,
+  reporter: [
+    ["list"],
+    ["html", { open: "never" }],
+    ["avo-inspector/playwright/reporter", { plan: "tracking-plan.json", audit: true }],
+  ],
   // Without it, Playwright uses the browser that `npx playwright install chromium` fetches.
   use: { launchOptions: { executablePath: process.env.CHROMIUM_PATH } },
 });

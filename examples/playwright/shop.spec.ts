@@ -1,5 +1,4 @@
-import { expect } from "@playwright/test";
-import { test } from "./fixtures.mjs";
+import { expect, test } from "avo-inspector/playwright/test";
 
 test.beforeEach(async ({ page }) => {
   // In place of a server.
@@ -7,13 +6,14 @@ test.beforeEach(async ({ page }) => {
   await page.goto("http://localhost/");
 });
 
-test("adding a product is tracked", async ({ page, traffic }) => {
-  await page.getByText("Add to cart").click();
-  await traffic.waitFor("Product Added");
+// An ordinary test. Its events are judged all the same.
+test("a product goes into the cart", async ({ page }) => {
+  await page.getByRole("button", { name: "Add to cart" }).click();
+  await expect(page.getByRole("status")).toHaveText("1 in the cart");
 });
 
 test("paying is tracked with its total", async ({ page, traffic }) => {
-  await page.getByText("Pay").click();
+  await page.getByRole("button", { name: "Pay" }).click();
   const { properties } = await traffic.waitFor("Order Completed");
   expect(properties.total).toBe(9.95);
 });
