@@ -25,6 +25,8 @@ export function useSuite() {
     configure(options, { use, ...rest } = {}) {
       const config = {
         workers: 2,
+        // Other suites share the cores.
+        timeout: 90_000,
         fullyParallel: true,
         reporter: [["list"], ["avo-inspector/playwright/reporter", options]],
         use: { baseURL: suite.shop.url, launchOptions: launchOptions(), ...use },

@@ -3,12 +3,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { attempt } from "../../safely.js";
 import { isLibrarySetup } from "../traffic/librarySetup.js";
 import type { BrowserContext, Request } from "./context.js";
+import type { Leaving } from "./inPage/createDrainer.js";
 import type { Call } from "./inPage/watchCalls.js";
 
 /** How long a vendor's request is waited for, and any script, which may be a part of a library. */
 const [VENDOR_WAIT_MS, SCRIPT_WAIT_MS] = [3000, 1000];
 /** A page's call shows as a request within this time, or never. */
 const REPORT_WAIT_MS = 2000;
+/** A leaving frame limits its own work by turns, which take longer on a busy machine. */
+const SLOW_PAGE_MS = 12_000;
 const POLL_MS = 3;
 
 async function until(isDone: () => boolean): Promise<void> {
@@ -20,7 +23,7 @@ export class Flights {
   /** How many requests have succeeded that a library may have waited for. */
   landings = 0;
   private deadlines = new Map<Request, number>();
-  private pageBusyUntil = 0;
+  private busyFrames = new Map<number, number>();
   private recent: Call[] = [];
   private lastActiveAt = 0;
 
@@ -48,21 +51,31 @@ export class Flights {
     return until(() => calls.every(isReported) || Date.now() > end);
   }
 
-  /** Waits until none is in flight, and none has been for `quietMs`; but no longer than `mostMs`. */
+  /** Waits until none is in flight, and none has been for `quietMs`; but no longer than `mostMs`, unless a leaving frame is still at work. */
   landed(mostMs: number, quietMs = 0): Promise<void> {
     const end = Date.now() + mostMs;
+    const lastEnd = end + SLOW_PAGE_MS;
+    const arePast = (deadlines: Map<unknown, number>, now: number) =>
+      Array.from(deadlines.values()).every((deadline) => now > deadline);
     const isQuiet = (now: number) =>
-      now >= this.lastActiveAt + quietMs &&
-      Array.from(this.deadlines.values()).every((deadline) => now > deadline);
+      now >= this.lastActiveAt + quietMs && arePast(this.deadlines, now);
     const isDone = (now: number) =>
-      now > end || (now > this.pageBusyUntil && (!this.hasLibrary || isQuiet(now)));
+      now > lastEnd ||
+      (arePast(this.busyFrames, now) && (now > end || !this.hasLibrary || isQuiet(now)));
     return until(() => isDone(Date.now()));
   }
 
   /** For a leaving page's work between two requests. */
-  setPageBusy(isBusy: boolean): void {
+  setBusy({ frame, isBusy }: Leaving): void {
     this.lastActiveAt = Date.now();
-    this.pageBusyUntil = isBusy ? Date.now() + VENDOR_WAIT_MS : 0;
+    if (isBusy) this.busyFrames.set(frame, Date.now() + VENDOR_WAIT_MS);
+    else this.busyFrames.delete(frame);
+  }
+
+  /** A page that is gone cannot say that it has finished. */
+  forgetFrames(): void {
+    this.lastActiveAt = Date.now();
+    this.busyFrames.clear();
   }
 
   private add(request: Request, isAnalytics: boolean): void {

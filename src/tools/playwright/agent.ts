@@ -15,7 +15,7 @@ const SCRIPT = `if (!${DRAINER}) {
   const intercept = ${intercept};
   const tell = (message) => Promise.resolve(globalThis.${BINDING}?.(message)).catch(() => {});
   const later = setTimeout.bind(globalThis);
-  const calls = (${watchCalls})(intercept, tell);
+  const calls = (${watchCalls})(intercept, later, tell);
   const timers = (${watchTimers})(intercept, calls.awaitsSettings);
   const isReading = (${watchReads})(intercept);
   (${watchInput})(intercept, tell);
@@ -24,6 +24,8 @@ const SCRIPT = `if (!${DRAINER}) {
 }`;
 /** A frame that stands in a dialog, or has not begun to load, does not answer. */
 const FRAME_TIMEOUT_MS = 2500;
+/** One that is only slow still answers other questions, and gets this many more such times. */
+const MORE_TRIES = 5;
 
 const ignore = () => undefined;
 type Receiver = (
@@ -34,20 +36,36 @@ type Receiver = (
 const receiversOf = new WeakMap<BrowserContext, Receiver[]>();
 const silentFrames = new WeakSet<Frame>();
 
-async function inEachFrame<T>(context: BrowserContext, script: string): Promise<(T | undefined)[]> {
-  const frames = context.pages().flatMap((page) => page.frames());
-  async function ask(frame: Frame): Promise<T | undefined> {
-    let timer: NodeJS.Timeout | undefined;
-    const timeout = new Promise<undefined>((resolve) => {
-      timer = setTimeout(() => resolve(void silentFrames.add(frame)), FRAME_TIMEOUT_MS);
-    });
-    const answer = frame
-      .evaluate(script)
-      .catch(ignore)
-      .finally(() => silentFrames.delete(frame));
-    return Promise.race([answer as Promise<T>, timeout]).finally(() => clearTimeout(timer));
+const LATE = Symbol();
+
+function inTime<T>(answer: Promise<T>): Promise<T | typeof LATE> {
+  let timer: NodeJS.Timeout | undefined;
+  const timeout = new Promise<typeof LATE>((resolve) => {
+    timer = setTimeout(resolve, FRAME_TIMEOUT_MS, LATE);
+  });
+  return Promise.race([answer, timeout]).finally(() => clearTimeout(timer));
+}
+
+async function ask<T>(frame: Frame, script: string): Promise<T | undefined> {
+  const answer = frame
+    .evaluate(script)
+    .catch(ignore)
+    .finally(() => silentFrames.delete(frame)) as Promise<T | undefined>;
+  let isAlive = true;
+  for (let tries = 0; isAlive && tries <= MORE_TRIES; tries++) {
+    isAlive = false;
+    frame.evaluate("0").then(() => (isAlive = true), ignore);
+    const result = await inTime(answer);
+    if (result !== LATE) return result;
   }
-  return Promise.all(frames.filter((frame) => frame.url() && !silentFrames.has(frame)).map(ask));
+  silentFrames.add(frame);
+  return undefined;
+}
+
+function inEachFrame<T>(context: BrowserContext, script: string): Promise<(T | undefined)[]> {
+  const frames = context.pages().flatMap((page) => page.frames());
+  const asked = frames.filter((frame) => frame.url() && !silentFrames.has(frame));
+  return Promise.all(asked.map((frame) => ask<T>(frame, script)));
 }
 
 async function install(context: BrowserContext, script: string): Promise<void> {

@@ -7,8 +7,9 @@ import { Flights } from "./Flights.js";
 import { listen } from "./listen.js";
 import { Timeline } from "./Timeline.js";
 
-/** A page that never stops tracking is left after this time. */
-const MAX_DRAIN_MS = 5000;
+/** A page that never stops tracking is left after both this time and this many rounds. */
+const [MAX_DRAIN_MS, MIN_ROUNDS] = [5000, 6];
+const LAST_ROUNDS_MS = 1000;
 /** How long a navigation waits for a library that has more to send. */
 const MAX_HOLD_MS = 3000;
 /** From a library's answer to its next request. */
@@ -47,7 +48,7 @@ export async function watchContext(context: BrowserContext, options: WatchOption
   const flights: Flights = new Flights(context, listener.isAnalytics);
   function onLeave(): void {
     leftAt = Date.now();
-    flights.setPageBusy(false);
+    flights.forgetFrames();
   }
   function onPage(page: Page): void {
     let hasContent = page.url() !== "about:blank";
@@ -63,7 +64,7 @@ export async function watchContext(context: BrowserContext, options: WatchOption
     listener.ready,
     installAgent(context, options.hideAutomation, (message, page) => {
       if ("blockedUrl" in message) return listener.takeBlocked(message);
-      if ("isBusy" in message) return flights.setPageBusy(message.isBusy);
+      if ("isBusy" in message) return flights.setBusy(message);
       if ("isClosing" in message) return drain(false);
       return timeline.add(message, page);
     }),
@@ -72,12 +73,13 @@ export async function watchContext(context: BrowserContext, options: WatchOption
   async function drain(ends: boolean): Promise<void> {
     const deadline = Date.now() + MAX_DRAIN_MS;
     let before;
+    let rounds = 0;
     do {
       before = flights.landings;
       await flights.reported(await drainPages(context, flights.hasLibrary, ends));
-      await flights.landed(deadline - Date.now());
+      await flights.landed(Math.max(deadline - Date.now(), LAST_ROUNDS_MS));
       ends = false;
-    } while (flights.landings > before && Date.now() < deadline);
+    } while (flights.landings > before && (++rounds < MIN_ROUNDS || Date.now() < deadline));
   }
 
   async function awaitLastBeacons(): Promise<void> {

@@ -17,6 +17,9 @@ const ENDINGS = {
     await Promise.all([other.waitForEvent("close"), track(other, "close()").catch(() => {})]);`,
   own_context:
     "const other = await browser.newPage(); await other.goto(page.url()); await track(other); await other.close();",
+  // As on a machine so busy that every pause of a library takes far longer.
+  starved: `await page.addInitScript(() => setInterval(() => { for (const end = Date.now() + 60; Date.now() < end; ); }, 4));
+    await page.reload(); await track(page, 'location.href = "/thanks"'); await page.waitForURL("/thanks");`,
   fake_clock: "await page.clock.install(); await page.reload(); await track(page);",
 };
 

@@ -8,8 +8,9 @@ export interface Drainer {
   end(): void;
 }
 
-/** From a page that is about to leave: whether a library in it may have more to send. */
+/** From a frame that is about to leave: whether a library in it may have more to send. It says so again while that lasts. */
 export interface Leaving {
+  frame: number;
   isBusy: boolean;
 }
 
@@ -30,6 +31,7 @@ export function createDrainer({ timers, calls, isReading, later, tell }: Drainer
   /** Enough for a library's longest chain of promises. */
   const QUIET_MICROTASKS = 1000;
   const [LEAVING_TURNS, IDLE_TURNS] = [600, 3];
+  const frame = crypto.getRandomValues(new Uint32Array(1))[0];
   const nextTurn = (ms = 0) => new Promise((resolve) => later(resolve, ms));
 
   /** It ends within the current task, so that a leaving page gets through it. */
@@ -62,14 +64,14 @@ export function createDrainer({ timers, calls, isReading, later, tell }: Drainer
   // The navigation waits for this, since a library that is still starting has its events to come.
   addEventListener("beforeunload", async () => {
     if (location.href === "about:blank") return;
-    tell({ isBusy: true });
     for (let turn = 0, idle = 0; turn < LEAVING_TURNS && idle < IDLE_TURNS; turn++) {
+      tell({ frame, isBusy: true });
       await rescue();
       const isBusy = isReading() || calls.isWaiting() || timers.has("step", "stranding");
       idle = isBusy || (turn < MAX_TURNS && timers.has("soon")) ? 0 : idle + 1;
       await nextTurn(idle ? 0 : 5);
     }
-    tell({ isBusy: false });
+    tell({ frame, isBusy: false });
   });
 
   return {

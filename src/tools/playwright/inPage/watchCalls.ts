@@ -26,8 +26,13 @@ export interface Calls {
 }
 
 /** Follows the requests that the page's scripts make. */
-export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => void): Calls {
+export function watchCalls(
+  intercept: Intercept,
+  later: typeof setTimeout,
+  tell: (blocked: Blocked) => void,
+): Calls {
   const RECENT_MS = 2000;
+  const LONGEST_ANSWER_MS = 10_000;
   const MAX_BODY_BYTES = 1_000_000;
   /** Amplitude's, Segment's and RudderStack's settings and events. */
   const AWAITED =
@@ -38,10 +43,16 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
   const answerers = new Set<() => void>();
   const awaited = new Set<Call>();
   let isLeaving = false;
-  let settingsFailedAt = 0;
+  let freshFailures = 0;
 
   const isRecent = ({ at }: { at: number }) => now() - at < RECENT_MS;
   const placeOf = (url: string) => url.replace(/[?#].*/, "");
+
+  /** It lasts for two timers and not for a time, which a busy machine could use up at once. */
+  function noteFailedSettings(): void {
+    freshFailures++;
+    later(() => later(() => freshFailures--, 25), 25);
+  }
 
   function note(method: unknown, url: unknown, body?: unknown): Made {
     const call = { method: String(method).toUpperCase(), url: "", at: now(), body };
@@ -80,11 +91,11 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
       if (isSnowplow && isLeaving) answer();
       else if (isSnowplow) answerers.add(answer);
       const onAnswer = (response: Response) => {
-        if (isSettings && !response.ok) settingsFailedAt = now();
+        if (isSettings && !response.ok) noteFailedSettings();
         resolve(response);
       };
       const onFailure = (error: unknown) => {
-        if (isSettings) settingsFailedAt = now();
+        if (isSettings) noteFailedSettings();
         call.hasFailed = true;
         reject(error);
       };
@@ -145,8 +156,8 @@ export function watchCalls(intercept: Intercept, tell: (blocked: Blocked) => voi
       made
         .filter((call) => isRecent(call) && !call.hasFailed && call.url.startsWith("http"))
         .map(({ url, at }) => ({ url, at })),
-    awaitsSettings: () => now() - settingsFailedAt < 50,
-    isWaiting: () => [...awaited].some(isRecent),
+    awaitsSettings: () => freshFailures > 0,
+    isWaiting: () => [...awaited].some(({ at }) => now() - at < LONGEST_ANSWER_MS),
     setLeaving(value) {
       isLeaving = value;
       if (isLeaving) answerers.forEach((answer) => answer());

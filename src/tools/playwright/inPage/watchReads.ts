@@ -1,9 +1,9 @@
-import type { Intercept } from "./intercept.js";
+import type { AnyFunction, Intercept } from "./intercept.js";
 
-/** Returns a function that tells whether the page waits for a body or for storage, as libraries do. */
+/** Returns a function that tells whether the page waits for a body, storage or a lock, as libraries do. */
 export function watchReads(intercept: Intercept): () => boolean {
   /** A longer one is a stream of the app's. */
-  const LONGEST_MS = 1000;
+  const LONGEST_MS = 10_000;
   const { now } = Date;
   const reads = new Set<{ at: number }>();
 
@@ -26,6 +26,26 @@ export function watchReads(intercept: Intercept): () => boolean {
     }
   }
 
+  /** Only getting a lock and giving it back count, since an app may hold one for ever. */
+  function followLocks(locks: object): void {
+    intercept(locks, "request", (target, self, args) => {
+      const task = args[args.length - 1] as AnyFunction;
+      if (typeof task !== "function") return Reflect.apply(target, self, args);
+      let end = begin();
+      async function whileHeld(lock: unknown): Promise<unknown> {
+        end();
+        try {
+          return await Reflect.apply(task, undefined, [lock]);
+        } finally {
+          end = begin();
+        }
+      }
+      const result = Reflect.apply(target, self, [...args.slice(0, -1), whileHeld]);
+      return (result as Promise<unknown>).finally(() => end());
+    });
+  }
+
+  if (globalThis.LockManager) followLocks(LockManager.prototype);
   follow("Response", "arrayBuffer blob json text");
   follow("Blob", "arrayBuffer text");
   follow("CookieStore", "get getAll set");
