@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { createServer } from "node:http";
 import { buildSync } from "esbuild";
-import { allowOtherOrigins, readBody } from "../../.build/es2017/cli/server/http.js";
+import { allowOtherOrigins, readBody } from "../../.build/es2017/tools/server/http.js";
 import { launchChromium } from "../lib/chromium.cjs";
 import { root } from "../lib/project.mjs";
 import { wireEvents } from "./cli.mjs";

@@ -1,4 +1,4 @@
-import { compilePattern } from "../../.build/es2017/eventSpec/patterns/compilePattern.js";
+import { compilePattern } from "../../.build/es2017/validation/patterns/compilePattern.js";
 import { verdict } from "./common.mjs";
 
 /** Patterns that backtrack, or look as if they might, each with the character to repeat. */

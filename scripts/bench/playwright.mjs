@@ -39,7 +39,7 @@ export async function playwright() {
   async function runSuite({ body, count, hasUs, hasEvents }) {
     const config = {
       workers: 1,
-      reporter: [["./measure.cjs"], ...(hasUs ? [["avo-inspector/playwright/reporter"]] : [])],
+      reporter: [["dot"], ["./measure.cjs"], ...(hasUs ? [["avo-inspector/playwright/reporter"]] : [])],
       use: { baseURL: shop.url, launchOptions: launchOptions() },
     };
     write("playwright.config.mjs", `export default ${JSON.stringify(config)};`);

@@ -205,3 +205,10 @@ test("the tour of `npm start` shows schemas, a violation, a decrypted value and 
   expect(status).toBe(0);
   expect(output).toMatch(/Drafted 4 names[^]*TypeMismatch[^]*MissingEvent[^]*DuplicateEvent/);
 });
+
+test("the benchmarks load, although no test runs them", async () => {
+  expect(await run(process.execPath, [join(root, "scripts/bench.mjs"), "none"])).toEqual({
+    status: 2,
+    output: expect.stringContaining('No benchmark is named "none"'),
+  });
+});
