@@ -21,14 +21,23 @@ const MEASURING_REPORTER = `
 
 const FIVE_LIBRARIES = "segment,amplitude,mixpanel,posthog,snowplow";
 const clicks = (libraries) => `await page.goto("/?with=${libraries}"); await page.click("#add");`;
-const THOUSAND_EVENTS = `
+/** The browser would take too long to send millions, so each test attaches copies of one real recording. */
+const attaches = (count) => `
   await page.goto("/thanks");
-  await page.evaluate(async (properties) => {
-    const call = () => ({ type: "track", event: "Order Completed", messageId: crypto.randomUUID(), properties });
-    for (let n = 0; n < 10; n++) {
-      await fetch("/v1/b", { method: "POST", body: JSON.stringify({ batch: Array.from({ length: 100 }, call) }) });
-    }
-  }, ${JSON.stringify(orderCompleted(1))});`;
+  await page.evaluate((call) => fetch("/v1/t", { method: "POST", body: JSON.stringify(call) }).then(() => {}),
+    ${JSON.stringify({ type: "track", event: "Order Completed", messageId: "1", properties: orderCompleted(1) })});
+  copies = ${count};`;
+const MULTIPLYING_FIXTURE = `
+  import { readFileSync, writeFileSync } from "node:fs";
+  import { mergeTests, test as base } from "@playwright/test";
+  let copies = 0;
+  const multiplying = base.extend({ multiply: [async ({}, use, { attachments, testId }) => {
+    await use();
+    const { path } = attachments.find(({ name }) => name === "analytics events");
+    const line = JSON.parse(readFileSync(path));
+    const copy = (_, n) => JSON.stringify({ ...line, retryKey: testId.slice(-8) + n }) + "\\n";
+    writeFileSync(path, Array.from({ length: copies }, copy).join(""));
+  }, { auto: true }] });`;
 
 export async function playwright() {
   const [shop, cwd] = [await startLibraryShop(), createApp()];
@@ -36,21 +45,30 @@ export async function playwright() {
   symlinkSync(join(root, "node_modules/@playwright"), join(cwd, "node_modules/@playwright"));
   write("measure.cjs", MEASURING_REPORTER);
 
-  async function runSuite({ body, count, hasUs, hasEvents }) {
+  async function runSuite({ body, count, hasUs, hasEvents, multiplies }) {
     const config = {
       workers: 1,
-      reporter: [["dot"], ["./measure.cjs"], ...(hasUs ? [["avo-inspector/playwright/reporter"]] : [])],
+      reporter: [
+        ["dot"],
+        ["./measure.cjs"],
+        ...(hasUs ? [["avo-inspector/playwright/reporter"]] : []),
+      ],
       use: { baseURL: shop.url, launchOptions: launchOptions() },
     };
     write("playwright.config.mjs", `export default ${JSON.stringify(config)};`);
     write(
       "shop.spec.mjs",
-      `import { test } from "${hasUs ? "avo-inspector/playwright/test" : "@playwright/test"}";
+      `import { test as chosen } from "${hasUs ? "avo-inspector/playwright/test" : "@playwright/test"}";
+      ${multiplies ? `${MULTIPLYING_FIXTURE} const test = mergeTests(multiplying, chosen);` : "const test = chosen;"}
       for (let n = 0; n < ${count}; n++) test("test " + n, async ({ page }) => { ${body} });`,
     );
     const bin = join(root, "node_modules/.bin/playwright");
     const { stdout, stderr } = await promisify(execFile)(bin, ["test"], { cwd }).catch((e) => e);
-    const expected = !hasUs ? "" : hasEvents ? "No issues in" : "No analytics event came";
+    const expected = !hasUs
+      ? ""
+      : hasEvents
+        ? `No issues in ${multiplies?.toLocaleString("en") ?? ""}`
+        : "No analytics event came";
     const output = stdout + stderr;
     if (!output.includes(`${count} passed`) || !output.includes(expected)) throw new Error(output);
     return JSON.parse(readFileSync(join(cwd, "measured.json")));
@@ -73,10 +91,12 @@ export async function playwright() {
       verdict(`The median test, ${name}`, figures, `at most ${most} ms`, added <= most);
     }
 
-    const megabytes = async (count) =>
-      (await runSuite({ body: THOUSAND_EVENTS, count, hasUs: true, hasEvents: true })).kb / 1024;
-    const [small, large] = [await megabytes(20), await megabytes(200)];
-    const figures = `${small.toFixed(0)} MB for 20,000 events, ${large.toFixed(0)} MB for 200,000`;
+    async function megabytes(events) {
+      const suite = { body: attaches(events / 40), count: 40, hasUs: true, hasEvents: true };
+      return (await runSuite({ ...suite, multiplies: events })).kb / 1024;
+    }
+    const [small, large] = [await megabytes(200_000), await megabytes(2_000_000)];
+    const figures = `${small.toFixed(0)} MB for 200,000 events, ${large.toFixed(0)} MB for 2,000,000`;
     verdict("The runner's peak memory", figures, "within 25%", large < small * 1.25);
   } finally {
     rmSync(cwd, { recursive: true });

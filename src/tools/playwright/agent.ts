@@ -54,8 +54,9 @@ async function ask<T>(frame: Frame, script: string): Promise<T | undefined> {
   let isAlive = true;
   for (let tries = 0; isAlive && tries <= MORE_TRIES; tries++) {
     isAlive = false;
-    frame.evaluate("0").then(() => (isAlive = true), ignore);
-    const result = await inTime(answer);
+    const ping = () => frame.evaluate("0").then(() => (isAlive = true), ignore);
+    const timer = setTimeout(ping, FRAME_TIMEOUT_MS / 10);
+    const result = await inTime(answer).finally(() => clearTimeout(timer));
     if (result !== LATE) return result;
   }
   silentFrames.add(frame);
@@ -93,5 +94,12 @@ export async function drainPages(
   ends: boolean,
 ): Promise<Call[]> {
   const script = `${ends ? `${DRAINER}?.end(),` : ""} ${DRAINER}?.drain(${hasLibrary})`;
+  return (await inEachFrame<Call[]>(context, script)).flatMap((calls) => calls ?? []);
+}
+
+/** Both drains of a context's end in one round trip, for frames in which the first finds nothing. */
+export async function endIdlePages(context: BrowserContext): Promise<Call[]> {
+  const end = `(calls) => calls.length ? calls : (${DRAINER}.end(), ${DRAINER}.drain(false))`;
+  const script = `${DRAINER}?.drain(false).then(${end})`;
   return (await inEachFrame<Call[]>(context, script)).flatMap((calls) => calls ?? []);
 }

@@ -1,7 +1,7 @@
 // All that watches one browser context: its requests, its pages' agents, and its timeline.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
-import { drainPages, installAgent } from "./agent.js";
+import { drainPages, endIdlePages, installAgent } from "./agent.js";
 import type { BrowserContext, Page } from "./context.js";
 import { Flights } from "./Flights.js";
 import { listen } from "./listen.js";
@@ -90,8 +90,11 @@ export async function watchContext(context: BrowserContext, options: WatchOption
   return {
     drain: () => drain(false).then(awaitLastBeacons),
     async end() {
-      await drain(false);
-      await drain(true);
+      const calls = flights.hasLibrary ? [] : await endIdlePages(context);
+      if (calls.length || flights.hasLibrary) {
+        await drain(false);
+        await drain(true);
+      }
       await awaitLastBeacons();
     },
   };
