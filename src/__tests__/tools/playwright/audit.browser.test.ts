@@ -12,8 +12,10 @@ const specOf = (tests) =>
 
 /** Each issue of a report, as "count code" with the titles of its tests. */
 const issuesIn = (output) =>
-  Array.from(output.matchAll(/^ +(\d+×)  (\w+) .*\n((?: +in .*\n)*)/gm), ([, count, code, tests]) =>
-    [count, code, ...(tests.match(/(?<= › )\w+/g) ?? []).sort()].join(" "),
+  Array.from(
+    output.matchAll(/^ +(\d+×) {2}(\w+) .*\n((?: +in .*\n)*)/gm),
+    ([, count, code, tests]) =>
+      [count, code, ...(tests.match(/(?<= › )\w+/g) ?? []).sort()].join(" "),
   );
 
 describeInChromium("an audit, with the real libraries", () => {

@@ -75,7 +75,7 @@ describeInChromium("the fixture, with the real libraries", () => {
     suite.configure({ plan: "plan.json" });
     expect(await suite.run()).toEqual({
       status: 1,
-      output: expect.stringMatching(/1 passed[^]*14×  RequiredMissing/),
+      output: expect.stringMatching(/1 passed[^]*14× {2}RequiredMissing/),
     });
   });
 

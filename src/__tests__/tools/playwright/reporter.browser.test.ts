@@ -30,9 +30,9 @@ describeInChromium("the reporter", () => {
     expect(await suite.run()).toEqual(ends(0, /No issues in 21 events/));
 
     const found = {
-      rename: /7×  RequiredMissing +"sku".*\n +in shop.spec.ts:3 › adds, on \/cart\n/,
-      type: /7×  TypeMismatch +"total".*\n +in shop.spec.ts:4 › pays, on \/cart\n/,
-      dropped: /payment_chosen\n +1×  MissingEvent/,
+      rename: /7× {2}RequiredMissing +"sku".*\n +in shop.spec.ts:3 › adds, on \/cart\n/,
+      type: /7× {2}TypeMismatch +"total".*\n +in shop.spec.ts:4 › pays, on \/cart\n/,
+      dropped: /payment_chosen\n +1× {2}MissingEvent/,
       address: /PersonalData .*e-mail address.\n +in shop.spec.ts:4 › pays, on \/cart\n/,
     };
     for (const [mistake, pattern] of Object.entries(found)) {
