@@ -255,7 +255,8 @@ describe.each(entries)("%s", (name, entry) => {
     expect(await inspector.destroy()).toBe(false);
     expect(jest.getTimerCount()).toBe(0);
     expect(added).toHaveBeenCalled();
-    expect(removed.mock.calls).toEqual(added.mock.calls);
+    // Adding the same listener again does nothing.
+    expect(removed.mock.calls).toEqual(expect.arrayContaining(added.mock.calls));
     expect(storedNames()).toEqual(["A"]);
   });
 
