@@ -57,6 +57,14 @@ function buildTypes(compile) {
   const forNode = [...entries, ...TOOL_ENTRIES.slice(1).map((name) => `src/tools/${name}.ts`)];
   compile("tsconfig.json", { files: forNode, declaration: true, emitDeclarationOnly: true });
   pruneTypes("dist", forNode);
+  // The reporter's class is all of its `module.exports`.
+  const reporter = "dist/tools/playwright/reporter.d.ts";
+  const types = readFileSync(reporter, "utf8");
+  writeFileSync(
+    reporter,
+    types.replace(/export default class (\w+)/, "declare class $1") +
+      "export = AnalyticsReporter;\n",
+  );
   // ESM's are copies, which the nearest package.json tells apart.
   for (const path of listFiles("dist")) cpSync(`dist/${path}`, `dist/esm/${path}`);
   pruneTypes("dist/esm", entries);

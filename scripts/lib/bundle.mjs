@@ -30,7 +30,7 @@ function write(path, code) {
 }
 
 /** Keeps the text as it is, so that the two formats differ only in their imports and exports. */
-async function toCommonJs(code) {
+async function toCommonJs(code, exports = "named") {
   const plugins = [{ name: "text", resolveId: (id) => id === "text" && id, load: () => code }];
   const options = {
     input: "text",
@@ -38,7 +38,7 @@ async function toCommonJs(code) {
     treeshake: false,
     makeAbsoluteExternalsRelative: false,
   };
-  return (await (await rollup(options)).generate(COMMON_JS)).output[0].code;
+  return (await (await rollup(options)).generate({ ...COMMON_JS, exports })).output[0].code;
 }
 
 /** One file: the toolchains that lite is for cannot join modules well. */
@@ -78,7 +78,9 @@ export async function bundleRest(folder, toolEntries) {
   for (const chunk of output) {
     if (isTool(chunk)) {
       const shebang = /^#!.*\n/.exec(chunk.code)?.[0] ?? "";
-      const code = await toCommonJs(chunk.code.slice(shebang.length));
+      // A lone default becomes `module.exports`, which `import` and `require` read alike.
+      const exports = chunk.exports.join() === "default" ? "default" : "named";
+      const code = await toCommonJs(chunk.code.slice(shebang.length), exports);
       write(`dist/${chunk.fileName}`, shebang + (await readable(code)));
     } else {
       const code = await minified(chunk.code, { module: true });

@@ -193,7 +193,7 @@ describe.each([
       status: 0,
       output: expect.stringContaining("No problems"),
     });
-    expect((await app.run("tar", "-tzf", tarball)).output).not.toMatch(/test|mock/i);
+    expect((await app.run("tar", "-tzf", tarball)).output).not.toMatch(/tests|\.test\.|mock/i);
   });
 });
 

@@ -9,8 +9,6 @@ import { judgeRun, type Judgement, type Settings } from "./judgeRun.js";
 import { Run } from "./Run.js";
 import type { ReporterOptions } from "./types.js";
 
-export type { ReporterOptions };
-
 const OPTIONS: OptionKinds<ReporterOptions> = {
   plan: "a text or a list of them",
   baseline: "a path",
