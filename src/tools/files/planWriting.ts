@@ -1,4 +1,5 @@
 // Drafts and updates a plan file, for `draft` and the Playwright reporter alike.
+import type { Json } from "../../json.js";
 import { InputError } from "../InputError.js";
 import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../inspection/draft/Draft.js";
 import { PlanUpdate } from "../inspection/draft/PlanUpdate.js";
@@ -9,6 +10,9 @@ import { PlanFile } from "./PlanFile.js";
 
 /** Gives all of some events to a sink, and then the error to end with, if any were bad. */
 export type EventSource = (sink: TrafficSink) => Promise<InputError | undefined>;
+
+/** May add to the new schemas before they are written. */
+type Annotate = (schemas: Json[]) => Promise<void>;
 
 function refuseFull({ isFull }: Draft): void {
   if (!isFull) return;
@@ -31,7 +35,11 @@ export async function draftPlan(
 }
 
 /** Gives the lines that say what changed. If it throws, the file is as it was. */
-export async function updatePlan(path: string, read: EventSource): Promise<string[]> {
+export async function updatePlan(
+  path: string,
+  read: EventSource,
+  annotate?: Annotate,
+): Promise<string[]> {
   const file = await PlanFile.open(path);
   const update = new PlanUpdate(file.plan, file.schemas);
   const badInput = await read({ onEvent: (event) => update.add(event) });
@@ -39,6 +47,7 @@ export async function updatePlan(path: string, read: EventSource): Promise<strin
   refuseFull(update.draft);
   const { changes, drafted } = update.apply();
   if (!changes.length) return [`No change to ${path}.`];
+  await annotate?.(drafted.schemas);
   await file.save();
   return [
     ...changes,

@@ -1,6 +1,6 @@
 // A finished run, as the fixture's attachments tell it. Only each test's last attempt counts.
 import { existsSync, readdirSync } from "node:fs";
-import { dirname, relative } from "node:path";
+import { dirname, relative, sep } from "node:path";
 import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/reporter";
 import { attempt } from "../../safely.js";
 import { readEvents } from "../files/readEvents.js";
@@ -14,6 +14,8 @@ import { uncheckedMessage } from "./TrafficLog.js";
 export interface WatchedTest {
   /** With its file and line. */
   label: string;
+  /** Without its line and project, so that it outlasts edits. */
+  name: string;
   notes: Notes;
   recording?: string;
 }
@@ -82,9 +84,11 @@ export class Run {
     const find = (wanted: string) => attachments.find(({ name }) => name === wanted);
     const notes = attempt(() => JSON.parse(String(find(NOTES_ATTACHMENT)?.body)) as Notes);
     const [, project, , ...titles] = test.titlePath();
-    const place = `${relative(this.folder, test.location.file)}:${test.location.line}`;
+    const file = relative(this.folder, test.location.file).replaceAll(sep, "/");
+    const place = `${file}:${test.location.line}`;
     const label = [...(project ? [`[${project}]`] : []), place, ...titles].join(" › ");
-    return notes && { label, notes, recording: find(EVENTS_ATTACHMENT)?.path };
+    const name = [file, ...titles].join(" › ");
+    return notes && { label, name, notes, recording: find(EVENTS_ATTACHMENT)?.path };
   }
 
   private lacksShard(): boolean {

@@ -7,12 +7,14 @@ import { readPlanFiles } from "../files/readPlanFiles.js";
 import { checkOutput } from "../files/writeOutput.js";
 import { causeOf, InputError } from "../InputError.js";
 import { Inspection } from "../inspection/Inspection.js";
+import type { Issue } from "../inspection/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE } from "../inspection/verdict.js";
 import { formatReport, refusalWarning } from "../report/report.js";
 import { appendStepSummary } from "../report/stepSummary.js";
 import { printWarning } from "../report/terminal.js";
 import type { Refusal } from "../traffic/event.js";
 import type { Run, WatchedTest } from "./Run.js";
+import { senderLines } from "./senders.js";
 import { snapshotPlan } from "./snapshotPlan.js";
 import { Traces } from "./Traces.js";
 import type { ReporterOptions } from "./types.js";
@@ -87,7 +89,9 @@ export async function judgeRun(
 
   const requiresAll = requireAll && !run.excuse && inspection.eventCount > 0;
   const result = resultOf(inspection, { requiresAll, baseline });
-  const lines = [...snapshot.lines, ...formatReport(result, (issue) => traces.linesFor(issue))];
+  const testsOf = (issue: Issue) =>
+    plan && issue.code === "MissingEvent" ? senderLines(issue, plan, run) : traces.linesFor(issue);
+  const lines = [...snapshot.lines, ...formatReport(result, testsOf)];
   if (requireAll && run.excuse && result.coverage?.some(({ count }) => !count)) {
     lines.push(`Those are only listed, since ${run.excuse}.`);
   }

@@ -5,8 +5,10 @@ import type { FullConfig } from "@playwright/test";
 import { draftPlan, updatePlan, type EventSource } from "../files/planWriting.js";
 import { writeOutput } from "../files/writeOutput.js";
 import { causeOf, InputError } from "../InputError.js";
+import { linesOfPlan } from "../inspection/draft/Draft.js";
 import { conflictWarnings, draftSummary } from "../report/draftReport.js";
 import type { Run } from "./Run.js";
+import { noteSenders } from "./senders.js";
 
 export interface Snapshot {
   lines: string[];
@@ -25,7 +27,10 @@ export async function snapshotPlan(
   if (paths.length > 1 && isUpdate)
     throw new InputError("A plan of several files cannot be updated.");
   if (paths.length !== 1) return { lines: [] };
-  if (existsSync(path)) return { lines: isUpdate ? await updatePlan(path, read) : [] };
+  if (existsSync(path))
+    return {
+      lines: isUpdate ? await updatePlan(path, read, (schemas) => noteSenders(schemas, run)) : [],
+    };
 
   if (mode === "none")
     throw new InputError(`There is no plan at ${path}, and updateSnapshots is "none".`);
@@ -35,8 +40,9 @@ export async function snapshotPlan(
     throw new InputError(`${causeOf(error)} ${run.describe()}`);
   });
   if (badInput) throw badInput;
+  await noteSenders(plan.schemas, run);
   mkdirSync(dirname(path), { recursive: true });
-  writeOutput(path, plan.lines, false);
+  writeOutput(path, linesOfPlan(plan), false);
   const lines = [
     ...draftSummary(plan),
     ...conflictWarnings(plan),

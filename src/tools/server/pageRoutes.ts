@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { extname, join } from "node:path";
+import { linesOfPlan } from "../inspection/draft/Draft.js";
 import { toText } from "../report/terminal.js";
 import { HttpError, sendJson, type Routes } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
@@ -48,7 +49,7 @@ export function pageRoutes(inspector: LocalInspector): Routes {
       sendJson(response, 200, JSON.stringify(overviewOf(inspector, query)));
     },
     "GET /page/draft"({ response }) {
-      sendJson(response, 200, toText(inspector.draft.finish().lines));
+      sendJson(response, 200, toText(linesOfPlan(inspector.draft.finish())));
     },
     "GET /page/event"({ query, response }) {
       const event = inspector.log.events.find(({ row }) => row.id === Number(query.id));

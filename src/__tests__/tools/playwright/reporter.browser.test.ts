@@ -32,7 +32,7 @@ describeInChromium("the reporter", () => {
     const found = {
       rename: /7× {2}RequiredMissing +"sku".*\n +in shop.spec.ts:3 › adds, on \/cart\n/,
       type: /7× {2}TypeMismatch +"total".*\n +in shop.spec.ts:4 › pays, on \/cart\n/,
-      dropped: /payment_chosen\n +1× {2}MissingEvent/,
+      dropped: /payment_chosen\n +1× {2}MissingEvent.*\n +expected in shop.spec.ts:4 › pays\n/,
       address: /PersonalData .*e-mail address.\n +in shop.spec.ts:4 › pays, on \/cart\n/,
     };
     for (const [mistake, pattern] of Object.entries(found)) {
@@ -55,7 +55,24 @@ describeInChromium("the reporter", () => {
     expect(await suite.run("-u")).toEqual(
       ends(0, /"tax" is no longer required[^]*Made 3 changes[^]*1 known issue/),
     );
-    expect(JSON.parse(suite.read("plan.json"))).toHaveLength(3);
+    expect(JSON.parse(suite.read("plan.json")).map((each) => each["x-sent-in"])).toEqual([
+      undefined,
+      ["shop.spec.ts › pays"],
+      ["shop.spec.ts › adds"],
+    ]);
+  });
+
+  test("traces a funnel's missing step to the test that sent it, even if that is gone", async () => {
+    const testOf = (type) => `test("${type}", async ({ page }) => {
+      await page.goto("/?with=snowplow");
+      await page.evaluate(() => track("checkout", { type: "${type}" }));
+    });`;
+    setUp({ plan: "funnel.json" }, {}, IMPORT + testOf("address") + testOf("payment"));
+    expect((await suite.run("-u")).status).toBe(0);
+    suite.write("shop.spec.ts", IMPORT + testOf("address"));
+    expect(await suite.run()).toEqual(
+      ends(1, /"payment".*\n +expected in shop.spec.ts › payment, which is not in this run\n\n/),
+    );
   });
 
   test("counts only a test's last attempt, attaches its events, and records this run alone", async () => {

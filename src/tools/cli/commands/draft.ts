@@ -6,6 +6,7 @@ import { EVENTS_HELP, readEvents } from "../../files/readEvents.js";
 import { openRecorder } from "../../files/recorder.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
+import { linesOfPlan } from "../../inspection/draft/Draft.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
 import { formatReport } from "../../report/report.js";
 import { print, printNotes, printWarning } from "../../report/terminal.js";
@@ -74,7 +75,7 @@ ${EVENTS_HELP}
 
     checkOutput(output, positionals, force);
     const { plan, badInput } = await draftPlan(read);
-    writeOutput(output, plan.lines, force);
+    writeOutput(output, linesOfPlan(plan), force);
     conflictWarnings(plan).forEach(printWarning);
     printNotes(draftSummary(plan));
     if (badInput) throw badInput;

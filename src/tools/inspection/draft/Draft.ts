@@ -20,8 +20,6 @@ const MAX_STEPS = 30;
 
 export interface DraftedPlan {
   schemas: Json[];
-  /** The file. */
-  lines: string[];
   /** How often each of its events and steps came. */
   counts: [label: string, count: number][];
   conflicts: (Conflict & { eventName: string })[];
@@ -29,6 +27,8 @@ export interface DraftedPlan {
   open: string[];
   limits: string[];
 }
+
+export const linesOfPlan = ({ schemas }: DraftedPlan) => formatJson(schemas).split("\n");
 
 interface Drafted {
   /** By the value that may tell a step; under "" without one. */
@@ -105,7 +105,6 @@ export class Draft {
       conflicts: [],
       open: [],
       limits: [...this.limits].sort(),
-      lines: [],
     } as DraftedPlan;
     for (const [name, drafted] of Array.from(this.events).sort(byKey)) {
       for (const [step, shape] of drafted.isWanted ? stepsOf(name, drafted) : []) {
@@ -119,7 +118,7 @@ export class Draft {
         });
       }
     }
-    return { ...plan, lines: formatJson(plan.schemas).split("\n") };
+    return plan;
   }
 
   private describe(label: string, shape: Shape, plan: DraftedPlan): Json {
