@@ -12,11 +12,13 @@ import { alternate, median, orderCompleted, verdict } from "./common.mjs";
 /** Playwright's own durations leave out a fixture that has its own timeout, as ours has. */
 const MEASURING_REPORTER = `
   const times = [];
-  let start;
+  let start, heap = 0;
+  // The peak size of the process follows V8's sizing of its heap, so what is held is sampled too.
+  if (global.gc) setInterval(() => { gc(); heap = Math.max(heap, process.memoryUsage().heapUsed); }, 500).unref();
   module.exports = class {
     onTestBegin() { start = performance.now(); }
     onTestEnd() { times.push(performance.now() - start); }
-    onExit() { require("fs").writeFileSync("measured.json", JSON.stringify({ times, kb: process.resourceUsage().maxRSS })); }
+    onExit() { require("fs").writeFileSync("measured.json", JSON.stringify({ times, heap, kb: process.resourceUsage().maxRSS })); }
   };`;
 
 const FIVE_LIBRARIES = "segment,amplitude,mixpanel,posthog,snowplow";
@@ -45,7 +47,7 @@ export async function playwright() {
   symlinkSync(join(root, "node_modules/@playwright"), join(cwd, "node_modules/@playwright"));
   write("measure.cjs", MEASURING_REPORTER);
 
-  async function runSuite({ body, count, hasUs, hasEvents, multiplies }) {
+  async function runSuite({ body, count, hasUs, hasEvents, multiplies, flags = [] }) {
     const config = {
       workers: 1,
       reporter: [
@@ -63,7 +65,8 @@ export async function playwright() {
       for (let n = 0; n < ${count}; n++) test("test " + n, async ({ page }) => { ${body} });`,
     );
     const bin = join(root, "node_modules/.bin/playwright");
-    const { stdout, stderr } = await promisify(execFile)(bin, ["test"], { cwd }).catch((e) => e);
+    const run = promisify(execFile)(process.execPath, [...flags, bin, "test"], { cwd });
+    const { stdout, stderr } = await run.catch((error) => error);
     const expected = !hasUs
       ? ""
       : hasEvents
@@ -93,11 +96,16 @@ export async function playwright() {
 
     async function megabytes(events) {
       const suite = { body: attaches(events / 40), count: 40, hasUs: true, hasEvents: true };
-      return (await runSuite({ ...suite, multiplies: events })).kb / 1024;
+      const { kb } = await runSuite({ ...suite, multiplies: events });
+      const { heap } = await runSuite({ ...suite, multiplies: events, flags: ["--expose-gc"] });
+      return { held: heap / 2 ** 20, peak: kb / 1024 };
     }
     const [small, large] = [await megabytes(200_000), await megabytes(2_000_000)];
-    const figures = `${small.toFixed(0)} MB for 200,000 events, ${large.toFixed(0)} MB for 2,000,000`;
-    verdict("The runner's peak memory", figures, "within 25%", large < small * 1.25);
+    const figures = (kind) =>
+      `${small[kind].toFixed(0)} MB for 200,000 events, ${large[kind].toFixed(0)} MB for 2,000,000`;
+    const isFlat = large.held < small.held * 1.25;
+    verdict("The runner's heap after collection", figures("held"), "within 25%", isFlat);
+    console.log(`The runner's peak memory: ${figures("peak")}`);
   } finally {
     rmSync(cwd, { recursive: true });
     await shop.close();

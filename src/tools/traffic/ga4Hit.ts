@@ -14,6 +14,8 @@ const AUTOMATIC =
 /** Options of `config`, which arrive as parameters of every event. */
 const OPTION =
   /^(debug_mode|anonymize_ip|anonymizeIp|forceSSL|transport_type|link_attribution|content_group|ads_data_redaction|url_passthrough|site_speed_sample_rate|optimize_id|use_amp_client_id|send_page_view|page_hostname|allow_(google_signals|ad_personalization_signals|display_features|enhanced_conversions|linker)|cookie_(domain|expires|flags|name|path|prefix|update))$/;
+/** What a tagging server is given for its own tags, and does not pass on to GA4. */
+const FOR_SERVER = /^(user_data\.|x-[a-z]+-)/;
 /** The parameters that travel under keys of their own, and that gtag.js often fills in itself. */
 const OWN_KEYS = new Map(
   Object.entries({
@@ -56,6 +58,7 @@ export function readHit(
   );
   const guesses: TrafficEvent["guesses"] = [];
   const itemKeys: string[] = [];
+  const isForServer = Object.keys(hit).some((key) => key.startsWith("sst."));
 
   function set(object: Json, name: string, value: unknown, guess: unknown): void {
     object[name] = value;
@@ -66,14 +69,12 @@ export function readHit(
     const [, kind, isNumber, name] = /^(ep|up)(n?)\.([^]*)/.exec(key) ?? [];
     const value = isNumber ? numberIn(text) : text;
     const ownName = OWN_KEYS.get(key);
+    const isOwn = OPTION.test(name) || (isForServer && FOR_SERVER.test(name));
+    // An empty row of a tag's settings.
+    if (kind && !name && !text) continue;
     if (kind === "up") userProperties[name] = value;
     else if (kind)
-      set(
-        OPTION.test(name) ? ownProperties : properties,
-        name,
-        value,
-        isNumber ? value : otherMeaning(text),
-      );
+      set(isOwn ? ownProperties : properties, name, value, isNumber ? value : otherMeaning(text));
     else if (ownName)
       set(ownProperties, ownName, text, MAY_BE_NUMBER.test(ownName) ? numberIn(text) : text);
     else if (OWN_FLAGS.has(key)) ownProperties[OWN_FLAGS.get(key)!] = text === "1";

@@ -250,6 +250,14 @@ test("GA4's limits hold at their edges, in characters", () => {
   );
 });
 
+test("what is meant for a tagging server is not held to GA4's limits", () => {
+  const forServer = "ep.user_data.email=&ep.user_data._tag_mode=CODE&ep.x-fb-event_id=1&up.=";
+  expect(audit(ga4(`en=tagged&sst.ude=0&${forServer}&ep.1st=1`))).toEqual([
+    "VendorLimit tagged 1st",
+  ]);
+  expect(audit(ga4("en=direct&ep.x-fb-event_id=1"))).toEqual(["VendorLimit direct x-fb-event_id"]);
+});
+
 test("each vendor has its own limits, and the message gives the limit", () => {
   const many = Object.fromEntries(Array.from({ length: 256 }, (_, n) => [`p${n}`, 1]));
   const cases = {
