@@ -8,14 +8,17 @@ const MAX_KEY_LENGTH = 300;
 
 /** Returns a function that tells whether an event has come before. */
 export function createRetryFilter(): (event: TrafficEvent) => boolean {
-  const seen = new Recent<true>(REMEMBERED);
+  const seen = new Recent<number>(REMEMBERED);
 
   return ({ id, source, eventName, properties, eventProperties }) => {
     if (!id || (typeof id !== "string" && typeof id !== "number")) return false;
     // With other content it is no retry, or else the order would decide which of the two is checked.
-    const key = `${source} ${id} ${hashOf(properties ?? eventProperties)} ${eventName}`;
-    if (seen.get(key)) return true;
-    if (key.length <= MAX_KEY_LENGTH) seen.set(key, true);
+    const content = hashOf([source, eventName, properties ?? eventProperties]);
+    // The bare id is the quicker key, and is nearly always enough.
+    const first = seen.get(String(id));
+    const key = first === undefined || first === content ? String(id) : `${id} ${content}`;
+    if (first === content || (first !== undefined && seen.get(key) === content)) return true;
+    if (key.length <= MAX_KEY_LENGTH) seen.set(key, content);
     return false;
   };
 }

@@ -30,11 +30,10 @@ export function eachText(
   path: Path = [],
 ): void {
   if (!isContainer(container) || container instanceof Withheld) return;
-  const isList = Array.isArray(container);
-  for (const key in container) {
+  for (const key of Array.isArray(container) ? container.keys() : Object.keys(container)) {
     const value = container[key];
     if (typeof value === "string" ? !isOdd(value) : typeof value !== "object") continue;
-    path.push(isList ? Number(key) : key);
+    path.push(key);
     if (typeof value === "string") visit(value, path);
     else eachText(value, isOdd, visit, path);
     path.pop();

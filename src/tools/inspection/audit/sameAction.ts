@@ -17,6 +17,8 @@ const FAULT: Fault = {
 };
 
 interface Last {
+  /** With its key, which is a hash of the same, this tells events apart. */
+  content: number;
   time: number;
   action?: number;
   /** Since the one before it. */
@@ -29,7 +31,7 @@ export const streamOf = ({ vendor, envelope: { host, destination, visitor, conte
   hashOf([vendor?.source, host, destination, visitor, context]);
 
 export const sameAction: Check["start"] = (retract) => {
-  const lasts = new Recent<Last>(REMEMBERED);
+  const lasts = new Recent<Last, number>(REMEMBERED);
   const clocks = new Recent<number>(REMEMBERED);
 
   /** For GA4, which gives only the time from each event to the next. */
@@ -44,14 +46,17 @@ export const sameAction: Check["start"] = (retract) => {
     const { visitor, pageLoad, view, url, path, title, context, action } = envelope;
     if (!visitor) return [];
     const isClockless = vendor?.source === "ga4";
-    const stream = `${streamOf(event)} ${isClockless && pageLoad}`;
-    const time = isClockless ? addUp(stream, envelope.gap) : envelope.time;
+    const stream = streamOf(event);
+    const load = isClockless && pageLoad;
+    const time = isClockless ? addUp(`${stream} ${load}`, envelope.gap) : envelope.time;
     // A whole second is most likely from a clock that has no more.
     if (!time || time % 1000 === 0 || (isOwn && view === undefined) || HEARTBEAT.test(eventName))
       return [];
 
-    const key = `${stream} ${hashOf([eventName, url, path, title, view])} ${hashOf(values)}`;
-    const last = lasts.get(key);
+    const content = hashOf(values);
+    const key = hashOf([stream, load, eventName, url, path, title, view, content]);
+    const found = lasts.get(key);
+    const last = found?.content === content ? found : undefined;
     const gap = last ? Math.abs(time - last.time) : Infinity;
     const isBeat = !!last && gap > WITHIN_MS && Math.abs(gap - last.gap) < gap * JITTER;
     if (isBeat && last.wasReported) retract(eventName, FAULT);
@@ -59,7 +64,7 @@ export const sameAction: Check["start"] = (retract) => {
       context && !isClockless
         ? !isBeat && gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
         : gap <= WITHIN_MS;
-    lasts.set(key, { time, action, gap, wasReported: isTwice && gap > WITHIN_MS });
+    lasts.set(key, { content, time, action, gap, wasReported: isTwice && gap > WITHIN_MS });
     return isTwice ? [FAULT] : [];
   };
 };
