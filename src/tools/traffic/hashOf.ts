@@ -34,3 +34,11 @@ export function hashOf(value: unknown, depth = 0): number {
       hash = (hash + mix(hashOfText(key), hashOf(value[key], depth + 1))) | 0;
   return hash;
 }
+
+let last: { content: unknown; hash: number } | undefined;
+
+/** Of an event's properties, which both the filter of retries and the audit ask for. */
+export function hashOfContent(content: unknown): number {
+  if (!last || last.content !== content) last = { content, hash: hashOf(content) };
+  return last.hash;
+}

@@ -1,5 +1,5 @@
 import type { TrafficEvent } from "./event.js";
-import { hashOf } from "./hashOf.js";
+import { hashOf, hashOfContent } from "./hashOf.js";
 import { Recent } from "./Recent.js";
 
 /** A retry comes soon after its first try. */
@@ -13,7 +13,7 @@ export function createRetryFilter(): (event: TrafficEvent) => boolean {
   return ({ id, source, eventName, properties, eventProperties }) => {
     if (!id || (typeof id !== "string" && typeof id !== "number")) return false;
     // With other content it is no retry, or else the order would decide which of the two is checked.
-    const content = hashOf([source, eventName, properties ?? eventProperties]);
+    const content = hashOf([source, eventName, hashOfContent(properties ?? eventProperties)]);
     // The bare id is the quicker key, and is nearly always enough.
     const first = seen.get(String(id));
     const key = first === undefined || first === content ? String(id) : `${id} ${content}`;

@@ -39,6 +39,7 @@ export class Audit {
       isOwn,
       ownProperties,
       values,
+      content: (values === plain.values && sent.properties) || values,
       envelope,
     };
     const findings: Finding[] = [];

@@ -11,6 +11,8 @@ export interface Audited extends Pick<TrafficEvent, "eventName" | "isOwn" | "own
   vendor?: Vendor;
   /** The app's, as sent: no plan has a say. */
   values: Json;
+  /** What two events must share to be the same. */
+  content: unknown;
   envelope: Envelope;
 }
 
@@ -30,12 +32,13 @@ export function eachText(
   path: Path = [],
 ): void {
   if (!isContainer(container) || container instanceof Withheld) return;
-  for (const key of Array.isArray(container) ? container.keys() : Object.keys(container)) {
-    const value = container[key];
-    if (typeof value === "string" ? !isOdd(value) : typeof value !== "object") continue;
+  const enter = (key: string | number, value: unknown) => {
+    if (typeof value === "string" ? !isOdd(value) : typeof value !== "object") return;
     path.push(key);
     if (typeof value === "string") visit(value, path);
     else eachText(value, isOdd, visit, path);
     path.pop();
-  }
+  };
+  if (Array.isArray(container)) container.forEach((item, index) => enter(index, item));
+  else for (const key in container) enter(key, container[key]);
 }

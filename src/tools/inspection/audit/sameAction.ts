@@ -1,5 +1,5 @@
 // The same event, twice for one action.
-import { hashOf } from "../../traffic/hashOf.js";
+import { hashOf, hashOfContent } from "../../traffic/hashOf.js";
 import { Recent } from "../../traffic/Recent.js";
 import type { Audited, Check, Fault } from "./check.js";
 
@@ -42,7 +42,7 @@ export const sameAction: Check["start"] = (retract) => {
   }
 
   return (event) => {
-    const { eventName, isOwn, values, envelope, vendor } = event;
+    const { eventName, isOwn, envelope, vendor } = event;
     const { visitor, pageLoad, view, url, path, title, context, action } = envelope;
     if (!visitor) return [];
     const isClockless = vendor?.source === "ga4";
@@ -53,7 +53,7 @@ export const sameAction: Check["start"] = (retract) => {
     if (!time || time % 1000 === 0 || (isOwn && view === undefined) || HEARTBEAT.test(eventName))
       return [];
 
-    const content = hashOf(values);
+    const content = hashOfContent(event.content);
     const key = hashOf([stream, load, eventName, url, path, title, view, content]);
     const found = lasts.get(key);
     const last = found?.content === content ? found : undefined;
