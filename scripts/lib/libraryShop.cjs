@@ -15,7 +15,7 @@ const LIBRARIES = {
     trackers.push((name, properties) => analytics.track(name, properties));`,
   amplitude: `
     const amplitude = require("@amplitude/analytics-browser");
-    amplitude.init("k");
+    amplitude.init("k", self.amplitudeOptions);
     trackers.push((name, properties) => amplitude.track(name, properties));`,
   mixpanel: `
     const library = require("mixpanel-browser");

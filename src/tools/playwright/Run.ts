@@ -25,6 +25,9 @@ export class Run {
   readonly testCount: number;
   /** Those that had the fixture. */
   readonly watched: WatchedTest[];
+  /** The labels of those that had not. */
+  readonly unwatched: string[];
+  private allTests: TestCase[];
   /** Why a planned event need not have come, if there is a reason. */
   readonly excuse?: string;
   readonly isShard: boolean;
@@ -36,11 +39,16 @@ export class Run {
     private folder: string,
     isMerge: boolean,
   ) {
-    const tests = suite
-      .allTests()
-      .filter((test) => test.results.length && test.outcome() !== "skipped");
+    this.allTests = suite.allTests();
+    const tests = this.allTests.filter(
+      (test) => test.results.length && test.outcome() !== "skipped",
+    );
     this.testCount = tests.length;
     this.watched = tests.flatMap((test) => this.open(test) ?? []);
+    // One that crashed may have had the fixture, and left no notes.
+    this.unwatched = tests
+      .filter((test) => test.ok() && !this.open(test))
+      .map((test) => this.namesOf(test).label);
     this.isShard = !!config.shard && config.shard.total > 1;
 
     const narrowing = isMerge
@@ -79,16 +87,30 @@ export class Run {
     return `${plural(this.watched.length, "test")} with the fixture made ${plural(requestCount, "request")}.`;
   }
 
+  /** The test of this name, and why its events are not here if they are not. */
+  describeTest(name: string): string {
+    const watched = this.watched.find((test) => test.name === name);
+    if (watched) return watched.label;
+    const test = this.allTests.find((each) => this.namesOf(each).name === name);
+    if (!test) return `${name}, which is not in this run`;
+    const why = test.outcome() === "skipped" ? "was skipped" : "ran without the fixture";
+    return `${this.namesOf(test).label}, which ${why}`;
+  }
+
   private open(test: TestCase): WatchedTest | undefined {
     const { attachments } = test.results[test.results.length - 1];
     const find = (wanted: string) => attachments.find(({ name }) => name === wanted);
     const notes = attempt(() => JSON.parse(String(find(NOTES_ATTACHMENT)?.body)) as Notes);
+    return notes && { ...this.namesOf(test), notes, recording: find(EVENTS_ATTACHMENT)?.path };
+  }
+
+  private namesOf(test: TestCase): Pick<WatchedTest, "label" | "name"> {
     const [, project, , ...titles] = test.titlePath();
     const file = relative(this.folder, test.location.file).replaceAll(sep, "/");
     const place = `${file}:${test.location.line}`;
     const label = [...(project ? [`[${project}]`] : []), place, ...titles].join(" › ");
     const name = [file, ...titles].join(" › ");
-    return notes && { label, name, notes, recording: find(EVENTS_ATTACHMENT)?.path };
+    return { label, name };
   }
 
   private lacksShard(): boolean {

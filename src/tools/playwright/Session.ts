@@ -9,6 +9,7 @@ import { causeOf } from "../InputError.js";
 import type { InspectionOptions } from "../inspection/Inspection.js";
 import { printWarning } from "../report/terminal.js";
 import { matchHosts, type HostTest } from "../traffic/hosts.js";
+import { hasSilentPage } from "./agent.js";
 import { checkOptions, type OptionKinds } from "./checkOptions.js";
 import { EVENTS_ATTACHMENT, NOTES_ATTACHMENT, rulesOfReporter, type Notes } from "./handover.js";
 import { holdBack } from "./holdBack.js";
@@ -40,7 +41,10 @@ function sayNothingIsJudged({ config }: WorkerInfo): void {
   }
   const isBlob = config.reporter.some(([name]) => name === "blob");
   printWarning(
-    `Nothing was judged, since avo-inspector/playwright/reporter is not among this run's reporters.${isBlob ? " Give it to merge-reports." : ""}`,
+    // A merge prints this again, above its own report.
+    isBlob
+      ? "A run with the blob reporter is judged by merge-reports, if its config has avo-inspector/playwright/reporter."
+      : "Nothing was judged, since avo-inspector/playwright/reporter is not among this run's reporters.",
   );
 }
 
@@ -51,6 +55,8 @@ export class Session {
   private watches = new Map<BrowserContext, Promise<Watch | undefined>>();
   private log!: TrafficLog;
   private lines!: string[];
+  /** Whether the test closed a context in which a page did not answer. */
+  private closedSilent = false;
 
   private constructor(private rules: InspectionOptions) {
     this.newLog();
@@ -94,15 +100,21 @@ export class Session {
   /** Attaches all that has come since the last test ended. */
   async endTest(test: TestInfo): Promise<void> {
     await this.drain();
-    const { log, lines } = this;
+    const { log, lines, closedSilent } = this;
     this.newLog();
+    const warnings = [...log.warnings];
+    if (closedSilent || Array.from(this.watches.keys()).some(hasSilentPage)) {
+      warnings.push(
+        `A page did not answer at the end of "${test.title}", as when a dialog is open. Events that its libraries still held were not seen.`,
+      );
+    }
     const { problems, total: requestCount } = log.requests;
     const notes: Notes = {
       requestCount,
       problem: problems.length ? [problems[0].text, problems.length] : undefined,
       checksConsent: log.checksConsent,
       mistake: this.mistake,
-      warnings: log.warnings,
+      warnings,
       shard: test.config.shard,
       narrowing: narrowingOf(test.config, test.config.argv ?? []),
     };
@@ -126,6 +138,7 @@ export class Session {
 
   private newLog(): void {
     const lines: string[] = (this.lines = []);
+    this.closedSilent = false;
     this.log = this.createLog();
     this.log.inspection.record = (line) => lines.push(line);
   }
@@ -134,7 +147,7 @@ export class Session {
     return new TrafficLog(this.rules, (host) => this.isIgnored(host));
   }
 
-  private drain(): Promise<unknown> {
+  drain(): Promise<unknown> {
     return Promise.all(Array.from(this.watches.values(), async (watch) => (await watch)?.drain()));
   }
 
@@ -158,6 +171,7 @@ export class Session {
     holdBack(context, "close", async () => {
       if (afterwards) return;
       await watch.end();
+      this.closedSilent ||= hasSilentPage(context);
       afterwards = this.createLog();
     });
     return watch;

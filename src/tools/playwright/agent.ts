@@ -69,6 +69,9 @@ function inEachFrame<T>(context: BrowserContext, script: string): Promise<(T | u
   return Promise.all(asked.map((frame) => ask<T>(frame, script)));
 }
 
+export const hasSilentPage = (context: BrowserContext) =>
+  context.pages().some((page) => silentFrames.has(page.frames()[0]));
+
 async function install(context: BrowserContext, script: string): Promise<void> {
   await context.addInitScript(script);
   await inEachFrame(context, script);

@@ -11,7 +11,7 @@ import type { Issue } from "../inspection/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE } from "../inspection/verdict.js";
 import { formatReport, refusalWarning } from "../report/report.js";
 import { appendStepSummary } from "../report/stepSummary.js";
-import { printWarning } from "../report/terminal.js";
+import { plural, printWarning } from "../report/terminal.js";
 import type { Refusal } from "../traffic/event.js";
 import type { Run, WatchedTest } from "./Run.js";
 import { senderLines } from "./senders.js";
@@ -57,6 +57,11 @@ export async function judgeRun(
   const { plans, record, requireAll = true } = settings;
   const warn = createWarn(printWarning);
   for (const { notes } of run.watched) notes.warnings.forEach(warn);
+  if (run.watched.length && run.unwatched.length) {
+    warn(
+      `${plural(run.unwatched.length, "test")} ran without the fixture, and went unchecked, such as ${run.unwatched[0]}. Import test from "avo-inspector/playwright/test" there.`,
+    );
+  }
   if (record) writeRecording(record, run, [...plans, settings.baseline ?? ""]);
 
   const hasEvents = run.watched.some(({ recording }) => recording);

@@ -37,8 +37,5 @@ export function senderLines({ eventName, kind }: Issue, plan: Plan, run: Run): s
     .candidatesFor(eventName)
     .filter((candidate) => stepOf(candidate)?.value === kind)
     .flatMap(({ rule }) => rule.schemas?.[0]?.[SENDERS_KEYWORD] ?? []);
-  return names.map((name) => {
-    const test = run.watched.find((each) => each.name === name);
-    return `expected in ${test?.label ?? `${String(name)}, which is not in this run`}`;
-  });
+  return names.map((name) => `expected in ${run.describeTest(String(name))}`);
 }

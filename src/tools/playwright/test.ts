@@ -8,6 +8,7 @@ import type {
 } from "@playwright/test";
 import { Session } from "./Session.js";
 import type { AnalyticsOptions, Traffic } from "./types.js";
+import { watchBrowser, watchLaunches } from "./watchBrowsers.js";
 
 export type * from "./types.js";
 export { expect };
@@ -48,15 +49,19 @@ export const test: TestType<
     { auto: true, box: true, timeout: DRAIN_TIMEOUT_MS },
   ],
 
-  // For the contexts that a test makes itself.
+  playwright: [
+    async ({ playwright, _analyticsSession: session }, use) => {
+      for (const type of [playwright.chromium, playwright.firefox, playwright.webkit])
+        watchLaunches(type, session);
+      await use(playwright);
+    },
+    { scope: "worker", box: true },
+  ],
+
+  // A team's own fixture may get it in another way.
   browser: [
     async ({ browser, _analyticsSession: session }, use) => {
-      const newContext = browser.newContext.bind(browser);
-      browser.newContext = async (options) => {
-        const context = await newContext(options);
-        await session.watch(context);
-        return context;
-      };
+      watchBrowser(browser, session);
       await use(browser);
     },
     { scope: "worker", box: true },

@@ -9,6 +9,8 @@ const CODE_HOST =
 export function isLibrarySetup(url: URL): boolean {
   const { hostname, pathname } = url;
   const paths = [SEGMENT_SETTINGS, RUDDERSTACK_SETTINGS, /\/gtag\/js$/];
+  // Amplitude's, also behind a site's own proxy.
+  if (url.searchParams.has("config_group") || url.searchParams.has("config_keys")) return true;
   return (
     CODE_HOST.test(hostname) || paths.some((path) => path.test(pathname)) || isPostHogSetup(url)
   );

@@ -103,7 +103,9 @@ export const snowplow: Vendor = {
           referrer,
           title,
           view: payload.e === "pv" ? "" : undefined,
-          time: timeIn(payload.dtm),
+          // Events that look alike may differ in a context that is not read.
+          time:
+            found.iglu.entities || !(payload.co || payload.cx) ? timeIn(payload.dtm) : undefined,
           destination: [payload.aid, payload.tna].join(),
           visitor: payload.duid ?? userId,
           userId,

@@ -158,6 +158,13 @@ test("one action at every vendor is no duplicate", () => {
   expect(audit(...Object.keys(VENDORS).map((vendor) => sent(vendor)))).toEqual([]);
 });
 
+test("Snowplow events with a context that is not read are no duplicates", () => {
+  const pixel = (id, more) =>
+    entry(`/i?e=se&tv=js-0.13&se_ca=tab&se_ac=shown&duid=1&dtm=${T}&eid=${id}${more}`);
+  expect(audit(pixel(1, '&co={"tab":1}'), pixel(2, '&co={"tab":2}'))).toEqual([]);
+  expect(audit(pixel(1, ""), pixel(2, ""))).toEqual(["DuplicateEvent structured_event"]);
+});
+
 test("a resent request whose events have no id is a retry", () => {
   const [url, body] = requestOf("segment");
   const tried = (status) => entry(url, { ...body, messageId: undefined }, { response: { status } });

@@ -17,6 +17,10 @@ const ENDINGS = {
     await Promise.all([other.waitForEvent("close"), track(other, "close()").catch(() => {})]);`,
   own_context:
     "const other = await browser.newPage(); await other.goto(page.url()); await track(other); await other.close();",
+  own_browser: `const context = await browser.browserType().launchPersistentContext("", launchOptions);
+    const other = await context.newPage(); await other.goto(page.url()); await track(other); await context.close();`,
+  own_launch: `const launched = await browser.browserType().launch(launchOptions);
+    const other = await launched.newPage(); await other.goto(page.url()); await track(other); await launched.close();`,
   // As on a machine so busy that every pause of a library takes far longer.
   starved: `await page.addInitScript(() => setInterval(() => { for (const end = Date.now() + 60; Date.now() < end; ); }, 4));
     await page.reload(); await track(page, 'location.href = "/thanks"'); await page.waitForURL("/thanks");`,
@@ -28,7 +32,7 @@ describeInChromium("the fixture, with the real libraries", () => {
 
   test("sees every event that a library had accepted, however a test ends", async () => {
     const tests = Object.entries(ENDINGS).map(
-      ([name, body]) => `test("${name}", async ({ page, browser }) => {
+      ([name, body]) => `test("${name}", async ({ page, browser, launchOptions }) => {
         const track = (page, then = "") => page.evaluate(\`[1, 2, 3].forEach((n) => track("${name}", { n })); \${then}\`);
         const popup = async () => {
           const [other] = await Promise.all([page.waitForEvent("popup"), page.click("#help")]);
@@ -127,6 +131,36 @@ describeInChromium("the fixture, with the real libraries", () => {
     expect(output.match(/^ +in .*/gm)).toEqual([
       expect.stringMatching(/shared.spec.ts:6 › adds, on \/$/),
     ]);
+  });
+
+  test("waits for Amplitude's settings where they come from a site's own proxy", async () => {
+    suite.write(
+      "proxy.spec.ts",
+      `${IMPORT} test("tracks at once", async ({ page }) => {
+        await page.route(/my-settings/, (route) => setTimeout(() => route.fulfill({ json: { configs: {} } }), 400));
+        await page.addInitScript(() => (self.amplitudeOptions = { remoteConfig: { serverUrl: location.origin + "/my-settings" }, enableDiagnostics: false }));
+        await page.goto("/?with=amplitude");
+        await page.evaluate('track("early", { n: 1 })');
+      });`,
+    );
+    suite.configure({});
+    expect((await suite.run()).output).toContain("No issues in 1 event");
+  });
+
+  test("warns of what it could not see: a test without it, and a page in a dialog", async () => {
+    suite.write(
+      "partly.spec.ts",
+      `${IMPORT} import { test as plain } from "@playwright/test";
+      plain("forgotten", () => {});
+      test("asks", async ({ page }) => {
+        await page.goto("/?with=mixpanel");
+        await Promise.all([page.waitForEvent("dialog"), page.evaluate("void setTimeout(() => alert(1))")]);
+      });`,
+    );
+    suite.configure({});
+    const { output } = await suite.run();
+    expect(output).toMatch(/1 test ran without the fixture.*partly.spec.ts:\d › forgotten/);
+    expect(output).toContain('A page did not answer at the end of "asks"');
   });
 
   test("says once that nothing was judged without the reporter", async () => {

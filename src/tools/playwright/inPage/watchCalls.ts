@@ -37,6 +37,8 @@ export function watchCalls(
   /** Amplitude's, Segment's and RudderStack's settings and events. */
   const AWAITED =
     /amplitude\.com\/|\/2\/httpapi|\/v1\/([tbpi]|projects\/\w+\/settings)$|\/sourceConfig\//;
+  const AMPLITUDE_SETTINGS =
+    /^https:\/\/sr-client-cfg\.(eu\.)?amplitude\.com\/|[?&]config_(group|keys)=/;
   const { now } = Date;
   type Made = Call & { method: string; body?: unknown; hasFailed?: boolean; isBlocked?: boolean };
   let made: Made[] = [];
@@ -83,8 +85,8 @@ export function watchCalls(
       mustOutlive ? [input, { ...init, keepalive: true }] : args,
     );
     if (!(sent instanceof Object) || !("then" in sent)) return sent;
-    const isSettings = /^https:\/\/sr-client-cfg\.(eu\.)?amplitude\.com\//.test(call.url);
-    if (AWAITED.test(call.url)) awaited.add(call);
+    const isSettings = AMPLITUDE_SETTINGS.test(call.url);
+    if (isSettings || AWAITED.test(call.url)) awaited.add(call);
 
     return new Promise((resolve, reject) => {
       const answer = () => resolve(new Response("{}"));
