@@ -65,6 +65,14 @@ export class Flights {
     return until(() => isDone(Date.now()));
   }
 
+  /** Also before any library has shown itself: a script under way may be one. */
+  allLanded(): Promise<void> {
+    const end = Date.now() + VENDOR_WAIT_MS;
+    const isDone = (now: number) =>
+      now > end || Array.from(this.deadlines.values()).every((deadline) => now > deadline);
+    return until(() => isDone(Date.now()));
+  }
+
   /** For a leaving page's work between two requests. */
   setBusy({ frame, isBusy }: Leaving): void {
     this.lastActiveAt = Date.now();

@@ -89,7 +89,7 @@ export class Session {
   }
 
   get traffic(): Traffic {
-    return this.log.traffic(() => this.drain());
+    return this.log.traffic(() => this.drain("drainFully"));
   }
 
   async watch(context: BrowserContext): Promise<void> {
@@ -147,8 +147,8 @@ export class Session {
     return new TrafficLog(this.rules, (host) => this.isIgnored(host));
   }
 
-  drain(): Promise<unknown> {
-    return Promise.all(Array.from(this.watches.values(), async (watch) => (await watch)?.drain()));
+  drain(way: "drain" | "drainFully" = "drain"): Promise<unknown> {
+    return Promise.all(Array.from(this.watches.values(), async (watch) => (await watch)?.[way]()));
   }
 
   private async startWatch(context: BrowserContext): Promise<Watch | undefined> {

@@ -23,16 +23,24 @@ interface Progress {
   /** The time of the app's latest event, and the press before it. */
   latestAt: number;
   press?: Moment;
+  /** The time of the first such event after that press. */
+  answeredAt?: number;
   isVague?: boolean;
 }
 
 const hasRepeat = (values: unknown[]) => new Set(values).size < values.length;
 const targetsOf = (presses: Moment[]) => presses.map(({ target }) => target);
 
+/** The latest earlier press on a control of the same sort, such as another row's, which may send the same event. */
+const rivalOf = (press: Moment, presses: Moment[]) =>
+  presses.filter(({ id, control }) => id < press.id && control && control === press.control).at(-1);
+
 export class Timeline {
   private context = randomUUID();
   private moments: Moment[] = [];
   private count = 0;
+  /** When the first GA4 hit of each page load came. */
+  private gtagStarts = new Map<unknown, number>();
   private libraries = new Map<string, Progress>();
 
   add(mark: Mark, tab: unknown): void {
@@ -69,6 +77,7 @@ export class Timeline {
     if (!press) return false;
 
     if (press !== progress.press) {
+      progress.answeredAt = time;
       const from = Math.max(progress.latestAt, progress.firstAt < press.at ? press.at - LAG_MS : 0);
       progress.isVague =
         (!!before &&
@@ -78,7 +87,12 @@ export class Timeline {
         hasRepeat(targetsOf(presses.filter(({ at }) => at > from)));
     }
     if (!isOwn) Object.assign(progress, { press, latestAt: time });
-    return !!progress.isVague;
+    const rival = rivalOf(press, presses);
+    if (progress.isVague || !rival || rival.at < loadedAt) return !!progress.isVague;
+    // Handlers that await an answer track later than the next press, and about as far apart.
+    const [apart, answeredAt] = [press.at - rival.at, progress.answeredAt!];
+    const wasStarting = progress.firstAt > rival.at;
+    return wasStarting || answeredAt - press.at > apart || time - answeredAt >= apart / 2;
   }
 
   /** Its events have no time, so all that is known is what happened before their request. */
@@ -91,7 +105,15 @@ export class Timeline {
     const spansPresses = presses.some(
       ({ at, isTyping }, index) => index && !isTyping && at - presses[index - 1].at <= gap + 2,
     );
-    envelope.gap = spansPresses || hasRepeat(targetsOf(presses)) ? undefined : gap;
+    const startedAt = this.gtagStarts.get(envelope.pageLoad) ?? Date.now();
+    this.gtagStarts.set(envelope.pageLoad, startedAt);
+    const hasRivals = presses.some((press) => {
+      const rival = rivalOf(press, presses);
+      // What was tracked while it loaded, or waited for consent, is replayed all at once.
+      return rival && (rival.at < startedAt || gap >= (press.at - rival.at) / 2);
+    });
+    const isVague = spansPresses || hasRivals || hasRepeat(targetsOf(presses));
+    envelope.gap = isVague ? undefined : gap;
     // It leaves the fragment out, and an app may leave a page without a view and come back.
     const paths = recent.flatMap(({ path }) => path ?? []);
     if (hasRepeat(paths) && recent.some(({ path, isLoad }) => path && !isLoad))

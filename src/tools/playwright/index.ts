@@ -42,5 +42,5 @@ export async function inspectTraffic(
     hideAutomation,
     read: (request) => log.read(request),
   });
-  return log.traffic(watch.drain);
+  return log.traffic(watch.drainFully);
 }

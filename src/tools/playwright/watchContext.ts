@@ -27,6 +27,8 @@ export interface WatchOptions {
 export interface Watch {
   /** Brings out the events that the libraries hold, and leaves the pages as they were. */
   drain(): Promise<void>;
+  /** Likewise, once the scripts that are under way have come. For a test that asks. */
+  drainFully(): Promise<void>;
   /** Likewise, for pages that are about to close. */
   end(): Promise<void>;
 }
@@ -89,6 +91,11 @@ export async function watchContext(context: BrowserContext, options: WatchOption
 
   return {
     drain: () => drain(false).then(awaitLastBeacons),
+    async drainFully() {
+      await flights.allLanded();
+      await drain(false);
+      await awaitLastBeacons();
+    },
     async end() {
       const calls = flights.hasLibrary ? [] : await endIdlePages(context);
       if (calls.length || flights.hasLibrary) {

@@ -1,6 +1,7 @@
 import { isRecord, type Json } from "../../json.js";
 import { attempt } from "../../safely.js";
 import { parseBody, textOf } from "./body.js";
+import { hashOf } from "./hashOf.js";
 import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
 import { retryKey, splitOwn, timeIn, type TrafficRequest, type Vendor } from "./vendor.js";
 
@@ -9,6 +10,15 @@ const PAGE_KEYS: Vendor["pageKeys"] = [
   "[Amplitude] Page Location",
   "referrer",
   "[Amplitude] Page Title",
+];
+const EXTRAS = [
+  "user_id",
+  "groups",
+  "user_properties",
+  "productId",
+  "revenue",
+  "price",
+  "quantity",
 ];
 
 const isOwn = (name: string) => /^(\[Amplitude\]|\$)/.test(name);
@@ -79,6 +89,7 @@ export const amplitude: Vendor = {
         destination: item.app,
         visitor: item.device_id ?? item.user_id,
         userId: item.user_id,
+        extras: hashOf(EXTRAS.map((key) => item[key])),
       },
     };
   },

@@ -27,6 +27,8 @@ export interface Envelope {
   /** The browser's id. Often a cookie's value. */
   visitor?: unknown;
   userId?: unknown;
+  /** A hash of what else the app may set on one event, such as its group. */
+  extras?: number;
   /** GA4's only: the other vendors' are an `identify`'s traits. */
   userProperties?: Json;
   /** GA4's consent mode says that analytics storage is denied. */

@@ -1,5 +1,6 @@
 import { isRecord, type Json } from "../../json.js";
 import { attempt } from "../../safely.js";
+import { hashOf } from "./hashOf.js";
 import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./vendor.js";
 import { splitOwn, timeIn, type Sign, type Vendor } from "./vendor.js";
 
@@ -80,6 +81,7 @@ export const posthog: Vendor = {
       time: timeIn(all.$time ?? item.timestamp),
       destination: all.token ?? item.api_key,
       visitor: userId,
+      extras: hashOf([all.$groups, item.$set ?? all.$set]),
       userId,
     };
     return { eventName, isOwn, ...splitOwn(all, isOwnKey), id: item.uuid, envelope };

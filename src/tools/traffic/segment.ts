@@ -1,6 +1,7 @@
 // Segment and RudderStack.
 import { isRecord, type Json } from "../../json.js";
 import { parseBody } from "./body.js";
+import { hashOf } from "./hashOf.js";
 import { hasAny, jsonAnswer, listWith, nameIn, objectIn, PIXEL, recordIn } from "./vendor.js";
 import { timeIn, type Sign, type Vendor } from "./vendor.js";
 
@@ -66,7 +67,8 @@ export const segment: Vendor = {
 
   read(item) {
     const { type = "event" in item ? "track" : undefined, userId, messageId: id } = item;
-    const page = recordIn(recordIn(item.context).page);
+    const context = recordIn(item.context);
+    const page = recordIn(context.page);
     // A `page` call's own properties stand for the context's.
     const { url, referrer, title } =
       type === "page" ? { ...page, ...recordIn(item.properties) } : page;
@@ -78,6 +80,7 @@ export const segment: Vendor = {
       time: timeIn(item.originalTimestamp ?? item.timestamp),
       destination: item.writeKey ?? item.projectId,
       visitor: item.anonymousId ?? userId,
+      extras: hashOf([userId, context.groupId, context.traits, item.integrations]),
       userId,
     };
     if (type === "track") {

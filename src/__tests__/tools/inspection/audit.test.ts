@@ -165,6 +165,37 @@ test("Snowplow events with a context that is not read are no duplicates", () => 
   expect(audit(pixel(1, ""), pixel(2, ""))).toEqual(["DuplicateEvent structured_event"]);
 });
 
+test("what a library replays as it starts, or may have made equal, is no duplicate", () => {
+  const twice = (line) => ga4(`${line}&_et=900`, `${line}&_et=1`);
+  expect(
+    audit(
+      ga4("en=page_view", "en=queued&_et=4", "en=queued&_et=1"),
+      twice("en=invited&ep.to=(redacted)"),
+      twice("en=later"),
+    ),
+  ).toEqual(["DuplicateEvent later"]);
+});
+
+test.each([
+  ["segment", (body, n) => (body.context = { groupId: n })],
+  ["segment", (body, n) => (body.integrations = { Mixpanel: n === 1 })],
+  ["amplitude", (body, n) => (body.events[0].groups = { team: n })],
+  ["posthog", (body, n) => (body[0].properties.$groups = { team: n })],
+  ["posthog", (body, n) => (body[0].properties.utm_content = `banner${n}`)],
+  ["mixpanel", (body) => (body[0].properties.text = "a".repeat(255))],
+])(
+  "%s's events that may differ beside their properties are no duplicates (%#)",
+  (vendor, change) => {
+    const changed = (n) => {
+      const [url, body] = requestOf(vendor);
+      change(body, n);
+      return entry(url, body);
+    };
+    expect(audit(changed(1), changed(2))).toEqual([]);
+    expect(audit(sent(vendor), sent(vendor))).toHaveLength(1);
+  },
+);
+
 test("a resent request whose events have no id is a retry", () => {
   const [url, body] = requestOf("segment");
   const tried = (status) => entry(url, { ...body, messageId: undefined }, { response: { status } });
@@ -329,7 +360,7 @@ test("no message shows a value, or a key that is an address", () => {
 
 const FAULTY = [
   sent("segment", { user: "null" }),
-  sent("segment"),
+  sent("segment", { user: "null" }),
   sent("amplitude", { user: "12" }),
   ga4("en=view_item&_et=5", "en=view_item&_et=5"),
 ];

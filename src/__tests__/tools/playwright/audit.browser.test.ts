@@ -62,6 +62,38 @@ describeInChromium("an audit, with the real libraries", () => {
     ]);
   });
 
+  test("two presses on like controls are two actions, however late their events are tracked", async () => {
+    const handle = (
+      body,
+      more = "",
+    ) => `await page.goto("/?with=snowplow,ga4${more}"); await page.evaluate(() => {
+      self.queued = []; for (const id of ["add", "help"]) on(id, async () => { ${body} }); });
+      await page.click("#add"); await page.click("#help");`;
+    suite.write(
+      "rows.spec.ts",
+      specOf({
+        awaited: `${handle('await new Promise((resolve) => setTimeout(resolve, 300)); track("deleted", {});', ",posthog")} await page.waitForTimeout(400);`,
+        replayed: `${handle('queued.push("liked");')} await page.evaluate("queued.forEach((name) => track(name, {}))");`,
+        twice: `await page.goto("/?with=snowplow"); await page.evaluate("trackPage()"); await page.click("#add"); await page.waitForTimeout(2000); await page.click("#twice");`,
+      }),
+    );
+    suite.configure({ audit: true });
+    expect(issuesIn((await suite.run()).output)).toEqual(["1× DuplicateEvent twice"]);
+  });
+
+  test("withoutConsent waits for a library whose script is still under way", async () => {
+    suite.write(
+      "late.spec.ts",
+      specOf({
+        late: `await page.goto("/?with=none");
+          await page.route("/late.js", (route) => setTimeout(() => route.fulfill({ body: 'navigator.sendBeacon("https://www.google-analytics.com/g/collect?v=2&tid=G-1&cid=1&en=page_view")' }), 400));
+          await traffic.withoutConsent(() => Promise.all([page.waitForRequest("/late.js"), page.evaluate(() => void document.head.append(Object.assign(document.createElement("script"), { src: "/late.js" })))]));`,
+      }),
+    );
+    suite.configure({});
+    expect(issuesIn((await suite.run()).output)).toEqual(["1× TrackedWithoutConsent late"]);
+  });
+
   test("an event that is refused or blocked is not delivered, and one that the test aborts is no issue", async () => {
     const add =
       'await page.goto("/?with=snowplow"); await page.click("#add"); await traffic.issues();';

@@ -1,10 +1,13 @@
 // The same event, twice for one action.
 import { hashOf, hashOfContent } from "../../traffic/hashOf.js";
 import { Recent } from "../../traffic/Recent.js";
-import type { Audited, Check, Fault } from "./check.js";
+import { CAMPAIGN_KEY } from "../../traffic/vendor.js";
+import { eachText, type Audited, type Check, type Fault } from "./check.js";
 
 /** Nobody clicks twice as quickly. In a test, where the input is known, it may be longer. */
 const [WITHIN_MS, WITHIN_TEST_MS] = [50, 1000];
+/** A library that starts replays what was queued for it, however far apart that was tracked. */
+const REPLAY_MS = 100;
 const REMEMBERED = 10_000;
 const HEARTBEAT = /heart.?beat|keep.?alive|(^|[^a-z])(ping|tick|pulse|poll)($|[^a-z])/i;
 /** How far a timer's beats may differ. */
@@ -30,9 +33,23 @@ interface Last {
 export const streamOf = ({ vendor, envelope: { host, destination, visitor, context } }: Audited) =>
   hashOf([vendor?.source, host, destination, visitor, context]);
 
+/** Whether the library may have made two values equal: GA4 by redacting, and Mixpanel by cutting. */
+function isBlurred({ values, vendor }: Audited): boolean {
+  let isFound = false;
+  const isChanged = (text: string) =>
+    text.includes("(redacted)") || text.length === vendor?.limits?.text?.[0];
+  eachText(values, isChanged, () => (isFound = true));
+  return isFound;
+}
+
+/** An app may pass these itself, though a library's own are left out of the properties. */
+const campaignOf = ({ ownProperties }: Audited) =>
+  ownProperties && Object.entries(ownProperties).filter(([key]) => CAMPAIGN_KEY.test(key));
+
 export const sameAction: Check["start"] = (retract) => {
   const lasts = new Recent<Last, number>(REMEMBERED);
   const clocks = new Recent<number>(REMEMBERED);
+  const starts = new Recent<number, number>(REMEMBERED);
 
   /** For GA4, which gives only the time from each event to the next. */
   function addUp(key: string, gap = 1e6): number {
@@ -43,27 +60,45 @@ export const sameAction: Check["start"] = (retract) => {
 
   return (event) => {
     const { eventName, isOwn, envelope, vendor } = event;
-    const { visitor, pageLoad, view, url, path, title, context, action } = envelope;
+    const { visitor, pageLoad, view, url, path, title, context, action, extras } = envelope;
     if (!visitor) return [];
     const isClockless = vendor?.source === "ga4";
     const stream = streamOf(event);
     const load = isClockless && pageLoad;
     const time = isClockless ? addUp(`${stream} ${load}`, envelope.gap) : envelope.time;
+    const mayStart = view !== undefined || (isClockless && envelope.gap === undefined);
+    if (time && mayStart) starts.set(stream, time);
     // A whole second is most likely from a clock that has no more.
     if (!time || time % 1000 === 0 || (isOwn && view === undefined) || HEARTBEAT.test(eventName))
       return [];
 
     const content = hashOfContent(event.content);
-    const key = hashOf([stream, load, eventName, url, path, title, view, content]);
+    const key = hashOf([
+      stream,
+      load,
+      eventName,
+      url,
+      path,
+      title,
+      view,
+      extras,
+      campaignOf(event),
+      content,
+    ]);
     const found = lasts.get(key);
     const last = found?.content === content ? found : undefined;
     const gap = last ? Math.abs(time - last.time) : Infinity;
     const isBeat = !!last && gap > WITHIN_MS && Math.abs(gap - last.gap) < gap * JITTER;
     if (isBeat && last.wasReported) retract(eventName, FAULT);
-    const isTwice =
+    const isClose =
       context && !isClockless
         ? !isBeat && gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
         : gap <= WITHIN_MS;
+    const mayBeReplayed = () =>
+      !context &&
+      view === undefined &&
+      Math.abs(time - (starts.get(stream) ?? -Infinity)) < REPLAY_MS;
+    const isTwice = isClose && !mayBeReplayed() && !isBlurred(event);
     lasts.set(key, { content, time, action, gap, wasReported: isTwice && gap > WITHIN_MS });
     return isTwice ? [FAULT] : [];
   };

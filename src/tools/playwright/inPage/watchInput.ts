@@ -6,6 +6,8 @@ export interface Mark {
   at: number;
   /** For a click or a key: which element got it. */
   target?: string;
+  /** For a press of the pointer: the sort of control that got it, such as "BUTTON". */
+  control?: string;
   /** For the text that a key brings. */
   isTyping?: boolean;
   /** For a navigation. */
@@ -21,7 +23,14 @@ export function watchInput(intercept: Intercept, tell: (mark: Mark) => void): vo
 
   function press({ type, target }: Event): void {
     if (!targets.has(target!)) targets.set(target!, String(Math.random()));
-    tell({ at: Date.now(), target: type + targets.get(target!), isTyping: type === "beforeinput" });
+    const element =
+      /^(pointerdown|click)$/.test(type) && target instanceof Element ? target : undefined;
+    tell({
+      at: Date.now(),
+      target: type + targets.get(target!),
+      control: (element?.closest("a, button") ?? element)?.tagName,
+      isTyping: type === "beforeinput",
+    });
   }
   function move({ type }: Event): void {
     if (Date.now() - (movedAt.get(type) ?? 0) < MOTION_GAP_MS) return;
