@@ -3,20 +3,10 @@ import { isRecord, type Json } from "../../../json.js";
 import { listOf } from "../../../plan/compileParts.js";
 import { TYPES } from "../../../plan/keywords.js";
 import { recordIn } from "../../traffic/vendor.js";
-import { schemaOfShape } from "./schemaOfShape.js";
+import { KINDS, schemaOfShape } from "./schemaOfShape.js";
 import type { Shape } from "./Shape.js";
 
-export const TYPE_NAMES = new Map(
-  Object.entries({
-    int: "number",
-    float: "number",
-    boolean: "boolean",
-    string: "string",
-    object: "object",
-    list: "array",
-    null: "null",
-  }),
-);
+export const TYPE_NAMES = new Map([...KINDS, ["null", "null"]]);
 
 /** What must change where a rule applies. */
 export interface Needs {

@@ -5,7 +5,7 @@ import { findDataKeys } from "./dataKeys.js";
 import { BLANK, MAX_FIELDS, Shape } from "./Shape.js";
 
 /** JSON Schema's name for each of the schema's types. Their order settles a tie. */
-const KINDS = new Map(
+export const KINDS = new Map(
   Object.entries({
     int: "number",
     float: "number",
