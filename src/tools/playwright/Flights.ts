@@ -18,6 +18,9 @@ async function until(isDone: () => boolean): Promise<void> {
   while (!isDone()) await sleep(POLL_MS);
 }
 
+const arePast = (deadlines: Map<unknown, number>, now: number) =>
+  Array.from(deadlines.values()).every((deadline) => now > deadline);
+
 export class Flights {
   hasLibrary = false;
   /** How many requests have succeeded that a library may have waited for. */
@@ -55,8 +58,6 @@ export class Flights {
   landed(mostMs: number, quietMs = 0): Promise<void> {
     const end = Date.now() + mostMs;
     const lastEnd = end + SLOW_PAGE_MS;
-    const arePast = (deadlines: Map<unknown, number>, now: number) =>
-      Array.from(deadlines.values()).every((deadline) => now > deadline);
     const isQuiet = (now: number) =>
       now >= this.lastActiveAt + quietMs && arePast(this.deadlines, now);
     const isDone = (now: number) =>
@@ -68,8 +69,7 @@ export class Flights {
   /** Also before any library has shown itself: a script under way may be one. */
   allLanded(): Promise<void> {
     const end = Date.now() + VENDOR_WAIT_MS;
-    const isDone = (now: number) =>
-      now > end || Array.from(this.deadlines.values()).every((deadline) => now > deadline);
+    const isDone = (now: number) => now > end || arePast(this.deadlines, now);
     return until(() => isDone(Date.now()));
   }
 

@@ -44,10 +44,11 @@ export class Run {
       (test) => test.results.length && test.outcome() !== "skipped",
     );
     this.testCount = tests.length;
-    this.watched = tests.flatMap((test) => this.open(test) ?? []);
+    const opened = tests.map((test) => this.open(test));
+    this.watched = opened.flatMap((test) => test ?? []);
     // One that crashed may have had the fixture, and left no notes.
     this.unwatched = tests
-      .filter((test) => test.ok() && !this.open(test))
+      .filter((test, index) => test.ok() && !opened[index])
       .map((test) => this.namesOf(test).label);
     this.isShard = !!config.shard && config.shard.total > 1;
 

@@ -89,13 +89,11 @@ export async function watchContext(context: BrowserContext, options: WatchOption
     while (Date.now() < Math.min(leftAt + LAST_BEACON_MS, deadline)) await sleep(10);
   }
 
+  const drainOpenPages = () => drain(false).then(awaitLastBeacons);
+
   return {
-    drain: () => drain(false).then(awaitLastBeacons),
-    async drainFully() {
-      await flights.allLanded();
-      await drain(false);
-      await awaitLastBeacons();
-    },
+    drain: drainOpenPages,
+    drainFully: () => flights.allLanded().then(drainOpenPages),
     async end() {
       const calls = flights.hasLibrary ? [] : await endIdlePages(context);
       if (calls.length || flights.hasLibrary) {

@@ -59,6 +59,8 @@ export function readHit(
   const guesses: TrafficEvent["guesses"] = [];
   const itemKeys: string[] = [];
   const isForServer = Object.keys(hit).some((key) => key.startsWith("sst."));
+  const ownerOf = (name: string) =>
+    OPTION.test(name) || (isForServer && FOR_SERVER.test(name)) ? ownProperties : properties;
 
   function set(object: Json, name: string, value: unknown, guess: unknown): void {
     object[name] = value;
@@ -69,12 +71,10 @@ export function readHit(
     const [, kind, isNumber, name] = /^(ep|up)(n?)\.([^]*)/.exec(key) ?? [];
     const value = isNumber ? numberIn(text) : text;
     const ownName = OWN_KEYS.get(key);
-    const isOwn = OPTION.test(name) || (isForServer && FOR_SERVER.test(name));
     // An empty row of a tag's settings.
     if (kind && !name && !text) continue;
     if (kind === "up") userProperties[name] = value;
-    else if (kind)
-      set(isOwn ? ownProperties : properties, name, value, isNumber ? value : otherMeaning(text));
+    else if (kind) set(ownerOf(name), name, value, isNumber ? value : otherMeaning(text));
     else if (ownName)
       set(ownProperties, ownName, text, MAY_BE_NUMBER.test(ownName) ? numberIn(text) : text);
     else if (OWN_FLAGS.has(key)) ownProperties[OWN_FLAGS.get(key)!] = text === "1";

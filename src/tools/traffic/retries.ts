@@ -16,8 +16,10 @@ export function createRetryFilter(): (event: TrafficEvent) => boolean {
     const content = hashOf([source, eventName, hashOfContent(properties ?? eventProperties)]);
     // The bare id is the quicker key, and is nearly always enough.
     const first = seen.get(String(id));
-    const key = first === undefined || first === content ? String(id) : `${id} ${content}`;
-    if (first === content || (first !== undefined && seen.get(key) === content)) return true;
+    if (first === content) return true;
+    const isTaken = first !== undefined;
+    const key = isTaken ? `${id} ${content}` : String(id);
+    if (isTaken && seen.get(key) === content) return true;
     if (key.length <= MAX_KEY_LENGTH) seen.set(key, content);
     return false;
   };
