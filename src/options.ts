@@ -3,7 +3,7 @@ import type { AvoInspectorEnvValueType } from "./AvoInspectorEnv.js";
 import type { ViolationReport } from "./validation/violation.js";
 // #endregion
 import { createWarnOnce, log } from "./safely.js";
-import type { Settings, Tuning } from "./settings.js";
+import type { Settings } from "./settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
 
@@ -72,19 +72,4 @@ export function readOptions(options: AvoInspectorOptions, timeout: () => number)
     timeout,
     warn: createWarnOnce(),
   };
-}
-
-export function setNumber(
-  tuning: Tuning,
-  name: "batchSize" | "batchFlushSeconds",
-  value: unknown,
-): void {
-  if (typeof value !== "number" || isNaN(value)) return log("warn", name + " must be a number.");
-  tuning[name] = Math.max(value, name === "batchSize" ? 1 : 0);
-  if (tuning.onChange) tuning.onChange();
-}
-
-/** As in 3.x, a timeout of 0 is no limit. */
-export function toLimit(ms: number): number {
-  return ms > 0 ? Number(ms) : Infinity;
 }

@@ -11,19 +11,15 @@ export interface AvoStorage {
   // #endregion
 }
 
-/** It may be denied. Asking `window` leaves out Node's own, which warns when it is touched. */
-export function findLocalStorage(persist: boolean | undefined): Storage | undefined {
-  return persist === false ? undefined : attempt(() => window.localStorage);
-}
-
-export function createStorage(persist: boolean | undefined, suffix: string): AvoStorage {
+/** `getLocal` throws where storage is denied. */
+export function createStorage(getLocal: () => Storage | undefined, suffix: string): AvoStorage {
   /** Holds only what `localStorage` refused, so that other tabs' writes stay visible. */
   const memory = Object.create(null) as Record<string, string | undefined>;
 
   return {
     getItem<T>(key: string) {
       try {
-        return JSON.parse(memory[key] || findLocalStorage(persist)!.getItem(key + suffix)!) as T;
+        return JSON.parse(memory[key] || getLocal()!.getItem(key + suffix)!) as T;
       } catch {
         return null;
       }
@@ -31,13 +27,13 @@ export function createStorage(persist: boolean | undefined, suffix: string): Avo
     setItem(key, value) {
       attempt(() => {
         memory[key] = JSON.stringify(value);
-        findLocalStorage(persist)!.setItem(key + suffix, memory[key]);
+        getLocal()!.setItem(key + suffix, memory[key]);
         delete memory[key];
       });
     },
     removeItem(key) {
       delete memory[key];
-      attempt(() => findLocalStorage(persist)!.removeItem(key + suffix));
+      attempt(() => getLocal()!.removeItem(key + suffix));
     },
     // #region full
     getItemAsync<T>(key: string) {

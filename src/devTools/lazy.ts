@@ -1,4 +1,5 @@
 import { later } from "../delivery/timers.js";
+import { log } from "../safely.js";
 
 /** Events wait for a chunk, so one that never arrives must not hold them for good. */
 export const LOAD_TIMEOUT_MS = 5000;
@@ -35,4 +36,8 @@ export function lazy<T>(
     return loaded;
   }, giveUp);
   return () => outcome || within(LOAD_TIMEOUT_MS, tool, () => giveUp("timed out"));
+}
+
+export function warnOfLoad(name: string, cause: unknown): void {
+  log("warn", name + " could not be loaded, so events go without it.", cause);
 }

@@ -1,159 +1,218 @@
 // Generated from src/delivery/AvoBatcher.ts by `npm run sync:lite`. Do not edit.
-// Joins the queue, the schedule, the sender, the page and storage. Every change ends in `advance`.
+// An event is in this queue, in a request or in storage, and never in two of them. Every change ends
+// in `advance`, which decides where the waiting events go and sets the timer for the next request.
 import { attempt } from "../safely.js";
 import type { Settings } from "../settings.js";
-import type { WireEvent } from "../types.js";
-import { adoptQueues } from "./adoptionLite.js";
-import type { AvoStorage } from "./AvoStorageLite.js";
-import { AT_ONCE, createClock, NEVER } from "../delivery/clock.js";
-import { enqueue, isUnfinished, mark, type Entry } from "../delivery/eventQueue.js";
-import { createFlushes } from "../delivery/flushes.js";
-import { isHidden, listen } from "../delivery/pageLifecycle.js";
-import { createQueueStore, type QueueStore } from "./queueStoreLite.js";
-import { countEchoes, echoEndsAt, endRetryWait, makeDue, nextSendAt } from "./scheduleLite.js";
-import { createSender } from "./senderLite.js";
-import type { State } from "../delivery/state.js";
+import { createCrashCopy } from "../delivery/crashCopy.js";
+import type { Entry } from "../delivery/eventQueue.js";
+import { isHidden, isPage, listen } from "../delivery/pageLifecycle.js";
+import { findQueues, removeWritten, takeQueues, writeQueue } from "../delivery/queueStore.js";
+import * as retries from "../delivery/retry.js";
+import { createSender, recall, type PendingRequest } from "../delivery/sender.js";
+import { later, readTime, waitAtMost, type Timer } from "../delivery/timers.js";
 
-/** How often storage is looked after. It leaves a late timer room to keep saves within a second. */
+/** Bounds the memory that a dead API can cost the page. */
+const MAX_QUEUED_EVENTS = 10_000;
+const OVERFLOW_WARNING = "Queue full: oldest events may be dropped";
+/** How often the crash copy is saved and storage is read. A late timer still saves within a second. */
 const UPKEEP_MS = 800;
-/** A page whose next request is further off than this comes to rest, and lets its lease end. */
-const LONGEST_UPKEEP_MS = 600_000;
+/** From this many echoes on, even a hidden page waits before it sends. */
+const MAX_ECHOES = 3;
 
-export interface Batcher {
-  add(event: WireEvent): void;
-  /** Once the settings say that the instance is destroyed, it then stops for good. */
-  flush(): Promise<boolean>;
-}
+export type Batcher = ReturnType<typeof createBatcher>;
 
-export function createBatcher(
-  settings: Settings,
-  storage: AvoStorage,
-  local: Storage | undefined,
-): Batcher {
+export function createBatcher(settings: Settings, local: Storage | undefined) {
   const queue: Entry[] = [];
-  const state: State = {
-    queue,
-    batches: [],
-    failures: 0,
-    idleFailures: 0,
-    retryAt: AT_ONCE,
-    pausedUntil: AT_ONCE,
-    hasLeft: false,
-  };
-  const clock = createClock();
-  const setAlarm = clock.createAlarm(advance);
-  const flushes = createFlushes(settings, state, clock, advance);
-  const sender = createSender(settings, state, clock, flushes.onProgress);
-  const store = local && createQueueStore(settings, state, clock, local, storage);
-  let upkeepAt = NEVER;
+  const requests: PendingRequest[] = [];
+  const retry = retries.createRetry();
+  const startRequest = createSender(settings, queue, requests, retry, onRequestEnd);
+  const keepCrashCopy = createCrashCopy(settings, local!, queue, onLeaseEnd);
+  const keyOf3x = "AvoInspectorEvents" + settings.suffix;
+  /** Until the queue is next empty, it waits for no full batch. */
+  let isDue = false;
+  /** How many requests in a row were answered with a new event, as by an app that tracks each. */
+  let echoes = 0;
+  let sentEchoes = 0;
+  let flushes = 0;
+  let isClosing = false;
+  /** The page has gone, for good or into the back/forward cache, or the instance has stopped. */
+  let hasLeft = false;
   let isAdvanceQueued = false;
+  let storageIsFresh = Promise.resolve();
+  let sendTimer: Timer;
+  let upkeepTimer: Timer;
 
-  /** Does whatever the present state calls for, and plans the next step. Safe to call at any time. */
-  function advance(): void {
-    if (settings.isDestroyed && (!queue.length || state.retryAt !== AT_ONCE)) stop();
-    const mayAct = !store || store.review();
-    if (mayAct && queue.length && !settings.isStopped) {
-      if (state.hasLeft || (isHidden() && clock.now() >= echoEndsAt(queue))) sender.handOver();
-      if (clock.now() >= nextSendAt(state, settings)) sender.send();
-      sender.checkPulse();
-    }
-    if (store) upkeepAt = mayAct ? lookAfter(store) : state.pausedUntil;
-    setAlarm(Math.min(nextSendAt(state, settings), upkeepAt));
-  }
-
-  /** Saves, renews the lease and adopts, as far as it is time to. Gives the time to do so again. */
-  function lookAfter(store: QueueStore): number {
-    const now = clock.now();
-    const isTime = now >= upkeepAt;
-    if (isTime || store.isUrgent()) attempt(store.save);
-    if (state.hasLeft && !settings.isDiscarded) return NEVER;
-    if (queue.length && !isTime) return Math.min(upkeepAt, now + UPKEEP_MS);
-
-    // Two failing pages would pass one queue back and forth.
-    const mayAdopt = !state.failures || !queue.length;
-    const hasOthers =
-      mayAdopt && attempt(() => adoptQueues(settings, local!, storage, store, addAdopted));
-    // A request's own pulse keeps the lease while it is under way.
-    const isBusy = nextSendAt(state, settings) < now + LONGEST_UPKEEP_MS;
-    // Another queue's owner may be alive now, and die later.
-    return (isBusy || hasOthers) && !state.hasLeft ? now + UPKEEP_MS : NEVER;
-  }
-
-  function add(event: WireEvent): Entry | undefined {
-    if (settings.endpoint === null || settings.isDiscarded) return;
-    const entry = enqueue(queue, event, clock.now(), settings.warn);
-    // `document.open()` removes a window's listeners.
-    if (queue.length === 1) listen("addEventListener", listeners);
-    entry.echoes = countEchoes(state, entry.name);
-    state.idleFailures = 0;
-    // A microtask gathers a loop's events, and still runs inside `pagehide`, as no timer does.
-    if (!isAdvanceQueued) Promise.resolve().then(advanceAfterAdding);
-    isAdvanceQueued = true;
-    return entry;
-  }
-
-  function advanceAfterAdding(): void {
+  function advance(isUnloading?: boolean | void): void {
+    clearTimeout(sendTimer);
     isAdvanceQueued = false;
-    advance();
-  }
-
-  function addAdopted(event: unknown): void {
-    enqueue(queue, event as WireEvent, AT_ONCE, settings.warn).isDue = true;
-    state.idleFailures = 0;
-    // In the next task: reading a full queue is enough work for this one.
-    setAlarm(AT_ONCE);
-  }
-
-  function hurry(): void {
-    makeDue(queue);
-    endRetryWait(state);
-  }
-
-  function handOver(): void {
-    if (!store || store.review()) sender.handOver();
-    advance();
-  }
-
-  function setLeft(hasLeft: boolean): void {
-    // Their answers may never reach a page that left, so they count as sent.
-    if (hasLeft !== state.hasLeft) {
-      const keptAlive = queue.filter((entry) => entry.status === "keptAlive");
-      mark(queue, keptAlive, "accepted");
-      state.batches = state.batches.filter((batch) => batch.some(isUnfinished));
+    // On a server, a request and its timers can die with the context that began them.
+    if (!isPage() && requests[0] && readTime() > requests[0].endsAt) recall(requests, queue);
+    const mayVanish = isUnloading || hasLeft || (isHidden() && echoes < MAX_ECHOES);
+    if (mayVanish) send(true);
+    // One request at a time keeps the events in order.
+    if (!hasLeft && !requests.length && !retries.isOutOfRetries(retry)) {
+      const wait = nextSendAt() - readTime();
+      if (wait > 0) sendTimer = later(sendNow, wait);
+      else send(false);
     }
-    state.hasLeft = hasLeft;
-    advance();
+    if (!local || !queue.length) return;
+    planUpkeep();
+    if (mayVanish || retries.isOutOfRetries(retry)) {
+      keepCrashCopy(false);
+      removeWritten(queue, writeQueue(settings, local, queue, 0, Infinity));
+      if (queue.length) settings.warn(OVERFLOW_WARNING);
+    }
   }
 
-  function stop(): void {
-    if (!settings.isStopped) listen("removeEventListener", listeners);
-    settings.isStopped = state.hasLeft = true;
+  function nextSendAt(): number {
+    if (retries.isFailing(retry) || isDue) return retry.retryAt;
+    if (!queue.length) return Infinity;
+    let isFull = queue.length >= settings.batchSize;
+    // Each echo waits ten times as long as the last, so that our requests cannot feed themselves.
+    const wait = isFull ? 10 ** echoes - 1 : Infinity;
+    return queue[0].queuedAt + Math.min(wait, settings.batchFlushSeconds * 1000);
+  }
+
+  function send(isHandover: boolean): void {
+    keepCrashCopy(false);
+    sentEchoes = echoes;
+    startRequest(isHandover, hasLeft);
+    if (!queue.length) isDue = false;
+  }
+
+  function onRequestEnd(): void {
+    // The events of a failed request go back into the crash copy at once.
+    if (local && retries.isFailing(retry)) {
+      keepCrashCopy(false);
+      keepCrashCopy(true);
+    }
+    resume();
+  }
+
+  function planUpkeep(): void {
+    if (upkeepTimer || hasLeft || retries.isOutOfRetries(retry)) return;
+    upkeepTimer = later(() => {
+      upkeepTimer = undefined;
+      keepCrashCopy(true);
+      takeStored();
+    }, UPKEEP_MS);
+  }
+
+  function takeStored(otherKey?: string): Promise<void> {
+    return storageIsFresh.then(() => {
+      if (!local || hasLeft) return;
+      const keys = findQueues(settings, local);
+      // Our own copy needs its lease renewed, and another queue's owner may yet crash.
+      if (keys.length) planUpkeep();
+      if (retries.isWaitingToRetry(retry)) return;
+      return takeQueues(local, queue, keys.concat(otherKey || [])).then((count) => {
+        if (!count) return;
+        isDue = true;
+        if (!flushes) advance();
+      });
+    });
+  }
+
+  /** A page that was blocked, as in `confirm()`, sees other tabs' writes only in later tasks. */
+  function onLeaseEnd(): void {
+    storageIsFresh = new Promise((resolve) => later(resolve, UPKEEP_MS));
+  }
+
+  /** Goes on after an answer or a flush, or when the page is shown again. */
+  function resume(): void {
+    // A flush sends for itself: on a server, the context that had the answer may be about to end.
+    if (flushes) return;
+    if (isClosing && !requests.length && (retries.isFailing(retry) || !queue.length)) {
+      hasLeft = true;
+      listen("removeEventListener", listeners);
+      clearTimeout(upkeepTimer);
+    }
+    advance();
+    takeStored();
+  }
+
+  function sendNow(): Promise<boolean> {
+    isDue = true;
+    retries.endRetryWait(retry);
+    return drain();
+  }
+
+  function setLeft(isGone: boolean): void {
+    // Answers may never reach a page that has left.
+    if (isGone !== hasLeft) recall(requests, queue);
+    hasLeft = isGone;
+    advance();
+    takeStored();
+  }
+
+  /** Sends until the queue has been empty once. `networkTimeout` begins anew with each request. */
+  function drain(): Promise<boolean> {
+    return takeStored().then(() => {
+      advance();
+      const isLast = !isDue && !(hasLeft && retries.isFailing(retry));
+      const answers = Promise.all(requests.map((request) => request.done));
+      return waitAtMost(settings.timeout(), answers).then(
+        (accepted) =>
+          !!accepted && accepted.every(Boolean) && (isLast || (accepted.length > 0 && drain())),
+      );
+    });
+  }
+
+  function flush(): Promise<boolean> {
+    flushes++;
+    retries.renewRetries(retry);
+    return sendNow().then((isAccepted) => {
+      flushes--;
+      resume();
+      return isAccepted;
+    });
   }
 
   const listeners = {
     // Unlike pagehide, this leaves time to hear of a refused request, and to store its events.
-    beforeunload: handOver,
-    visibilitychange: () => (isHidden() ? handOver() : advance()),
+    beforeunload: () => advance(true),
+    visibilitychange: () => (isHidden() ? advance(true) : resume()),
     pagehide: () => setLeft(true),
     pageshow: () => setLeft(false),
-    online: () => {
-      hurry();
-      advance();
-    },
+    online: flush,
   };
 
   listen("addEventListener", listeners);
-  settings.onChange = advance;
-  advance();
+  // A live tab of 3.x keeps rewriting its key with events that it will send, so it is read once.
+  takeStored(keyOf3x);
 
   return {
-    add,
+    advance,
+    flush,
 
-    flush() {
-      const entries = queue.slice();
-      if (settings.isDiscarded) mark(queue, entries, "dropped");
-      hurry();
-      return flushes.waitFor(entries);
+    /** Call it during each track call. It gives `false` if the app is reporting our own `fetch`. */
+    admit(): boolean {
+      echoes = requests.length && sentEchoes + 1;
+      return !requests.some((request) => request.isInFetch);
+    },
+
+    add(entry: Entry): void {
+      if (settings.endpoint === null) return;
+      // `document.open()` removes a window's listeners.
+      if (!queue.length) listen("addEventListener", listeners);
+      if (queue.push(entry) > MAX_QUEUED_EVENTS) {
+        queue.shift();
+        settings.warn(OVERFLOW_WARNING);
+      }
+      retries.renewRetries(retry);
+      // A microtask gathers a loop's events, and still runs inside `pagehide`, as no timer does.
+      if (!isAdvanceQueued) Promise.resolve().then(advance);
+      isAdvanceQueued = true;
+    },
+
+    /** Flushes or discards, and then stops for good. */
+    close(discards?: boolean): Promise<boolean> {
+      isClosing = true;
+      if (!discards) return flush();
+      const discarded = queue.splice(0).length + requests.splice(0).length;
+      const keys = findQueues(settings, local!).concat(keyOf3x);
+      attempt(() => keys.forEach((key) => local!.removeItem(key)));
+      return flush().then(() => !discarded);
     },
   };
 }

@@ -1,6 +1,6 @@
 // Generated from src/AvoDeduplicator.ts by `npm run sync:lite`. Do not edit.
 import type { ParsedEvent } from "./AvoSchemaParserLite.js";
-import { readTime } from "../delivery/clock.js";
+import { readTime } from "../delivery/timers.js";
 import { isContainer, typeOf } from "../typeOf.js";
 
 /** Codegen and the app's own wrapper report the same event within this time. */
@@ -11,7 +11,7 @@ const MAX_REMEMBERED = 1000;
 interface Call {
   eventName: string;
   time: number;
-  parsed: ParsedEvent;
+  event: ParsedEvent;
 }
 
 /** Returns a function that tells whether a call repeats a recent one of the other kind. */
@@ -36,12 +36,12 @@ export function createDeduplicator(): (
     const isSame = (earlier: Call) =>
       earlier.eventName === eventName &&
       (event.values
-        ? isEqual(earlier.parsed.values, event.values)
-        : shapeOf(earlier.parsed) === shapeOf(event));
+        ? isEqual(earlier.event.values, event.values)
+        : shapeOf(earlier.event) === shapeOf(event));
     const index = others.map(isSame).indexOf(true);
     // Calls pair off one to one.
     if (index >= 0) others.splice(index, 1);
-    else if (event.values) own.push({ eventName, time, parsed: event });
+    else if (event.values) own.push({ eventName, time, event });
     return index >= 0;
   };
 }

@@ -4,21 +4,33 @@ import { parseEvent } from "./AvoSchemaParserLite.js";
 import { createStreamId, removeStreamId } from "./AvoStreamIdLite.js";
 import { createTracker, type Track } from "./AvoTrackerLite.js";
 import { createBatcher, type Batcher } from "./AvoBatcherLite.js";
-import { createStorage, findLocalStorage, type AvoStorage } from "./AvoStorageLite.js";
-import { log } from "../safely.js";
-import { readOptions, setNumber, toLimit, type AvoInspectorOptions } from "./optionsLite.js";
+import { createStorage, type AvoStorage } from "./AvoStorageLite.js";
+import { attempt, log } from "../safely.js";
+import { readOptions, type AvoInspectorOptions } from "./optionsLite.js";
 import type { Settings, Tuning } from "../settings.js";
 import type { EventProperty } from "../types.js";
 
 interface Parts {
   settings: Settings;
   storage: AvoStorage;
-  flush: Batcher["flush"];
+  batcher: Pick<Batcher, "advance" | "flush" | "close">;
   track: Track;
 }
 
-/** The settings that the statics stand for. */
-let newest: Tuning = { batchSize: 30, batchFlushSeconds: 30, shouldLog: false };
+/** Before the first instance, there are only settings. */
+interface Tunable {
+  settings: Tuning;
+  batcher?: Parts["batcher"];
+}
+
+/** The instance that the statics stand for. */
+let newest: Tunable = { settings: { batchSize: 30, batchFlushSeconds: 30, shouldLog: false } };
+
+function setNumber(target: Tunable, name: "batchSize" | "batchFlushSeconds", value: unknown): void {
+  if (typeof value !== "number" || isNaN(value)) return log("warn", name + " must be a number.");
+  target.settings[name] = Math.max(value, name === "batchSize" ? 1 : 0);
+  if (target.batcher) target.batcher.advance();
+}
 
 /** Turns a failure inside the SDK into one logged error. */
 function guard(action: () => EventProperty[] | Promise<EventProperty[]>): Promise<EventProperty[]> {
@@ -39,7 +51,7 @@ export class AvoInspectorLite {
 
   /** The newest instance's batch size. */
   static get batchSize(): number {
-    return newest.batchSize;
+    return newest.settings.batchSize;
   }
   static set batchSize(size: number) {
     setNumber(newest, "batchSize", size);
@@ -47,15 +59,15 @@ export class AvoInspectorLite {
 
   /** The newest instance's flush time. */
   static get batchFlushSeconds(): number {
-    return newest.batchFlushSeconds;
+    return newest.settings.batchFlushSeconds;
   }
 
   /** Whether the newest instance logs. */
   static get shouldLog(): boolean {
-    return newest.shouldLog;
+    return newest.settings.shouldLog;
   }
   static set shouldLog(enable: boolean) {
-    newest.shouldLog = enable;
+    newest.settings.shouldLog = enable;
   }
 
   environment: AvoInspectorEnvValueType;
@@ -66,15 +78,19 @@ export class AvoInspectorLite {
 
   /** Throws if `apiKey` or `version` is blank. Nothing else in this class throws. */
   constructor(options: AvoInspectorOptions) {
-    const settings = readOptions(options, () => toLimit(AvoInspectorLite.networkTimeout));
-    const storage = createStorage(options.persist, settings.suffix);
+    // As in 3.x, a timeout of 0 is no limit.
+    const settings = readOptions(options, () =>
+      AvoInspectorLite.networkTimeout > 0 ? AvoInspectorLite.networkTimeout : Infinity,
+    );
+    // Asking `window` leaves out Node's own localStorage, which warns when it is touched.
+    const getLocal = () => (options.persist === false ? undefined : window.localStorage);
+    const storage = createStorage(getLocal, settings.suffix);
     const streamId = createStreamId(storage);
-    const local = settings.endpoint === null ? undefined : findLocalStorage(options.persist);
-    const batcher = createBatcher(settings, storage, local);
+    const local = settings.endpoint === null ? undefined : attempt(getLocal);
+    const batcher = createBatcher(settings, local);
     // Now, to spare the first track call. Not on a server: Next.js forbids a prerender the date.
     if (local) streamId();
 
-    newest = settings;
     AvoInspectorLite.avoStorage = storage;
     const track = createTracker(
       settings,
@@ -85,20 +101,21 @@ export class AvoInspectorLite {
     this.environment = settings.env;
     this.apiKey = settings.apiKey;
     this.version = settings.version;
-    this._avoParts = {
-      settings,
-      storage,
-      flush: batcher.flush,
-      track,
-    };
+    this._avoParts = { settings, storage, batcher, track };
+    newest = this._avoParts;
   }
 
   /** Queues the event's schema and resolves with it, or with `[]` for a duplicate. */
   trackSchemaFromEvent(eventName: string, properties?: object | null): Promise<EventProperty[]> {
-    return guard(() => {
-      const event = parseEvent(properties);
-      return this._avoParts.track(eventName, event, false);
-    });
+    return guard(() =>
+      this._avoParts.track(
+        eventName,
+        parseEvent(
+          properties,
+        ),
+        false,
+      ),
+    );
   }
 
   /** Called, by this name, from the code that Avo Codegen generates. */
@@ -108,10 +125,17 @@ export class AvoInspectorLite {
     eventId: string,
     eventHash: string,
   ): Promise<EventProperty[]> {
-    return guard(() => {
-      const event = parseEvent(properties);
-      return this._avoParts.track(eventName, event, true, eventId, eventHash);
-    });
+    return guard(() =>
+      this._avoParts.track(
+        eventName,
+        parseEvent(
+          properties,
+        ),
+        true,
+        eventId,
+        eventHash,
+      ),
+    );
   }
 
   /** Queues a ready schema, which is never validated. */
@@ -130,16 +154,16 @@ export class AvoInspectorLite {
   }
 
   setBatchSize(size: number): void {
-    setNumber(this._avoParts.settings, "batchSize", size);
+    setNumber(this._avoParts, "batchSize", size);
   }
 
   setBatchFlushSeconds(seconds: number): void {
-    setNumber(this._avoParts.settings, "batchFlushSeconds", seconds);
+    setNumber(this._avoParts, "batchFlushSeconds", seconds);
   }
 
   /** Sends all that was tracked so far, and resolves with whether the API accepted all of it. */
   flush(): Promise<boolean> {
-    return this._avoParts.flush();
+    return this._avoParts.batcher.flush();
   }
 
   /**
@@ -147,12 +171,13 @@ export class AvoInspectorLite {
    * consent is withdrawn, it sends nothing, and removes its events and the stream id from storage.
    */
   destroy(options?: { discard?: boolean }): Promise<boolean> {
-    const { settings, storage } = this._avoParts;
+    const parts = this._avoParts;
     const discards = options && options.discard;
-    settings.isDestroyed = true;
-    if (discards) settings.isDiscarded = true;
-    const flushed = this._avoParts.flush();
-    if (discards) removeStreamId(storage);
-    return flushed;
+    parts.track = (_, event) => {
+      parts.settings.warn("Events dropped: the Inspector was destroyed");
+      return event.schema;
+    };
+    if (discards) removeStreamId(parts.storage);
+    return parts.batcher.close(discards);
   }
 }

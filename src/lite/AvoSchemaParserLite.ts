@@ -35,7 +35,9 @@ function asSent(value: unknown, key: string): unknown {
 }
 
 /** Reads each value once, for both the schema and a copy that the caller cannot change. */
-export function parseEvent(properties: unknown): ParsedEvent & { values: Values } {
+export function parseEvent(
+  properties: unknown,
+): ParsedEvent & { values: Values } {
   /** As the caller gave them, since a `toJSON` may make a new object each time. */
   const ancestors: unknown[] = [];
   let count = 0;
@@ -68,15 +70,13 @@ export function parseEvent(properties: unknown): ParsedEvent & { values: Values 
   function describe(parent: Values, propertyName: string, parentCopy: Values): EventProperty {
     try {
       const given = parent[propertyName];
-      const value = asSent(given, propertyName);
-      const propertyType = typeOf(value);
-      if (!isContainer(value)) {
-        parentCopy[propertyName] = value;
-        return { propertyName, propertyType };
+      const value = (parentCopy[propertyName] = asSent(given, propertyName));
+      const property: EventProperty = { propertyName, propertyType: typeOf(value) };
+      if (isContainer(value)) {
+        const copy = (parentCopy[propertyName] = Array.isArray(value) ? [] : Object.create(null));
+        property.children = childrenOf(given, value, copy);
       }
-      const copy = Array.isArray(value) ? [] : Object.create(null);
-      parentCopy[propertyName] = copy;
-      return { propertyName, propertyType, children: childrenOf(given, value, copy) };
+      return property;
     } catch {
       parentCopy[propertyName] = UNREADABLE;
       return { propertyName, propertyType: "unknown" };

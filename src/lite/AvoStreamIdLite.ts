@@ -1,6 +1,5 @@
 // Generated from src/AvoStreamId.ts by `npm run sync:lite`. Do not edit.
 import type { AvoStorage } from "./AvoStorageLite.js";
-import { LEDGER_KEY } from "./leaseLite.js";
 import { uuid } from "../uuid.js";
 
 const ID_KEY = "AvoInspectorStreamId";
@@ -36,7 +35,6 @@ export function createStreamId(storage: AvoStorage): () => string {
   };
 }
 
-/** With the ledger of adoptions, which is all else that outlasts the queue. */
 export function removeStreamId(storage: AvoStorage): void {
-  [ID_KEY, CREATED_KEY, ACTIVITY_KEY, LEDGER_KEY].forEach(storage.removeItem);
+  [ID_KEY, CREATED_KEY, ACTIVITY_KEY].forEach(storage.removeItem);
 }

@@ -2,6 +2,7 @@
 import { createDeduplicator } from "./AvoDeduplicatorLite.js";
 import type { ParsedEvent } from "./AvoSchemaParserLite.js";
 import type { Batcher } from "./AvoBatcherLite.js";
+import { toEntry } from "../delivery/eventQueue.js";
 import { LIB_VERSION } from "../libVersion.js";
 import { log } from "../safely.js";
 import type { Settings } from "../settings.js";
@@ -30,12 +31,7 @@ export function createTracker(
     }
     // Anything else could be the event's values, passed by mistake.
     if (!Array.isArray(event.schema)) throw new Error("schema must be an array.");
-    if (settings.isDestroyed) {
-      settings.warn("Events dropped: the Inspector was destroyed");
-      return event.schema;
-    }
-    // An app that tracks every `fetch` is telling us of our own. To send that would never end.
-    if (settings.isInFetch) return event.schema;
+    if (!batcher.admit()) return event.schema;
     if (isRepeat(eventName, event, avoFunction)) return [];
     if (event.limit) log("warn", JSON.stringify(eventName) + " is cut short at " + event.limit);
 
@@ -62,7 +58,7 @@ export function createTracker(
     };
     const isSampled = Math.random() < settings.samplingRate;
     if (settings.shouldLog) log("log", "Tracked", { eventName, eventProperties: event.schema });
-    if (isSampled) batcher.add(wireEvent);
+    if (isSampled) batcher.add(toEntry(wireEvent));
     return event.schema;
   };
 }

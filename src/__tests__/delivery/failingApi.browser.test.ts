@@ -3,7 +3,7 @@ import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
 import { eventually, numbered, sleep } from "../helpers/wait";
 
 describeInChromium.each(ENTRIES)("%s", (entry) => {
-  const { site, api, visit, track, flush, expectOnce } = useSdkPages(entry);
+  const { site, api, visit, track, flush, hide, expectOnce } = useSdkPages(entry);
 
   test("sends from an idle page, with no cookie and no value", async () => {
     await site.context.addCookies([{ name: "session", value: "1", url: api.url }]);
@@ -67,11 +67,7 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
 
   test("hands over at once while the page is hidden", async () => {
     const page = await visit({ names: ["A"] });
-    // A headless page cannot really be hidden.
-    await page.evaluate(() => {
-      Object.defineProperty(document, "visibilityState", { value: "hidden" });
-      document.dispatchEvent(new Event("visibilitychange"));
-    });
+    await hide(page);
     await eventually(() => expect(api.names()).toEqual(["A"]));
     await sleep(50);
     await track(page, numbered(400));

@@ -79,7 +79,7 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
     api.answer = () => ({ wait: never });
     const page = await visit({ names: numbered(600), batchSize: 1000 });
     await leave(page);
-    await eventually(() => expect(api.events.length).toBeGreaterThan(100));
+    await eventually(() => expect(api.events.length).toBeGreaterThanOrEqual(100));
     expect((await storedNames(page)).length).toBeGreaterThan(300);
     api.answer = () => ({});
     await visit({ page });

@@ -15,7 +15,7 @@ const TAB_STEPS = {
   batchSize: (_world, size, tab) => tab.inspector.setBatchSize(size),
   flushTime: (world, seconds, tab) => world.setFlushSeconds(tab, seconds),
   show: (world, state, tab) => world.setVisibility(tab, state),
-  freeze: (world, ms, tab) => (tab.frozenUntil = world.clock.time + ms),
+  freeze: (world, ms, tab) => world.freeze(tab, ms),
   secondTab: (world, _, tab) => (world.tabs.length < 2 ? world.open() : world.close(tab)),
   async reload(world, flushesAtOnce, tab) {
     await world.close(tab);
@@ -30,7 +30,7 @@ const WORLD_STEPS = {
   status: (world, status) => (world.api.status = status),
   latency: (world, ms) => (world.api.ms = ms),
   clear: (world) => world.clearStorage(),
-  jump: (world, ms) => (world.clock.jump += ms),
+  jump: (world, ms) => world.jump(ms),
 };
 
 const step = (name, weight, ...choices) => ({

@@ -5,12 +5,12 @@ import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
 import { eventually, numbered, sleep } from "../helpers/wait";
 import legacyEvents from "../vectors/event.json";
 
-const RELEASES = ["1ac1936", "1d0aad4"];
+const RELEASES = ["1ac1936", "1d0aad4", "2302da2"];
 const liteOf = (commit) =>
   readFileSync(join(__dirname, `../vectors/lite-${commit}.min.js`), "utf8");
 
 describeInChromium.each(ENTRIES)("%s", (entry) => {
-  const { site, api, visit, flush, leave, storedNames, expectOnce } = useSdkPages(entry);
+  const { site, api, visit, flush, hide, leave, storedNames, expectOnce } = useSdkPages(entry);
   const origins = ["url", "insecureUrl"];
 
   async function crash(page) {
@@ -169,7 +169,10 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     api.answer = () => "drop";
     const names = numbered(1000, "x".repeat(500));
     let page;
-    for (let tab = 0; tab < 5; tab++) await flush((page = await visit({ names })));
+    for (let tab = 0; tab < 5; tab++) {
+      await flush((page = await visit({ names })));
+      await hide(page);
+    }
     await sleep(2000);
     const size = await page.evaluate(() => Object.entries(localStorage).flat().join("").length);
     expect(size).toBeGreaterThan(900_000);

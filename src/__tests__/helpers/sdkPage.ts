@@ -59,6 +59,12 @@ export function useSdkPages(entry, browserOptions) {
     storedNames,
     expectOnce,
     leave: (page) => page.goto(site.url + "/elsewhere"),
+    // A headless page cannot really be hidden.
+    hide: (page) =>
+      page.evaluate(() => {
+        Object.defineProperty(document, "visibilityState", { value: "hidden" });
+        document.dispatchEvent(new Event("visibilitychange"));
+      }),
     flush: (page) => page.evaluate(() => self.inspector.flush()),
   };
 }

@@ -67,6 +67,8 @@ describe.each(["avo-inspector", "avo-inspector/lite"])("%s", (entry) => {
   test("recovers a full batch whose request ended without a flush", async () => {
     start(entry, {}, TRACK_AND_FLUSH);
     await call(`${numbered(30)}?skip`);
+    // The dead request is given up only after its time limit.
+    await sleep(10_500);
     expect(await call("next")).toBe("true");
     expect(new Set(api.names())).toEqual(new Set([...numbered(30), "next"]));
   });
