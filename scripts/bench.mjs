@@ -6,10 +6,11 @@ import { encryption } from "./bench/encryption.mjs";
 import { check, growth, har, longValues } from "./bench/files.mjs";
 import { patterns } from "./bench/patterns.mjs";
 import { playwright } from "./bench/playwright.mjs";
-import { badInput, floor, inherited, memory, scaling, speed } from "./bench/sdk.mjs";
+import { badInput, floor, inherited, memory, release, scaling, speed } from "./bench/sdk.mjs";
 
 const BENCHMARKS = {
   speed,
+  release,
   floor,
   inherited,
   scaling,

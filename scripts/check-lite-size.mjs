@@ -3,9 +3,9 @@ import { holdBudget } from "./lib/budget.mjs";
 import { es5Size, esmSize, pluginSize, splitSize } from "./lib/bundleSizes.mjs";
 import { measureDemos } from "./lib/sizeDemos.mjs";
 
-holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 6650);
-holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 6550);
-holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 7550);
+holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 5600);
+holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 5600);
+holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 6400);
 
 for (const name of ["inspectDataLayer", "segmentPlugin", "snowplowPlugin"]) {
   holdBudget(`${name}, alone`, await pluginSize(name), 1200);

@@ -11,6 +11,7 @@ const PAGE_SCRIPT = `
   import { AvoInspector as full } from "avo-inspector";
   import { AvoInspector as lite } from "avo-inspector/lite";
   import { AvoInspector as peer } from "avo-inspector-peer";
+  import "./src/__tests__/vectors/lite-2302da2.min.js";
   import { gcm } from "@noble/ciphers/aes";
   import { p256 } from "@noble/curves/p256";
 
@@ -31,7 +32,7 @@ const PAGE_SCRIPT = `
       await (await fetch(self.endpoint + "/inspector/v1/track", { method: "POST", headers, body })).json();
     }
   }
-  Object.assign(self, { sdks: { full, lite, peer, none, bare }, gcm, p256, orderCompleted: ${orderCompleted} });`;
+  Object.assign(self, { sdks: { full, lite, peer, none, bare, released: self.Released }, gcm, p256, orderCompleted: ${orderCompleted} });`;
 
 function listen(handler) {
   const server = createServer(handler).unref();
@@ -43,7 +44,13 @@ function listen(handler) {
 /** Chromium, a site, and an API on another origin that counts events or is down. */
 export async function startRig() {
   const stdin = { contents: PAGE_SCRIPT, resolveDir: root };
-  const script = buildSync({ stdin, bundle: true, minify: true, write: false }).outputFiles[0].text;
+  const script = buildSync({
+    stdin,
+    bundle: true,
+    minify: true,
+    ignoreAnnotations: true,
+    write: false,
+  }).outputFiles[0].text;
   const sitePort = await listen((request, response) => {
     response.end(
       request.url === "/sdk.js" ? script : '<!doctype html><script src="/sdk.js"></script>',

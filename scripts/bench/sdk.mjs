@@ -18,11 +18,11 @@ function costOf(rig, setup, count, queued = 0) {
 }
 
 /** Each setup's cost for an event, less that of a loop that tracks nothing. */
-async function netCosts(rig, setups, count, queued) {
+async function netCosts(rig, setups, count, queued, rounds = ROUNDS) {
   const measurements = [{ sdk: "none" }, ...setups].map((setup) =>
     costOf(rig, setup, count, queued),
   );
-  const [loop, ...costs] = await alternate(ROUNDS, measurements);
+  const [loop, ...costs] = await alternate(rounds, measurements);
   return costs.map((cost) => cost - loop);
 }
 
@@ -38,6 +38,21 @@ async function againstPeer(rig, name, isUp, count, queued, factor) {
 export async function speed(rig) {
   await againstPeer(rig, "API up", true, 3000, 0, 3);
   await againstPeer(rig, "API down, 400 queued", false, 400, 400, 20);
+}
+
+/** Guards against a slower delivery. The two are close, so it takes more rounds. */
+export async function release(rig) {
+  for (const [name, isUp, count, queued] of [
+    ["API up", true, 3000, 0],
+    ["API down, 400 queued", false, 400, 400],
+  ]) {
+    const setups = ["released", "full", "lite"].map((sdk) => ({ sdk, isUp }));
+    const [released, ...ours] = await netCosts(rig, setups, count, queued, 7);
+    ours.forEach((cost, index) => {
+      const figures = `${micros(cost)} an event, lite of 2302da2 ${micros(released)}`;
+      verdict(`${name}, ${setups[index + 1].sdk}`, figures, "no more", cost <= released);
+    });
+  }
 }
 
 export async function floor(rig) {

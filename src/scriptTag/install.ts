@@ -1,16 +1,28 @@
 import { log } from "../safely.js";
 import { createAddPlugin } from "./addPlugin.js";
-import { METHODS, page, type Stub } from "./stub.js";
+import { findInspector, METHODS, page, type Stub } from "./stub.js";
 
 type Instance = Record<string, unknown>;
+type Method = (...args: unknown[]) => unknown;
+
+/**
+ * Each time that 3.x's snippet runs, it covers the methods that it lists in `methods` with stubs
+ * that call `push`, and loads this script. Without the stubs, calls give their promises again.
+ */
+function removeStubMethods(inspector: Instance): void {
+  if (!Array.isArray(inspector.methods)) return;
+  inspector.methods.forEach((method: string) => {
+    if (method in Object.getPrototypeOf(inspector)) delete inspector[method];
+  });
+}
 
 /** Replaces the stub with an inspector, and replays what the stub has queued. */
 export function install(create: (stub: Stub) => object): void {
-  const stub = page().inspector as Stub | undefined;
+  const stub = findInspector();
   if (!Array.isArray(stub)) {
-    const isInstalled = stub && (stub as Instance).trackSchemaFromEvent;
-    if (!isInstalled)
-      log("error", "window.inspector is missing. Paste the loader before this script.");
+    const installed = stub as Instance | undefined;
+    if (installed && installed.trackSchemaFromEvent) removeStubMethods(installed);
+    else log("error", "window.inspector is missing. Paste the loader before this script.");
     return;
   }
 
@@ -24,26 +36,31 @@ export function install(create: (stub: Stub) => object): void {
     return;
   }
 
+  inspector.addPlugin = createAddPlugin(inspector);
+  // The whole snippet runs again wherever its tag fires twice.
+  inspector.load = () => {};
+  // Taken now, because a snippet that runs again replaces them.
+  const methods = Object.create(null) as Record<string, Method>;
+  METHODS.concat("load").forEach((name) => {
+    methods[name] = (inspector[name] as Method).bind(inspector);
+  });
+
   function replay(call: unknown): void {
     try {
-      const [method, ...args] = Array.prototype.slice.call(call) as [string, ...unknown[]];
-      (inspector[method] as (...args: unknown[]) => unknown)(...args);
+      const [name, ...args] = Array.prototype.slice.call(call) as [string, ...unknown[]];
+      methods[name](...args);
     } catch (error) {
       log("warn", "A queued call was skipped.", error);
     }
   }
 
-  inspector.addPlugin = createAddPlugin(inspector);
-  // The whole snippet runs again wherever its tag fires twice.
-  inspector.load = () => {};
+  inspector.push = (call: unknown) => (replay(call), 0);
   page().inspector = inspector;
   stub.splice(0).forEach(replay);
 
   // For code that has kept a reference to the stub.
-  stub.push = (call) => (replay(call), 0);
-  METHODS.forEach(
-    (method) => (stub[method] = (inspector[method] as () => unknown).bind(inspector)),
-  );
+  stub.push = inspector.push as Stub["push"];
+  METHODS.forEach((name) => (stub[name] = methods[name]));
 }
 
 /** The options that both entries take. */

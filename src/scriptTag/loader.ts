@@ -1,4 +1,4 @@
-import { addScript, METHODS, page, type ScriptUrl, type Stub } from "./stub.js";
+import { addScript, findInspector, METHODS, page, type ScriptUrl, type Stub } from "./stub.js";
 
 function createStub(): Stub {
   const stub = [] as unknown as Stub;
@@ -22,5 +22,5 @@ function createStub(): Stub {
 }
 
 // A tag that fires twice keeps its first stub, or the instance that has replaced it.
-const existing = page().inspector as Stub | undefined;
+const existing = findInspector();
 if (!existing || !existing.trackSchemaFromEvent) page().inspector = createStub();

@@ -5,6 +5,12 @@ export interface Stub extends Array<unknown> {
 
 export const page = () => window as unknown as Record<string, unknown>;
 
+/** `window.inspector`, unless that only names an element or a frame, which is no own property. */
+export function findInspector(): Stub | undefined {
+  const isOwn = Object.prototype.hasOwnProperty.call(window, "inspector");
+  return isOwn ? (page().inspector as Stub) : undefined;
+}
+
 /** A string, or a `TrustedScriptURL`, which has to reach `src` as it is. */
 export type ScriptUrl = string | object;
 

@@ -206,6 +206,37 @@ export function delivery({ AvoInspector, api, output, create }) {
     expect([encodings, output.warn]).toEqual([["gzip", undefined, undefined], []]);
   });
 
+  test.each([{ status: 503 }, "drop"])("gzips again once it is over %p", async (answer) => {
+    api.answer = () => answer;
+    const inspector = track(numbered(10));
+    await inspector.flush();
+    api.answer = () => ({});
+    await inspector.flush();
+    await track(numbered(10), inspector).flush();
+    const encodings = api.requests.map(({ headers }) => headers["content-encoding"]);
+    expect([encodings[0], ...encodings.slice(-2)]).toEqual(["gzip", undefined, "gzip"]);
+  });
+
+  describe.each([
+    ["refuses to connect", () => Promise.reject(new TypeError("Failed to fetch"))],
+    ["stays silent", () => new Promise(() => {})],
+  ])("with an endpoint that %s", (_, reply) => {
+    test.each([
+      ["dev", 1],
+      ["staging", 0],
+      ["prod", 0],
+    ])("in %s, gives %i warnings that name it", async (env, count) => {
+      jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
+      const fetchSpy = jest.spyOn(globalThis, "fetch").mockImplementation(reply);
+      const inspector = create({ env });
+      await inspector.trackSchema("A", []);
+      await jest.advanceTimersByTimeAsync(120_000);
+      expect(fetchSpy.mock.calls.length).toBeGreaterThan(3);
+      expect(output.warn).toEqual(Array(count).fill([expect.stringContaining(api.url)]));
+      await inspector.destroy({ discard: true });
+    });
+  });
+
   test.each([301, 302, 303])("does not count a %i as delivered", async (status) => {
     const moved = await listenOnLoopback(({ url }, response) =>
       response

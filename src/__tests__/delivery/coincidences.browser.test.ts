@@ -58,30 +58,36 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
   });
 
   test.each([
-    ["does nothing", ""],
-    ["tracks and flushes", "track(['after']); inspector.flush()"],
-  ])("sends once from a tab that stood in confirm(), and then %s", async (_, afterwards) => {
-    // The minute in the dialog is skipped, by the clocks of both tabs.
-    const skipTime = () => {
-      for (const clock of [Date, performance]) {
-        const now = clock.now.bind(clock);
-        clock.now = () => now() + 60_000;
-      }
-    };
-    const page = await visit({ names: numbered(5) });
-    await eventually(async () => expect(await storedNames(page)).toHaveLength(5));
-    const other = await site.open("/app");
-    const opened = page.waitForEvent("dialog");
-    const resumed = page.evaluate(`track(["pending"]); confirm(); (${skipTime})(); ${afterwards}`);
-    const dialog = await opened;
-    await other.evaluate(`(${skipTime})(); void create()`);
-    await eventually(() => expect(api.events).toHaveLength(5));
-    await dialog.accept();
-    await resumed;
-    await sleep(2000);
-    await flush(page);
-    await expectOnce([...numbered(5), "pending", ...(afterwards ? ["after"] : [])]);
-  });
+    ["does nothing", "url", ""],
+    ["tracks and flushes", "url", "track(['after']); inspector.flush()"],
+    ["tracks and flushes", "insecureUrl", "track(['after']); inspector.flush()"],
+  ])(
+    "sends once from a tab that stood in confirm(), and then %s, on %s",
+    async (_, key, afterwards) => {
+      // The minute in the dialog is skipped, by the clocks of both tabs.
+      const skipTime = () => {
+        for (const clock of [Date, performance]) {
+          const now = clock.now.bind(clock);
+          clock.now = () => now() + 60_000;
+        }
+      };
+      const page = await visit({ origin: site[key], names: numbered(5) });
+      await eventually(async () => expect(await storedNames(page)).toHaveLength(5));
+      const other = await site.open("/app", site[key]);
+      const opened = page.waitForEvent("dialog");
+      const resumed = page.evaluate(
+        `track(["pending"]); confirm(); (${skipTime})(); ${afterwards}`,
+      );
+      const dialog = await opened;
+      await other.evaluate(`(${skipTime})(); void create()`);
+      await eventually(() => expect(api.events).toHaveLength(5));
+      await dialog.accept();
+      await resumed;
+      await sleep(2000);
+      await flush(page);
+      await expectOnce([...numbered(5), "pending", ...(afterwards ? ["after"] : [])]);
+    },
+  );
 
   test("delivers through a proxy that forbids gzip's header and fails once", async () => {
     const statuses = [503];

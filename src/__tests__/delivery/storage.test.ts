@@ -177,6 +177,46 @@ describe.each(entries)("%s", (name, entry) => {
     expect(api.names()).toEqual(["A"]);
   });
 
+  test("keeps a copy of the newest 100 kB, and has it back as soon as a request fails", async () => {
+    api.answer = () => ({ status: 503 });
+    await trackAndFlush({}, numbered(1000));
+    const names = storedNames();
+    expect(names).toEqual(numbered(1000).slice(-names.length));
+    expect(localStorage[queueKeys()[0]].length).toBeGreaterThan(99_000);
+    expect(localStorage[queueKeys()[0]].length).toBeLessThan(100_100);
+  });
+
+  test("flushes all that a hidden page has moved to storage", async () => {
+    jest.spyOn(document, "visibilityState", "get").mockReturnValue("hidden");
+    const inspector = create();
+    for (const each of numbered(450)) inspector.trackSchemaFromEvent(each, {});
+    expect(await inspector.flush()).toBe(true);
+    expect([api.names().sort(), storedNames()]).toEqual([numbered(450).sort(), []]);
+  });
+
+  test("sends what it stored for an unload that did not happen", async () => {
+    jest.spyOn(navigator, "onLine", "get").mockReturnValue(false);
+    create().trackSchemaFromEvent("A", {});
+    await Promise.resolve();
+    dispatchEvent(new Event("beforeunload"));
+    expect([storedNames(), api.requests]).toEqual([["A"], []]);
+    await eventually(() => expect(api.names()).toEqual(["A"]), 5);
+  });
+
+  test("gives false from a flush after a destroy that had to store its events", async () => {
+    api.answer = () => ({ status: 503 });
+    const inspector = await trackAndFlush();
+    expect([await inspector.destroy(), await inspector.flush()]).toEqual([false, false]);
+  });
+
+  test("leaves alone what a live tab of 3.x stores after our start", async () => {
+    const inspector = await trackAndFlush();
+    localStorage.AvoInspectorEvents = JSON.stringify(legacyEvents);
+    await inspector.flush();
+    expect(api.names()).toEqual(["A"]);
+    expect(JSON.parse(localStorage.AvoInspectorEvents)).toEqual(legacyEvents);
+  });
+
   describe("over minutes", () => {
     let sent;
     const pass = (seconds) => jest.advanceTimersByTimeAsync(seconds * 1000);
@@ -206,6 +246,18 @@ describe.each(entries)("%s", (name, entry) => {
       inspector.trackSchemaFromEvent("last", {});
       await pass(flushTime);
       expect(sent).toEqual([...numbered(5), "last"]);
+    });
+
+    test("stores its copy again after a clear(), and sends on time with no further call", async () => {
+      const inspector = create();
+      inspector.setBatchFlushSeconds(120);
+      inspector.trackSchemaFromEvent("A", {});
+      await pass(5);
+      localStorage.clear();
+      await pass(1);
+      expect(storedNames()).toEqual(["A"]);
+      await pass(120);
+      expect(sent).toEqual(["A"]);
     });
 
     test("renews its lease, so that a later page leaves its waiting events alone", async () => {
@@ -243,6 +295,17 @@ describe.each(entries)("%s", (name, entry) => {
     jest.runAllTimers();
     await jest.runAllTimersAsync();
     expect(fetch).toHaveBeenCalledTimes(1);
+  });
+
+  test("lets a test run its fake timers dry while an event waits behind a request", async () => {
+    jest.useFakeTimers();
+    jest.spyOn(globalThis, "fetch").mockResolvedValue({ status: 200, json: async () => ({}) });
+    const inspector = create();
+    inspector.setBatchSize(1);
+    for (const each of "AB") await inspector.trackSchemaFromEvent(each, {});
+    jest.runAllTimers();
+    await jest.runAllTimersAsync();
+    expect(fetch).toHaveBeenCalledTimes(2);
   });
 
   test("leaves no timer or listener behind after destroy", async () => {

@@ -209,6 +209,16 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
       expect(api.events).toEqual(stored);
     });
 
+    test("stores a queue that it can open, whole and in order", async () => {
+      api.answer = () => ({ status: 503 });
+      const page = await visit({ origin: site[key], names: numbered(1000) });
+      await page.evaluate(() => self.inspector.destroy());
+      api.answer = () => ({});
+      await visitReleased([]);
+      await expectOnce(numbered(1000));
+      expect(api.names()).toEqual(numbered(1000));
+    });
+
     test("lets each live tab keep its own queue", async () => {
       const old = await visitReleased(["old"]);
       await eventually(async () => expect(await storedNames(old)).toEqual(["old"]));

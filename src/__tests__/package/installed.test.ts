@@ -46,6 +46,10 @@ const TYPES = `
   export const plugins: [Plugin, BrowserPlugin] = [segmentPlugin(lite), snowplowPlugin(full)];
 
   if (Inspector.AvoInspector !== AvoInspector || LiteModule.AvoInspector !== Lite) throw new Error();
+  type Arguments = Parameters<AvoInspector["trackSchemaFromEvent"]>;
+  export const read = (properties: Arguments[1], other: Parameters<Lite["extractSchema"]>[0]) => [properties.id, other["id"]];
+  const wrapper = (...args: Arguments) => args.length;
+  wrapper("no properties"), wrapper("null", null), wrapper("an object", {} as object);
   interface Cart { stream: string }
   const cart: Cart = { stream: AvoStreamId.streamId };
   for (const inspector of [full, lite]) {

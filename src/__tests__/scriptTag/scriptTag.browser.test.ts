@@ -95,6 +95,21 @@ describeInChromium("the script tag", () => {
       expect(site.messages).toEqual([]);
     });
 
+    test("delivers when a snippet like 3.x's runs again, and covers the instance's methods", async () => {
+      const snippet = `{ const target = (window.inspector ||= []);
+        target.methods = ["trackSchemaFromEvent", "trackSchema", "setBatchSize"];
+        for (const name of target.methods) target[name] = (...args) => void target.push([name, ...args]);
+        ${settings()} inspector.__ENV__ = "prod"; inspector.setBatchSize(1);
+        inspector.trackSchemaFromEvent("A", {}); }`;
+      const page = await open(snippet, built(file), snippet, 'inspector.trackSchema("B", [])');
+      await expectNames(["A", "A", "B"]);
+      await page.addScriptTag({ url: `/avo/${file}` });
+      const schema = await page.evaluate(() => self.inspector.trackSchemaFromEvent("C", { c: 1 }));
+      expect(schema).toHaveLength(1);
+      await expectNames(["A", "A", "B", "C"]);
+      expect(site.messages).toEqual([]);
+    });
+
     test("gives one error for a missing stub or key, and the page carries on", async () => {
       await open(built(file));
       const page = await open(
@@ -219,15 +234,36 @@ describeInChromium("the script tag", () => {
     });
   });
 
-  test("the GTM example inspects the dataLayer, even if it fires twice", async () => {
-    const tag = gtmTag
+  const tag = () =>
+    gtmTag
       .replace(/https:[^"]+/, "/avo")
       .replace("stub.__ENV__", `stub.__ENDPOINT__ = "${api.url}"; stub.__ENV__`);
-    site.files["/"] =
-      `<script>dataLayer = [{ event: "gtm.js" }, { event: "early" }]</script>${tag}${tag}`;
+  const NAMESAKES = ['<div id="inspector"></div>', '<iframe name="inspector" sandbox></iframe>'];
+
+  test.each(["", ...NAMESAKES])(
+    "the GTM example inspects the dataLayer, even if it fires twice, beside %p",
+    async (html) => {
+      site.files["/"] =
+        `${html}<script>dataLayer = [{ event: "gtm.js" }, { event: "early" }]</script>${tag()}${tag()}`;
+      const page = await site.open();
+      await page.waitForFunction("dataLayer.push !== Array.prototype.push");
+      await page.evaluate(() => (self.dataLayer.push({ event: "late" }), self.inspector.flush()));
+      expect(api.names()).toEqual(["early", "late"]);
+    },
+  );
+
+  test("the GTM example leaves a page's own window.inspector alone, with an error", async () => {
+    site.files["/"] = `<script>var inspector = { isTheirs: true }</script>${tag()}`;
     const page = await site.open();
-    await page.waitForFunction("dataLayer.push !== Array.prototype.push");
-    await page.evaluate(() => (self.dataLayer.push({ event: "late" }), self.inspector.flush()));
-    expect(api.names()).toEqual(["early", "late"]);
+    expect(await page.evaluate(() => self.inspector)).toEqual({ isTheirs: true });
+    expect(site.messages).toEqual([expect.stringMatching(/^error: .*something else/)]);
+  });
+
+  test.each(NAMESAKES)("the loader works beside %s", async (html) => {
+    site.files["/"] =
+      `${html}<script>${built("loader.min.js")};${settings()} inspector.setBatchSize(1);
+      inspector.trackSchemaFromEvent("A"); inspector.load("/avo/inspector.lite.min.js")</script>`;
+    await site.open();
+    await expectNames(["A"]);
   });
 });
