@@ -14,7 +14,7 @@ const TOOL_ENTRIES = ["cli/bin", "playwright/index", "playwright/test", "playwri
 function writeLibVersion() {
   const [version] = JSON.parse(readFileSync("package.json", "utf8")).version.match(/\d+\.\d+\.\d+/);
   const source = `// The build writes this file from package.json.\nexport const LIB_VERSION = "${version}";\n`;
-  const path = "src/libVersion.ts";
+  const path = "src/support/libVersion.ts";
   if (!existsSync(path) || readFileSync(path, "utf8") !== source) writeFileSync(path, source);
 }
 

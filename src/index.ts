@@ -6,6 +6,6 @@ export { AvoInspector, AvoInspectorEnv, AvoStreamId };
 /** What a default import of 3.x gives: the whole module. */
 export default { AvoInspector, AvoInspectorEnv, AvoStreamId };
 export type { AvoInspectorEnvType, AvoInspectorEnvValueType } from "./AvoInspectorEnv.js";
-export type { Violation, ViolationCode, ViolationReport } from "./validation/violation.js";
-export type { AvoInspectorOptions } from "./options.js";
-export type { EventProperty } from "./types.js";
+export type { Violation, ViolationCode, ViolationReport } from "./support/violation.js";
+export type { AvoInspectorOptions } from "./support/options.js";
+export type { EventProperty } from "./support/types.js";

@@ -1,4 +1,4 @@
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 
 /** `localStorage` with JSON values and the instance's `suffix`. It falls back to memory. */
 export interface AvoStorage {

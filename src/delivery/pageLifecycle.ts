@@ -1,5 +1,5 @@
 // Is the page leaving: every browser quirk.
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 import { attemptOutsideZone } from "./timers.js";
 
 export function isPage(): boolean {

@@ -1,5 +1,5 @@
 import { later } from "../delivery/timers.js";
-import { log } from "../safely.js";
+import { log } from "../support/safely.js";
 
 /** Events wait for a chunk, so one that never arrives must not hold them for good. */
 export const LOAD_TIMEOUT_MS = 5000;

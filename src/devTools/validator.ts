@@ -1,7 +1,7 @@
 import type { ParsedEvent } from "../AvoSchemaParser.js";
-import { attempt, log } from "../safely.js";
-import type { Settings } from "../settings.js";
-import type { EventProperty, IgluNames, WireEvent } from "../types.js";
+import { attempt, log } from "../support/safely.js";
+import type { Settings } from "../support/settings.js";
+import type { EventProperty, IgluNames, WireEvent } from "../support/types.js";
 import { fetchSpec, SPEC_PATH } from "../eventSpec/AvoEventSpecFetcher.js";
 import { withAllIds, withWireIds } from "../eventSpec/eventIds.js";
 import { EventSpecCache } from "../eventSpec/EventSpecCache.js";

@@ -1,4 +1,4 @@
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 import { readSpec } from "./readSpec.js";
 import { isTest } from "../validation/reportViolations.js";
 import type { Spec, Warn } from "../validation/rules.js";

@@ -1,6 +1,6 @@
 import type { Values } from "../AvoSchemaParser.js";
-import { describedItems } from "../describedItems.js";
-import type { EventProperty, ListChild } from "../types.js";
+import { describedItems } from "../support/describedItems.js";
+import type { EventProperty, ListChild } from "../support/types.js";
 import type { Outcome } from "../validation/EventValidator.js";
 import { isValueFault, type Fault, type Path } from "../validation/faults.js";
 

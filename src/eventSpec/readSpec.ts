@@ -1,6 +1,6 @@
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 import { compilePattern } from "../validation/patterns/compilePattern.js";
-import { isRecord } from "../json.js";
+import { isRecord } from "../support/json.js";
 import { asText, numberOf } from "../validation/rules.js";
 import type { Check, Property, Rule, Spec, ValueRuleKey, Warn } from "../validation/rules.js";
 

@@ -1,8 +1,8 @@
 // Generated from src/delivery/AvoBatcher.ts by `npm run sync:lite`. Do not edit.
 // An event is in this queue, in a request or in storage, and never in two of them. Every change ends
 // in `advance`, which decides where the waiting events go and sets the timer for the next request.
-import { attempt } from "../safely.js";
-import type { Settings } from "../settings.js";
+import { attempt } from "../support/safely.js";
+import type { Settings } from "../support/settings.js";
 import { createCrashCopy } from "../delivery/crashCopy.js";
 import type { Entry } from "../delivery/eventQueue.js";
 import { isHidden, isPage, listen } from "../delivery/pageLifecycle.js";

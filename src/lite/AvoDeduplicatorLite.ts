@@ -1,7 +1,7 @@
 // Generated from src/AvoDeduplicator.ts by `npm run sync:lite`. Do not edit.
 import type { ParsedEvent } from "./AvoSchemaParserLite.js";
 import { readTime } from "../delivery/timers.js";
-import { isContainer, typeOf } from "../typeOf.js";
+import { isContainer, typeOf } from "../support/typeOf.js";
 
 /** Codegen and the app's own wrapper report the same event within this time. */
 const WINDOW_MS = 300;

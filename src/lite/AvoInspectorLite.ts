@@ -5,10 +5,10 @@ import { createStreamId, removeStreamId } from "./AvoStreamIdLite.js";
 import { createTracker, type Track } from "./AvoTrackerLite.js";
 import { createBatcher, type Batcher } from "./AvoBatcherLite.js";
 import { createStorage, type AvoStorage } from "./AvoStorageLite.js";
-import { attempt, log } from "../safely.js";
+import { attempt, log } from "../support/safely.js";
 import { readOptions, type AvoInspectorOptions } from "./optionsLite.js";
-import type { Settings, Tuning } from "../settings.js";
-import type { EventProperty } from "../types.js";
+import type { Settings, Tuning } from "../support/settings.js";
+import type { EventProperty } from "../support/types.js";
 
 /**
  * An event's properties: an object, or nothing. Wrappers written for 3.x index into this parameter's

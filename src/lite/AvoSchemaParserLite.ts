@@ -1,7 +1,7 @@
 // Generated from src/AvoSchemaParser.ts by `npm run sync:lite`. Do not edit.
-import { attempt } from "../safely.js";
-import { isContainer, typeOf } from "../typeOf.js";
-import type { EventProperty } from "../types.js";
+import { attempt } from "../support/safely.js";
+import { isContainer, typeOf } from "../support/typeOf.js";
+import type { EventProperty } from "../support/types.js";
 
 /** Deeper than any real event, and far from the engine's stack limit. */
 const MAX_DEPTH = 32;

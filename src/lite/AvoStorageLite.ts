@@ -1,5 +1,5 @@
 // Generated from src/delivery/AvoStorage.ts by `npm run sync:lite`. Do not edit.
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 
 /** `localStorage` with JSON values and the instance's `suffix`. It falls back to memory. */
 export interface AvoStorage {

@@ -1,6 +1,6 @@
 // Generated from src/AvoStreamId.ts by `npm run sync:lite`. Do not edit.
 import type { AvoStorage } from "./AvoStorageLite.js";
-import { uuid } from "../uuid.js";
+import { uuid } from "../support/uuid.js";
 
 const ID_KEY = "AvoInspectorStreamId";
 const CREATED_KEY = "AvoInspectorStreamIdCreatedAt";

@@ -6,4 +6,4 @@ export { AvoInspector, AvoInspectorEnv };
 export default { AvoInspector, AvoInspectorEnv };
 export type { AvoInspectorEnvType, AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
 export type { AvoInspectorOptions } from "./optionsLite.js";
-export type { EventProperty } from "../types.js";
+export type { EventProperty } from "../support/types.js";

@@ -1,7 +1,7 @@
-// Generated from src/options.ts by `npm run sync:lite`. Do not edit.
+// Generated from src/support/options.ts by `npm run sync:lite`. Do not edit.
 import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
-import { createWarnOnce, log } from "../safely.js";
-import type { Settings } from "../settings.js";
+import { createWarnOnce, log } from "../support/safely.js";
+import type { Settings } from "../support/settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
 

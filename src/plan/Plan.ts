@@ -1,8 +1,8 @@
 import { didYouMean } from "../validation/nearMiss.js";
-import type { Json } from "../json.js";
+import type { Json } from "../support/json.js";
 import { ENTITIES } from "../validation/rules.js";
 import type { Candidate, Property, Rule, Spec, SpecSource, Warn } from "../validation/rules.js";
-import type { IgluNames } from "../types.js";
+import type { IgluNames } from "../support/types.js";
 import { FORMS, looksLikeSchema, readerFor, type PlannedEvent } from "./planForms.js";
 
 /** Snowplow's events that have no Iglu schema. */

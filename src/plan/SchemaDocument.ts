@@ -1,6 +1,6 @@
 import { dereference, type Schema } from "@cfworker/json-schema";
-import { isRecord, type Json } from "../json.js";
-import { attempt } from "../safely.js";
+import { isRecord, type Json } from "../support/json.js";
+import { attempt } from "../support/safely.js";
 import { isSchema } from "./keywords.js";
 
 /** Their values map names to schemas, so a name there is no keyword. */

@@ -1,6 +1,6 @@
 // The keywords that hold other schemas. `parts` are the schemas that all apply to one value.
 import { compileMatcher } from "../validation/patterns/compilePattern.js";
-import { isRecord, type Json } from "../json.js";
+import { isRecord, type Json } from "../support/json.js";
 import type { Property, Rule, Warn } from "../validation/rules.js";
 import { isSchema, TYPES } from "./keywords.js";
 

@@ -1,4 +1,4 @@
-import { isRecord, type Json } from "../json.js";
+import { isRecord, type Json } from "../support/json.js";
 import type { Rule, Warn } from "../validation/rules.js";
 import { addListRules, addLogic, addObjectRules, listOf, type Compiler } from "./compileParts.js";
 import { FIRST_DRAFT, isSchema, STRUCTURE, TYPES } from "./keywords.js";

@@ -1,5 +1,5 @@
 // Which of JSON Schema's keywords can be used, and in which drafts.
-import { isRecord } from "../json.js";
+import { isRecord } from "../support/json.js";
 
 export const isSchema = (value: unknown) => isRecord(value) || typeof value === "boolean";
 const isSchemaList = (value: unknown) => Array.isArray(value) && value.every(isSchema);

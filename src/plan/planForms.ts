@@ -1,5 +1,5 @@
 // Tells a plan file's form, and reads its events.
-import { isRecord, type Json } from "../json.js";
+import { isRecord, type Json } from "../support/json.js";
 import type { Candidate, Property, Rule, Warn } from "../validation/rules.js";
 import { listOf, mappedNames } from "./compileParts.js";
 import { compileSchema } from "./compileSchema.js";

@@ -1,11 +1,11 @@
 import { ucs2length } from "@cfworker/json-schema";
 import { compileMatcher } from "../validation/patterns/compilePattern.js";
-import { isRecord, type Json } from "../json.js";
+import { isRecord, type Json } from "../support/json.js";
 import { asText, numberOf, toJson } from "../validation/rules.js";
 import type { Check, Warn } from "../validation/rules.js";
-import type { ViolationCode } from "../validation/violation.js";
-import { attempt } from "../safely.js";
-import { typeOf } from "../typeOf.js";
+import type { ViolationCode } from "../support/violation.js";
+import { attempt } from "../support/safely.js";
+import { typeOf } from "../support/typeOf.js";
 import { formatNamed } from "./formats.js";
 
 /** Gives nothing if the keyword's value is malformed or unknown. */

@@ -1,5 +1,5 @@
-import { typeOf } from "../typeOf.js";
-import type { IgluNames } from "../types.js";
+import { typeOf } from "../support/typeOf.js";
+import type { IgluNames } from "../support/types.js";
 
 type Json = Record<string, unknown>;
 

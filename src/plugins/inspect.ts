@@ -1,4 +1,4 @@
-import { log } from "../safely.js";
+import { log } from "../support/safely.js";
 
 /** A full or a lite inspector. */
 export interface Inspector {

@@ -1,4 +1,4 @@
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 import { inspect, type HostEvent, type Inspector } from "./inspect.js";
 import { readDataLayerItem } from "./readDataLayerItem.js";
 

@@ -1,4 +1,4 @@
-import { LIB_VERSION } from "../libVersion.js";
+import { LIB_VERSION } from "../support/libVersion.js";
 import { inspect, type Inspector } from "./inspect.js";
 
 interface SegmentContext {

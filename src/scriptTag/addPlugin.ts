@@ -1,4 +1,4 @@
-import { attempt, log } from "../safely.js";
+import { attempt, log } from "../support/safely.js";
 import { addScript, isScriptUrl, page, type ScriptUrl } from "./stub.js";
 
 /** A slow plugin holds up the ones after it for no longer than this. */

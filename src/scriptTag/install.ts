@@ -1,4 +1,4 @@
-import { log } from "../safely.js";
+import { log } from "../support/safely.js";
 import { createAddPlugin } from "./addPlugin.js";
 import { findInspector, METHODS, page, type Stub } from "./stub.js";
 

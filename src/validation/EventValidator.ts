@@ -1,9 +1,9 @@
 import { compareFit, nameOf, type Fault } from "./faults.js";
 import { findFaults, type Circumstances } from "./findFaults.js";
 import { simplify } from "./nearMiss.js";
-import { isRecord, type Json } from "../json.js";
+import { isRecord, type Json } from "../support/json.js";
 import { DATA, ENTITIES, type Candidate, type Spec } from "./rules.js";
-import type { Violation } from "./violation.js";
+import type { Violation } from "../support/violation.js";
 
 export interface Outcome {
   candidate: Candidate;

@@ -1,4 +1,4 @@
-import { isContainer, typeOf } from "../typeOf.js";
+import { isContainer, typeOf } from "../support/typeOf.js";
 
 /** Stands for a value of which only the schema has arrived. */
 export class Withheld {

@@ -1,5 +1,5 @@
 import type { Rule } from "./rules.js";
-import type { ViolationCode } from "./violation.js";
+import type { ViolationCode } from "../support/violation.js";
 
 /** Keys and list indexes, from the event's properties down. */
 export type Path = (string | number)[];

@@ -1,8 +1,8 @@
-import { isContainer } from "../typeOf.js";
+import { isContainer } from "../support/typeOf.js";
 import { addTypeMismatch, type Fault, type Path, type Trial, type Walk } from "./faults.js";
-import type { Json } from "../json.js";
+import type { Json } from "../support/json.js";
 import type { Rule } from "./rules.js";
-import type { ViolationCode } from "./violation.js";
+import type { ViolationCode } from "../support/violation.js";
 import { visitList } from "./visitList.js";
 import { visitLogic } from "./visitLogic.js";
 import { visitObject } from "./visitObject.js";

@@ -1,5 +1,5 @@
-import { attempt, log } from "../safely.js";
-import type { ViolationReport } from "./violation.js";
+import { attempt, log } from "../support/safely.js";
+import type { ViolationReport } from "../support/violation.js";
 import { unlessTestIsOver } from "./warnings.js";
 
 export type ViolationHandler = (report: ViolationReport) => void;

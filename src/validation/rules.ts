@@ -1,6 +1,6 @@
-import type { Json } from "../json.js";
-import type { IgluNames } from "../types.js";
-import type { ViolationCode } from "./violation.js";
+import type { Json } from "../support/json.js";
+import type { IgluNames } from "../support/types.js";
+import type { ViolationCode } from "../support/violation.js";
 
 export type Warn = (message: string) => void;
 

@@ -1,6 +1,6 @@
 import type { Walk } from "./faults.js";
 import { didYouMean } from "./nearMiss.js";
-import type { Json } from "../json.js";
+import type { Json } from "../support/json.js";
 import type { Property, Rule } from "./rules.js";
 import { typeOfValue, Withheld } from "./Withheld.js";
 

@@ -1,4 +1,4 @@
-import { attempt } from "../safely.js";
+import { attempt } from "../support/safely.js";
 import type { Warn } from "./rules.js";
 
 /** Bounds the memory of which warnings were given. */

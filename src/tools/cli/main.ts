@@ -1,5 +1,5 @@
-import { LIB_VERSION } from "../../libVersion.js";
-import type { Command } from "./command.js";
+import { LIB_VERSION } from "../../support/libVersion.js";
+import type { Command } from "./commands/Command.js";
 import { check } from "./commands/check.js";
 import { decrypt } from "./commands/decrypt.js";
 import { dev } from "./commands/dev.js";

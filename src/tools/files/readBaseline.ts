@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { causeOf, InputError } from "../InputError.js";
-import { readBaselineEntry } from "../inspection/baseline.js";
-import type { IssueName } from "../inspection/IssueList.js";
+import { readBaselineEntry } from "../inspection/issues/baseline.js";
+import type { IssueName } from "../inspection/issues/IssueList.js";
 import { readJsonItems } from "./readJsonItems.js";
 
 export async function readBaseline(path: string): Promise<IssueName[]> {

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { isGzip } from "../traffic/body.js";
+import { isGzip } from "../vendors/common/body.js";
 
 const ZIP = Buffer.from("PK\x03\x04");
 

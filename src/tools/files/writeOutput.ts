@@ -1,6 +1,6 @@
 import { statSync, writeFileSync } from "node:fs";
 import { causeOf, InputError } from "../InputError.js";
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { print, toText } from "../report/terminal.js";
 
 const identityOf = (path: string) =>

@@ -1,8 +1,8 @@
-import { isRecord } from "../../json.js";
+import { isRecord } from "../../support/json.js";
 import { ENTITIES } from "../../validation/rules.js";
 import type { Plan } from "../../plan/Plan.js";
-import { clip, type Issue } from "./IssueList.js";
-import type { ReceivedEvent } from "./readEvent.js";
+import { clip, type Issue } from "./issues/IssueList.js";
+import type { ReceivedEvent } from "./values/readEvent.js";
 import { isAtStep, labelOfStep, stepOf, type Step } from "./steps.js";
 
 /** Unplanned names are counted too, up to this many, since a reloaded plan may have them. */

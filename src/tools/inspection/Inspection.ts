@@ -2,15 +2,15 @@ import type { Plan } from "../../plan/Plan.js";
 import { validateEvent } from "../../validation/EventValidator.js";
 import type { Path } from "../../validation/faults.js";
 import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validation/rules.js";
-import type { Refusal, TrafficEvent, TrafficSink } from "../traffic/event.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
-import { isPagePing } from "../traffic/snowplow.js";
+import { isPagePing } from "../vendors/snowplow/snowplow.js";
 import { Audit, AUDIT_CODES } from "./audit/Audit.js";
 import { notDelivered } from "./audit/notDelivered.js";
 import { Coverage } from "./Coverage.js";
-import { DriftFinder } from "./DriftFinder.js";
-import { DRIFT_CODE, type IsListed } from "./driftIssues.js";
+import { DriftFinder } from "./drift/DriftFinder.js";
+import { DRIFT_CODE, type IsListed } from "./drift/driftIssues.js";
 import { fitToPlan } from "./fitToPlan.js";
 import {
   combine,
@@ -19,14 +19,14 @@ import {
   type Finding,
   type Issue,
   type TimedIssue,
-} from "./IssueList.js";
-import { LeftOut } from "./LeftOut.js";
-import { redact } from "./personalData.js";
-import { findInEvent, hideNames } from "./personalDataIssues.js";
-import { readEvent, type ReceivedEvent } from "./readEvent.js";
+} from "./issues/IssueList.js";
+import { LeftOut } from "./SkippedEvents.js";
+import { redact } from "./personalData/findPersonalData.js";
+import { findInEvent, hideNames } from "./personalData/personalDataIssues.js";
+import { readEvent, type ReceivedEvent } from "./values/readEvent.js";
 import { Refusals } from "./Refusals.js";
 import { coversProperty, rulesAt } from "./rulesAt.js";
-import type { Reveal } from "./valuesOfSchema.js";
+import type { Reveal } from "./values/valuesOfSchema.js";
 
 export interface InspectionOptions {
   plan?: Plan;

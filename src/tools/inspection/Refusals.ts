@@ -1,5 +1,5 @@
 // The events of which every request so far has failed.
-import type { Refusal, TrafficEvent } from "../traffic/event.js";
+import type { Refusal, TrafficEvent } from "../vendors/common/event.js";
 
 /** Past this, further events are not remembered. */
 const MAX_REMEMBERED = 50_000;

@@ -1,9 +1,9 @@
-import type { Json } from "../../json.js";
+import type { Json } from "../../support/json.js";
 import type { Plan } from "../../plan/Plan.js";
-import { isContainer, typeOf } from "../../typeOf.js";
+import { isContainer, typeOf } from "../../support/typeOf.js";
 import type { Path } from "../../validation/faults.js";
 import type { Rule } from "../../validation/rules.js";
-import type { TrafficEvent } from "../traffic/event.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
 
 /** Whether the plan would rather have this value than the text that stands for it. */

@@ -1,7 +1,7 @@
 // Avo's own SDK skips each pattern that safe-regex2 rejects. Here they are checked like any other.
 import isSafe from "safe-regex2";
 import type { Plan } from "../../plan/Plan.js";
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { eachRule } from "./eachRule.js";
 
 /** The patterns of those events that came in Avo's form. */

@@ -1,6 +1,6 @@
 // The requests that an event may be waiting behind.
 import { setTimeout as sleep } from "node:timers/promises";
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { isLibrarySetup } from "../traffic/librarySetup.js";
 import type { BrowserContext, Request } from "./context.js";
 import type { Leaving } from "./inPage/createDrainer.js";

@@ -2,11 +2,11 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, relative, sep } from "node:path";
 import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/reporter";
-import { attempt } from "../../safely.js";
-import { readEvents } from "../files/readEvents.js";
+import { attempt } from "../../support/safely.js";
+import { readEvents } from "../files/events/readEvents.js";
 import { InputError } from "../InputError.js";
 import { plural } from "../report/terminal.js";
-import type { TrafficSink } from "../traffic/event.js";
+import type { TrafficSink } from "../vendors/common/event.js";
 import { EVENTS_ATTACHMENT, NOTES_ATTACHMENT, type Notes } from "./handover.js";
 import { hasOnly, narrowingOf } from "./narrowing.js";
 import { uncheckedMessage } from "./TrafficLog.js";

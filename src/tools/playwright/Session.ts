@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import type { BrowserContext, Page, TestInfo, WorkerInfo } from "@playwright/test";
 import { createWarn } from "../../validation/warnings.js";
-import { readPlanFiles } from "../files/readPlanFiles.js";
+import { readPlanFiles } from "../files/plans/readPlanFiles.js";
 import { causeOf } from "../InputError.js";
 import type { InspectionOptions } from "../inspection/Inspection.js";
 import { printWarning } from "../report/terminal.js";

@@ -1,7 +1,7 @@
 // What the user did in a context and when, to say where and upon what each event was tracked.
 import { randomUUID } from "node:crypto";
-import { attempt } from "../../safely.js";
-import type { Envelope, TrafficEvent } from "../traffic/event.js";
+import { attempt } from "../../support/safely.js";
+import type { Envelope, TrafficEvent } from "../vendors/common/event.js";
 import type { Mark } from "./inPage/watchInput.js";
 
 const MAX_MARKS = 2000;

@@ -1,12 +1,18 @@
 // Which tests had each issue, and on which pages.
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { notDelivered } from "../inspection/audit/notDelivered.js";
-import { DRIFT_CODE } from "../inspection/driftIssues.js";
+import { DRIFT_CODE } from "../inspection/drift/driftIssues.js";
 import type { Inspected } from "../inspection/Inspection.js";
-import { clip, keyOf, MAX_ISSUES, type Issue, type IssueName } from "../inspection/IssueList.js";
-import { redact } from "../inspection/personalData.js";
+import {
+  clip,
+  keyOf,
+  MAX_ISSUES,
+  type Issue,
+  type IssueName,
+} from "../inspection/issues/IssueList.js";
+import { redact } from "../inspection/personalData/findPersonalData.js";
 import { plural } from "../report/terminal.js";
-import type { Envelope, Refusal } from "../traffic/event.js";
+import type { Envelope, Refusal } from "../vendors/common/event.js";
 import type { WatchedTest } from "./Run.js";
 
 const MAX_TESTS = 10;

@@ -4,9 +4,9 @@ import { causeOf } from "../InputError.js";
 import { Inspection, type InspectionOptions } from "../inspection/Inspection.js";
 import { refusalWarning } from "../report/report.js";
 import { listSome, plural } from "../report/terminal.js";
-import type { TrafficEvent } from "../traffic/event.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
 import type { HostTest } from "../traffic/hosts.js";
-import { POSTHOG_HINT } from "../traffic/posthog.js";
+import { POSTHOG_HINT } from "../vendors/posthog.js";
 import { RequestReader, type SeenRequest, type Taken } from "../traffic/RequestReader.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "./types.js";
 

@@ -1,4 +1,4 @@
-import { isRecord } from "../../json.js";
+import { isRecord } from "../../support/json.js";
 import { didYouMean } from "../../validation/nearMiss.js";
 import { InputError } from "../InputError.js";
 

@@ -1,5 +1,5 @@
 // What the fixture, in a worker, and the reporter, in the runner, tell each other.
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 
 /** A test's events, as a recording. It is a file, so that the runner need not hold them. */
 export const EVENTS_ATTACHMENT = "analytics events";

@@ -1,9 +1,9 @@
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { createWarn } from "../../validation/warnings.js";
-import { readPlanFiles } from "../files/readPlanFiles.js";
-import { openRecorder } from "../files/recorder.js";
+import { readPlanFiles } from "../files/plans/readPlanFiles.js";
+import { openRecorder } from "../files/events/recorder.js";
 import { printWarning } from "../report/terminal.js";
 import { matchHosts } from "../traffic/hosts.js";
 import type { BrowserContext } from "./context.js";

@@ -1,10 +1,10 @@
 // Hands over each of a context's requests once, and answers those of vendors if asked to.
-import { attempt } from "../../safely.js";
-import { keptBody } from "../traffic/body.js";
+import { attempt } from "../../support/safely.js";
+import { keptBody } from "../vendors/common/body.js";
 import { suspectsAt } from "../traffic/decodeRequest.js";
-import { digest } from "../traffic/digest.js";
+import { digest } from "../digest.js";
 import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
-import type { Answer } from "../traffic/vendor.js";
+import type { Answer } from "../vendors/common/Vendor.js";
 import type { BrowserContext, Reply, Request } from "./context.js";
 import type { Blocked } from "./inPage/watchCalls.js";
 import { watchNetwork, type RawRequest } from "./watchNetwork.js";

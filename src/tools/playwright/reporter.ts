@@ -1,6 +1,6 @@
 import { relative, resolve } from "node:path";
 import type { FullConfig, FullResult, Reporter, Suite } from "@playwright/test/reporter";
-import { recordIn } from "../traffic/vendor.js";
+import { recordIn } from "../vendors/common/Vendor.js";
 import { InputError } from "../InputError.js";
 import { print, printError, printNotes } from "../report/terminal.js";
 import { checkOptions, type OptionKinds } from "./checkOptions.js";

@@ -1,9 +1,9 @@
 // An event that never came has no test to be traced to, so the plan remembers who sent it.
-import type { Json } from "../../json.js";
+import type { Json } from "../../support/json.js";
 import type { Plan } from "../../plan/Plan.js";
-import type { Issue } from "../inspection/IssueList.js";
+import type { Issue } from "../inspection/issues/IssueList.js";
 import { STEP_KEYWORD, stepOf } from "../inspection/steps.js";
-import { recordIn } from "../traffic/vendor.js";
+import { recordIn } from "../vendors/common/Vendor.js";
 import type { Run } from "./Run.js";
 
 const SENDERS_KEYWORD = "x-sent-in";

@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { FullConfig } from "@playwright/test";
-import { draftPlan, updatePlan, type EventSource } from "../files/planWriting.js";
+import { draftPlan, updatePlan, type EventSource } from "../files/plans/planWriting.js";
 import { writeOutput } from "../files/writeOutput.js";
 import { causeOf, InputError } from "../InputError.js";
-import { linesOfPlan } from "../inspection/draft/Draft.js";
+import { linesOfPlan } from "../drafting/Draft.js";
 import { conflictWarnings, draftSummary } from "../report/draftReport.js";
 import type { Run } from "./Run.js";
 import { noteSenders } from "./senders.js";

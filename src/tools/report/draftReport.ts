@@ -1,4 +1,4 @@
-import type { DraftedPlan } from "../inspection/draft/Draft.js";
+import type { DraftedPlan } from "../drafting/Draft.js";
 import { listSome, plural } from "./terminal.js";
 
 /** With fewer, an optional property is likely to look required. */

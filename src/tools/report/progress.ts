@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { escapeControls } from "./terminal.js";
 
 /** Smaller files are done before anyone could wonder. */

@@ -1,8 +1,8 @@
-import type { Comparison } from "../inspection/baseline.js";
+import type { Comparison } from "../inspection/issues/baseline.js";
 import type { PlannedCount } from "../inspection/Coverage.js";
-import type { Issue, IssueName } from "../inspection/IssueList.js";
-import type { Result } from "../inspection/verdict.js";
-import type { Refusal } from "../traffic/event.js";
+import type { Issue, IssueName } from "../inspection/issues/IssueList.js";
+import type { Result } from "../inspection/result.js";
+import type { Refusal } from "../vendors/common/event.js";
 import { listSome, plural } from "./terminal.js";
 
 export function totalLine({ issues, eventCount, ownCount, baseline }: Result): string {

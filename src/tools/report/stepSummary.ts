@@ -1,7 +1,7 @@
 // The report that GitHub Actions shows on a run's page.
 import { appendFileSync } from "node:fs";
 import { causeOf } from "../InputError.js";
-import type { Result } from "../inspection/verdict.js";
+import type { Result } from "../inspection/result.js";
 import { baselineLine, coverageLine, describeEntry, totalLine } from "./report.js";
 import { escapeControls, plural, printWarning } from "./terminal.js";
 

@@ -1,5 +1,5 @@
 import type { Values } from "../../AvoSchemaParser.js";
-import type { Finding } from "../inspection/IssueList.js";
+import type { Finding } from "../inspection/issues/IssueList.js";
 import type { EventRow } from "./page/view.js";
 
 const MAX_EVENTS = 10_000;

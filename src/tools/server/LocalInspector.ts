@@ -1,15 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { causeOf, InputError } from "../InputError.js";
-import { Draft } from "../inspection/draft/Draft.js";
+import { Draft } from "../drafting/Draft.js";
 import type { Inspected, Inspection } from "../inspection/Inspection.js";
-import { clip } from "../inspection/IssueList.js";
+import { clip } from "../inspection/issues/IssueList.js";
 import type { Plan } from "../../plan/Plan.js";
 import { readBatch, type Batch } from "../traffic/decodeRequest.js";
-import { countingEverySend } from "../traffic/inspector.js";
-import type { TrafficEvent } from "../traffic/event.js";
+import { countingEverySend } from "../vendors/inspector.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
 import { toRecord } from "../traffic/recording.js";
-import { labelOfSource } from "../traffic/vendors.js";
-import type { Recorder } from "../files/recorder.js";
+import { labelOfSource } from "../vendors/registry.js";
+import type { Recorder } from "../files/events/recorder.js";
 import { plural } from "../report/terminal.js";
 import { EventLog } from "./EventLog.js";
 

@@ -1,4 +1,4 @@
-import type { Json } from "../../json.js";
+import type { Json } from "../../support/json.js";
 import { findFaults } from "../../validation/findFaults.js";
 import { ENTITIES, type Property, type Rule, type Spec } from "../../validation/rules.js";
 

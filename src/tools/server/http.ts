@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { inflate, MAX_BODY_BYTES, tooLarge } from "../traffic/body.js";
+import { inflate, MAX_BODY_BYTES, tooLarge } from "../vendors/common/body.js";
 
 export interface Exchange {
   request: IncomingMessage;

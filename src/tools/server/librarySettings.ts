@@ -1,7 +1,7 @@
 // Some libraries ask their host for settings, and wait or complain until they have them.
 import { RUDDERSTACK_SETTINGS, SEGMENT_SETTINGS } from "../traffic/librarySetup.js";
-import { isPostHogSetup } from "../traffic/posthog.js";
-import { jsonAnswer, type Answer } from "../traffic/vendor.js";
+import { isPostHogSetup } from "../vendors/posthog.js";
+import { jsonAnswer, type Answer } from "../vendors/common/Vendor.js";
 
 export function settingsAt(url: URL, host: string | undefined): Answer | undefined {
   const { pathname } = url;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { extname, join } from "node:path";
-import { linesOfPlan } from "../inspection/draft/Draft.js";
+import { linesOfPlan } from "../drafting/Draft.js";
 import { toText } from "../report/terminal.js";
 import { HttpError, sendJson, type Routes } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";

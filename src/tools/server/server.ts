@@ -1,8 +1,8 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { isIP, type AddressInfo } from "node:net";
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { causeOf, InputError } from "../InputError.js";
-import { BodyError } from "../traffic/body.js";
+import { BodyError } from "../vendors/common/body.js";
 import { decodeRequest } from "../traffic/decodeRequest.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
 import { settingsAt } from "./librarySettings.js";

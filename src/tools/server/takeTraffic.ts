@@ -1,9 +1,9 @@
 // Takes a vendor's request, and answers as its library expects.
-import { isRecord, type Json } from "../../json.js";
+import { isRecord, type Json } from "../../support/json.js";
 import { decodeRequest, suspectsAt, type Batch } from "../traffic/decodeRequest.js";
-import { inspector as inspectorSdk } from "../traffic/inspector.js";
-import { snowplow } from "../traffic/snowplow.js";
-import type { Answer, TrafficRequest } from "../traffic/vendor.js";
+import { inspector as inspectorSdk } from "../vendors/inspector.js";
+import { snowplow } from "../vendors/snowplow/snowplow.js";
+import type { Answer, TrafficRequest } from "../vendors/common/Vendor.js";
 import { HttpError, readBody, type Exchange } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
 

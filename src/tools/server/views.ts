@@ -1,8 +1,8 @@
 import type { Values } from "../../AvoSchemaParser.js";
 import { nameOf, type Path } from "../../validation/faults.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
-import { DRIFT_CODE } from "../inspection/driftIssues.js";
-import { clip, keyOf } from "../inspection/IssueList.js";
+import { DRIFT_CODE } from "../inspection/drift/driftIssues.js";
+import { clip, keyOf } from "../inspection/issues/IssueList.js";
 import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 import type { LoggedEvent } from "./EventLog.js";
 import type { LocalInspector } from "./LocalInspector.js";

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import type { BodyFault } from "./body.js";
+import type { BodyFault } from "../vendors/common/body.js";
 import { decodeRequest, readBatch, type Unreadable } from "./decodeRequest.js";
-import { digest } from "./digest.js";
-import type { Refusal, TrafficEvent, TrafficSink } from "./event.js";
+import { digest } from "../digest.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import type { HostTest } from "./hosts.js";
-import { isPostHogSetup, posthog } from "./posthog.js";
-import type { TrafficRequest, Vendor } from "./vendor.js";
+import { isPostHogSetup, posthog } from "../vendors/posthog.js";
+import type { TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
 
 const MAX_LISTED = 10;
 /** A request's twin comes soon before or after it. */

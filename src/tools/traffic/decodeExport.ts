@@ -1,13 +1,13 @@
 // An item of a file is known by its content.
-import { isRecord, type Json } from "../../json.js";
+import { isRecord, type Json } from "../../support/json.js";
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
 import { InputError } from "../InputError.js";
 import { batchOf, readItem, type Batch } from "./decodeRequest.js";
-import type { Refusal, TrafficEvent } from "./event.js";
-import { countingEverySend, inspector } from "./inspector.js";
+import type { Refusal, TrafficEvent } from "../vendors/common/event.js";
+import { countingEverySend, inspector } from "../vendors/inspector.js";
 import { whyUnreadable } from "./otherExports.js";
 import { readRecord } from "./recording.js";
-import { DATA_LAYER, VENDORS } from "./vendors.js";
+import { DATA_LAYER, VENDORS } from "../vendors/registry.js";
 
 /** A whole request's body, saved as it was sent. */
 export function batchIn(item: unknown): Batch | undefined {

@@ -1,11 +1,11 @@
 // A request is known by what it holds. Its URL only says how plainly it must show that.
-import { isRecord } from "../../json.js";
+import { isRecord } from "../../support/json.js";
 import { InputError } from "../InputError.js";
-import { BodyError, parseBody } from "./body.js";
+import { BodyError, parseBody } from "../vendors/common/body.js";
 import { describeBatch, type Batch } from "./describeBatch.js";
-import type { TrafficEvent } from "./event.js";
-import type { Sign, TrafficRequest, Vendor } from "./vendor.js";
-import { VENDORS } from "./vendors.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
+import type { Sign, TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
+import { VENDORS } from "../vendors/registry.js";
 
 /** Enough of a body that cannot be parsed to tell whose it is. */
 const MARKED_LENGTH = 10_000;

@@ -1,7 +1,7 @@
 // What a request as a whole says of each of its events.
-import { attempt } from "../../safely.js";
-import type { Envelope, Sizes } from "./event.js";
-import { recordIn, type TrafficRequest, type Vendor } from "./vendor.js";
+import { attempt } from "../../support/safely.js";
+import type { Envelope, Sizes } from "../vendors/common/event.js";
+import { recordIn, type TrafficRequest, type Vendor } from "../vendors/common/Vendor.js";
 
 export interface Batch {
   vendor: Vendor;

@@ -1,4 +1,4 @@
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import { InputError } from "../InputError.js";
 
 export type HostTest = (host: string | undefined) => boolean;

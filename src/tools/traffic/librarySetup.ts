@@ -1,4 +1,4 @@
-import { isPostHogSetup } from "./posthog.js";
+import { isPostHogSetup } from "../vendors/posthog.js";
 
 export const SEGMENT_SETTINGS = /\/v1\/projects\/[^/]+\/settings$/;
 export const RUDDERSTACK_SETTINGS = /\/sourceConfig\/?$/;

@@ -1,6 +1,6 @@
 // Rows that look like flat events, and would be misjudged as such.
-import { isRecord, type Json } from "../../json.js";
-import { hasAny } from "./vendor.js";
+import { isRecord, type Json } from "../../support/json.js";
+import { hasAny } from "../vendors/common/Vendor.js";
 
 const INSTEAD = "Give a HAR, a recording, or lines of { event, properties }";
 /** What may stand beside an event's name without being one of its properties. */

@@ -1,16 +1,16 @@
 // The lines that `dev --record` and the Playwright listener write.
-import { isRecord, type Json } from "../../json.js";
+import { isRecord, type Json } from "../../support/json.js";
 import { parseEvent } from "../../AvoSchemaParser.js";
-import type { IgluNames } from "../../types.js";
+import type { IgluNames } from "../../support/types.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { InputError } from "../InputError.js";
 import { readItem } from "./decodeRequest.js";
-import { digest } from "./digest.js";
-import type { Envelope, Refusal, TrafficEvent } from "./event.js";
-import { inspector } from "./inspector.js";
-import { isPlaceholder, textOfId } from "./limits.js";
-import { nameIn, recordIn } from "./vendor.js";
-import { DATA_LAYER, vendorOf, VENDORS } from "./vendors.js";
+import { digest } from "../digest.js";
+import type { Envelope, Refusal, TrafficEvent } from "../vendors/common/event.js";
+import { inspector } from "../vendors/inspector.js";
+import { isPlaceholder, textOfId } from "../vendors/common/limits.js";
+import { nameIn, recordIn } from "../vendors/common/Vendor.js";
+import { DATA_LAYER, vendorOf, VENDORS } from "../vendors/registry.js";
 
 /** Only the lines that version 1 could not say have this one: it would judge them as the app's events. */
 const RECORD_VERSION = 2;

@@ -1,6 +1,6 @@
-import type { TrafficEvent } from "./event.js";
-import { hashOf, hashOfContent } from "./hashOf.js";
-import { Recent } from "./Recent.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
+import { hashOf, hashOfContent } from "../hashOf.js";
+import { Recent } from "../Recent.js";
 
 /** A retry comes soon after its first try. */
 const REMEMBERED = 25_000;

@@ -1,4 +1,4 @@
-import { attempt } from "../../safely.js";
+import { attempt } from "../../support/safely.js";
 import type { Warn } from "../rules.js";
 import { parsePattern, type Group } from "./parsePattern.js";
 import { stateSetMatcher } from "./stateSetMatcher.js";

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { Plan } from "../../../plan/Plan";
 import { Inspection } from "../../../tools/inspection/Inspection";
-import { resultOf } from "../../../tools/inspection/verdict";
+import { resultOf } from "../../../tools/inspection/result";
 import { decodeExport } from "../../../tools/traffic/decodeExport";
 import { RequestReader } from "../../../tools/traffic/RequestReader";
 import { ndjson, useCli } from "../../helpers/cli";

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { splitHar } from "../../../tools/files/harSplitter";
+import { splitHar } from "../../../tools/files/har/harSplitter";
 import { expectOneLineError, ndjson, savedForms, useCli } from "../../helpers/cli";
 import { object, summarise } from "../../helpers/plans";
 

@@ -1,12 +1,12 @@
 import { InputError } from "../../InputError.js";
-import { formatBaseline } from "../../inspection/baseline.js";
+import { formatBaseline } from "../../inspection/issues/baseline.js";
 import type { Inspection } from "../../inspection/Inspection.js";
-import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/verdict.js";
-import { readArgs, type Command } from "../command.js";
+import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/result.js";
+import { readArgs, type Command } from "./Command.js";
 import { readBaseline } from "../../files/readBaseline.js";
-import { EVENTS_HELP, readEvents } from "../../files/readEvents.js";
+import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
-import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "../openInspection.js";
+import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "./openInspection.js";
 import { formatBaselineReport, formatReport, refusalWarning } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
 import { plural, print, printNotes, printWarning } from "../../report/terminal.js";

@@ -1,5 +1,5 @@
-import { readArgs, type Command } from "../command.js";
-import { readPrivateKey } from "../decryption.js";
+import { readArgs, type Command } from "./Command.js";
+import { readPrivateKey } from "./decryption.js";
 import { readTextFile } from "../../files/readText.js";
 import { causeOf, InputError } from "../../InputError.js";
 import { print, printError } from "../../report/terminal.js";

@@ -1,14 +1,9 @@
-import { readArgs, type Command } from "../command.js";
-import { signatureOf } from "../../files/findPlanFiles.js";
+import { readArgs, type Command } from "./Command.js";
+import { signatureOf } from "../../files/plans/findPlanFiles.js";
 import { causeOf, InputError } from "../../InputError.js";
-import {
-  INSPECTION_HELP,
-  INSPECTION_OPTIONS,
-  openInspection,
-  openPlan,
-} from "../openInspection.js";
+import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection, openPlan } from "./openInspection.js";
 import { LocalInspector } from "../../server/LocalInspector.js";
-import { openRecorder } from "../../files/recorder.js";
+import { openRecorder } from "../../files/events/recorder.js";
 import { startServer } from "../../server/server.js";
 import { plural, print, printError } from "../../report/terminal.js";
 

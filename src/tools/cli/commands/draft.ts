@@ -1,18 +1,18 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { draftPlan, updatePlan, type EventSource } from "../../files/planWriting.js";
-import { EVENTS_HELP, readEvents } from "../../files/readEvents.js";
-import { openRecorder } from "../../files/recorder.js";
+import { draftPlan, updatePlan, type EventSource } from "../../files/plans/planWriting.js";
+import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
+import { openRecorder } from "../../files/events/recorder.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
-import { linesOfPlan } from "../../inspection/draft/Draft.js";
+import { linesOfPlan } from "../../drafting/Draft.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
 import { formatReport } from "../../report/report.js";
 import { print, printNotes, printWarning } from "../../report/terminal.js";
 import { toRecord } from "../../traffic/recording.js";
-import { readArgs, type Command } from "../command.js";
-import { openInspection } from "../openInspection.js";
+import { readArgs, type Command } from "./Command.js";
+import { openInspection } from "./openInspection.js";
 
 const OPTIONS = {
   output: { type: "string", short: "o" },

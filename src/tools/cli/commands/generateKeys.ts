@@ -1,7 +1,7 @@
 import { createECDH } from "node:crypto";
 import { existsSync, rmSync, writeFileSync } from "node:fs";
-import { readArgs, type Command } from "../command.js";
-import { CURVE, PRIVATE_KEY_BYTES } from "../decryption.js";
+import { readArgs, type Command } from "./Command.js";
+import { CURVE, PRIVATE_KEY_BYTES } from "./decryption.js";
 import { causeOf, InputError } from "../../InputError.js";
 import { print } from "../../report/terminal.js";
 

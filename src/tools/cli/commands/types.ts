@@ -1,9 +1,9 @@
 import { InputError } from "../../InputError.js";
-import { planTypes } from "../../inspection/planTypes.js";
-import { readArgs, type Command } from "../command.js";
-import { readPlanFiles } from "../../files/readPlanFiles.js";
+import { planTypes } from "../../drafting/planTypes.js";
+import { readArgs, type Command } from "./Command.js";
+import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
-import { PLAN_HELP } from "../openInspection.js";
+import { PLAN_HELP } from "./openInspection.js";
 
 export const types: Command = {
   summary: "Write TypeScript types for a tracking plan",

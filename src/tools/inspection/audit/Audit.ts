@@ -1,10 +1,10 @@
 // The faults that no plan can describe. Where a check cannot know, it says nothing.
-import type { TrafficEvent } from "../../traffic/event.js";
-import { vendorOf } from "../../traffic/vendors.js";
-import type { Finding } from "../IssueList.js";
-import { withoutOwnEntities } from "../ownEntities.js";
-import { redact } from "../personalData.js";
-import { readEvent, type ReceivedEvent } from "../readEvent.js";
+import type { TrafficEvent } from "../../vendors/common/event.js";
+import { vendorOf } from "../../vendors/registry.js";
+import type { Finding } from "../issues/IssueList.js";
+import { withoutOwnEntities } from "../values/automaticEntities.js";
+import { redact } from "../personalData/findPersonalData.js";
+import { readEvent, type ReceivedEvent } from "../values/readEvent.js";
 import { brokenValue } from "./brokenValue.js";
 import type { Audited } from "./check.js";
 import { duplicateEvent } from "./duplicateEvent.js";

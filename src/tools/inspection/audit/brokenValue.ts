@@ -1,5 +1,5 @@
 import { nameOf } from "../../../validation/faults.js";
-import { isPlaceholder, textOfId } from "../../traffic/limits.js";
+import { isPlaceholder, textOfId } from "../../vendors/common/limits.js";
 import { eachText, type Audited, type Check, type Fault } from "./check.js";
 
 const CURES = new Map([

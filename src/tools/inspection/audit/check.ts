@@ -1,11 +1,11 @@
 // The form of each check, and what they share.
-import type { Json } from "../../../json.js";
-import { isContainer } from "../../../typeOf.js";
+import type { Json } from "../../../support/json.js";
+import { isContainer } from "../../../support/typeOf.js";
 import type { Path } from "../../../validation/faults.js";
 import { Withheld } from "../../../validation/Withheld.js";
-import type { Envelope, TrafficEvent } from "../../traffic/event.js";
-import type { Vendor } from "../../traffic/vendor.js";
-import type { Finding } from "../IssueList.js";
+import type { Envelope, TrafficEvent } from "../../vendors/common/event.js";
+import type { Vendor } from "../../vendors/common/Vendor.js";
+import type { Finding } from "../issues/IssueList.js";
 
 export interface Audited extends Pick<TrafficEvent, "eventName" | "isOwn" | "ownProperties"> {
   vendor?: Vendor;

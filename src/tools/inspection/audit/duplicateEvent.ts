@@ -1,8 +1,8 @@
 import { ENTITIES } from "../../../validation/rules.js";
-import { hashOf } from "../../traffic/hashOf.js";
-import { textOfId } from "../../traffic/limits.js";
-import { Recent } from "../../traffic/Recent.js";
-import { recordIn } from "../../traffic/vendor.js";
+import { hashOf } from "../../hashOf.js";
+import { textOfId } from "../../vendors/common/limits.js";
+import { Recent } from "../../Recent.js";
+import { recordIn } from "../../vendors/common/Vendor.js";
 import type { Audited, Check } from "./check.js";
 import { sameAction, streamOf } from "./sameAction.js";
 

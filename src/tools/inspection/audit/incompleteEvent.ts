@@ -1,5 +1,5 @@
 // GA4's rules for its ecommerce events. Any other event may have a `value` that is no money.
-import { isRecord } from "../../../json.js";
+import { isRecord } from "../../../support/json.js";
 import type { Audited, Check, Fault } from "./check.js";
 
 const NEEDS_ITEMS =

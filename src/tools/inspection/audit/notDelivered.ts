@@ -1,7 +1,7 @@
 // Unlike the other checks, this one is settled only at the end: a retry may still deliver an event.
-import type { Refusal } from "../../traffic/event.js";
-import { labelOfSource } from "../../traffic/vendors.js";
-import type { Finding } from "../IssueList.js";
+import type { Refusal } from "../../vendors/common/event.js";
+import { labelOfSource } from "../../vendors/registry.js";
+import type { Finding } from "../issues/IssueList.js";
 
 export const NOT_DELIVERED = "NotDelivered";
 

@@ -1,7 +1,7 @@
 // The same event, twice for one action.
-import { hashOf, hashOfContent } from "../../traffic/hashOf.js";
-import { Recent } from "../../traffic/Recent.js";
-import { CAMPAIGN_KEY } from "../../traffic/vendor.js";
+import { hashOf, hashOfContent } from "../../hashOf.js";
+import { Recent } from "../../Recent.js";
+import { CAMPAIGN_KEY } from "../../vendors/common/Vendor.js";
 import { eachText, type Audited, type Check, type Fault } from "./check.js";
 
 /** Nobody clicks twice as quickly. In a test, where the input is known, it may be longer. */

@@ -1,6 +1,6 @@
 import { nameOf } from "../../../validation/faults.js";
-import type { Sizes } from "../../traffic/event.js";
-import { isPlaceholder, textOfId, type Limit } from "../../traffic/limits.js";
+import type { Sizes } from "../../vendors/common/event.js";
+import { isPlaceholder, textOfId, type Limit } from "../../vendors/common/limits.js";
 import { eachText, type Audited, type Check, type Fault } from "./check.js";
 
 const SIZES: Record<keyof Sizes, [subject: string, unit: string, cure: string]> = {

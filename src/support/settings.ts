@@ -1,0 +1,25 @@
+import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
+
+/** What can change while an instance runs. */
+export interface Tuning {
+  batchSize: number;
+  batchFlushSeconds: number;
+  shouldLog: boolean;
+}
+
+/** One instance's checked options and tuning. All of its modules share this object. */
+export interface Settings extends Tuning {
+  apiKey: string;
+  env: AvoInspectorEnvValueType;
+  version: string;
+  appName: string;
+  suffix: string;
+  /** Without a trailing slash. */
+  endpoint: string | null;
+  /** Set by the API's replies. */
+  samplingRate: number;
+  /** `networkTimeout`, in milliseconds. `Infinity` is no limit. */
+  timeout(): number;
+  /** Says each thing once. */
+  warn(message: string): void;
+}

@@ -1,0 +1,70 @@
+import type { Warn } from "../../../validation/rules.js";
+import { createWarn } from "../../../validation/warnings.js";
+import type { Plan } from "../../../plan/Plan.js";
+import { patternsSkippedByAvo } from "../../inspection/skippedByAvo.js";
+import { causeOf } from "../../InputError.js";
+import { Inspection } from "../../inspection/Inspection.js";
+import type { Reveal } from "../../inspection/values/valuesOfSchema.js";
+import { readPrivateKey } from "./decryption.js";
+import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
+import { listSome, plural, printWarning } from "../../report/terminal.js";
+
+const MAX_LISTED_PATTERNS = 50;
+
+/** The options that `dev` and `check` share. */
+export const INSPECTION_OPTIONS = {
+  plan: { type: "string", multiple: true },
+  "private-key": { type: "string" },
+  "personal-data": { type: "boolean" },
+  audit: { type: "boolean" },
+} as const;
+
+export const PLAN_HELP =
+  "  --plan FILE         A tracking plan as JSON or YAML, or a folder of them. May be repeated.";
+export const INSPECTION_HELP = `${PLAN_HELP}
+  --private-key FILE  Decrypts values, so that every rule can be checked
+  --personal-data     Report e-mail addresses, payment card numbers and JWTs
+  --audit             Report duplicates, broken values, and what a vendor cuts or refuses`;
+
+async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
+  const decrypt = await readPrivateKey(keyPath);
+  return (encrypted) => {
+    try {
+      return decrypt(encrypted);
+    } catch (error) {
+      // Without its numbers, a cause is one of few, and so is said once.
+      const cause = causeOf(error).replace(/, (at )?\d+( bytes|,)/, "");
+      warn(`Some values cannot be decrypted, so only their types are checked: ${cause}.`);
+      return undefined;
+    }
+  };
+}
+
+/** Reads the plan that `check` or `dev` judges by. */
+export async function openPlan(paths: string[]): Promise<Plan | undefined> {
+  const plan = await readPlanFiles(paths);
+  const skipped = plan ? patternsSkippedByAvo(plan).map((source) => `/${source}/`) : [];
+  if (skipped.length) {
+    printWarning(
+      `Avo's own SDK would skip ${plural(skipped.length, "pattern")} that ${skipped.length > 1 ? "are" : "is"} checked here: ${listSome(skipped, MAX_LISTED_PATTERNS)}`,
+    );
+  }
+  return plan;
+}
+
+export async function openInspection(options: {
+  plan?: string[];
+  "private-key"?: string;
+  "personal-data"?: boolean;
+  audit?: boolean;
+}): Promise<Inspection> {
+  const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
+  const warn = createWarn(printWarning);
+  return new Inspection({
+    plan: await openPlan(plan),
+    reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
+    findsPersonalData,
+    audits: options.audit,
+    warn,
+  });
+}

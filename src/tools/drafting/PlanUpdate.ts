@@ -1,0 +1,67 @@
+import type { Json } from "../../support/json.js";
+import type { Plan } from "../../plan/Plan.js";
+import { validateEvent } from "../../validation/EventValidator.js";
+import { compareFit } from "../../validation/faults.js";
+import { ENTITIES, type Candidate } from "../../validation/rules.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
+import { fitToPlan } from "../inspection/fitToPlan.js";
+import { readEvent, type ReceivedEvent } from "../inspection/values/readEvent.js";
+import { isAtStep, labelOfStep, stepOf } from "../inspection/steps.js";
+import { isDataKey } from "./dataKeys.js";
+import { Draft, type DraftedPlan } from "./Draft.js";
+import { Widener } from "./Widener.js";
+
+/** The least change that lets the events that it is shown pass a plan of plain JSON Schemas. */
+export class PlanUpdate {
+  /** For the events and steps that the plan lacks. */
+  readonly draft = new Draft(true);
+  private wideners = new Map<Candidate, Widener>();
+
+  /** `schemas` are those that the plan was made from. */
+  constructor(
+    private plan: Plan,
+    private schemas: Json[],
+  ) {}
+
+  add(sent: TrafficEvent): void {
+    const candidates = this.plan.candidatesFor(sent.eventName);
+    const meant = fitToPlan(sent, this.plan);
+    if (!meant || !candidates.length) return this.draft.add(sent);
+    const event = readEvent(meant, undefined);
+    const steps = candidates.map(stepOf);
+    const atStep = candidates.filter((_, index) => isAtStep(event.values, steps[index]));
+    if (atStep.length || !steps.every(Boolean))
+      return this.widen(atStep.length ? atStep : candidates, event);
+    const { key } = steps[0]!;
+    const value = event.values[key];
+    if (typeof value === "string" && value && !isDataKey(value))
+      this.draft.add(sent, { key, value });
+  }
+
+  /** Changes the schemas in place, and gives a line for each change. */
+  apply(): { changes: string[]; drafted: DraftedPlan } {
+    const changes = Array.from(this.wideners).flatMap(([candidate, widener]) => {
+      const { id: name, rule } = candidate;
+      const namesakes = this.schemas.filter(({ title }) => title === name);
+      const source = namesakes[this.plan.candidatesFor(name).indexOf(candidate)];
+      const label = labelOfStep(name, stepOf(candidate));
+      return widener.apply(rule, source).map((change) => `${label}: ${change}.`);
+    });
+    const drafted = this.draft.finish();
+    this.schemas.push(...drafted.schemas);
+    changes.push(...drafted.counts.map(([label]) => `${label}: the event is new.`));
+    return { changes: changes.sort(), drafted };
+  }
+
+  private widen(candidates: Candidate[], event: ReceivedEvent): void {
+    const { outcomes } = validateEvent({ candidates }, event);
+    const { candidate } = outcomes.sort((a, b) => compareFit(a.faults, b.faults))[0];
+    if (!this.wideners.has(candidate)) this.wideners.set(candidate, new Widener());
+    const values = { ...event.values };
+    // Entities are judged only by a schema that lists them.
+    if (!candidate.rule.properties?.has(ENTITIES)) delete values[ENTITIES];
+    this.wideners
+      .get(candidate)!
+      .visit(candidate.rule, Object.setPrototypeOf(values, null), event.source);
+  }
+}

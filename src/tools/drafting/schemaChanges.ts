@@ -1,0 +1,67 @@
+// The three ways in which an update changes a schema. Each gives a sentence for what it did.
+import { isRecord, type Json } from "../../support/json.js";
+import { listOf } from "../../plan/compileParts.js";
+import { TYPES } from "../../plan/keywords.js";
+import { recordIn } from "../vendors/common/Vendor.js";
+import { KINDS, schemaOfShape } from "./schemaOfShape.js";
+import type { Shape } from "./Shape.js";
+
+export const TYPE_NAMES = new Map([...KINDS, ["null", "null"]]);
+
+/** What must change where a rule applies. */
+export interface Needs {
+  /** Where it was first met, such as `items[].sku`. */
+  place: string;
+  types: Set<string>;
+  absent: Set<string>;
+  /** The keys that it does not allow. */
+  extra: Shape;
+}
+
+export const at = (place: string, key: string) => (place ? `${place}.${key}` : key);
+
+export function widenType(schema: Json, { types, place }: Needs): string[] {
+  if (!("type" in schema)) return [];
+  const old = listOf(schema.type);
+  const lacking = Array.from(types).filter(
+    (type) => !old.some((name) => TYPES.get(name)?.includes(type)),
+  );
+  if (!lacking.length) return [];
+  const added = lacking.map((type) => TYPE_NAMES.get(type)).sort();
+  const kept = old.map((name) =>
+    name === "integer" && added.includes("number") ? "number" : name,
+  );
+  const all = Array.from(new Set([...kept, ...added]));
+  schema.type = all.length > 1 ? all : all[0];
+  return [`"${place}" is now ${all.join(" or ")}, and was ${old.join(" or ")}`];
+}
+
+export function dropRequired(schema: Json, { absent, place }: Needs): string[] {
+  const required = Array.isArray(schema.required) ? (schema.required as string[]) : [];
+  const dropped = required.filter((name) => absent.has(name));
+  // Draft 4 allows no empty list.
+  if (dropped.length && dropped.length === required.length) delete schema.required;
+  else if (dropped.length) schema.required = required.filter((name) => !absent.has(name));
+  return dropped.map((name) => `"${at(place, name)}" is no longer required`);
+}
+
+export function addKeys(schemas: Json[], { extra, place }: Needs): string[] {
+  const { properties, additionalProperties: rest } = schemaOfShape(extra, {});
+  const changes: string[] = [];
+  for (const schema of schemas.filter((each) => each.additionalProperties === false)) {
+    const added = Object.entries(recordIn(properties)).filter(
+      ([key]) => !Object.hasOwn(recordIn(schema.properties), key),
+    );
+    if (added.length)
+      schema.properties = { ...recordIn(schema.properties), ...Object.fromEntries(added) };
+    for (const [key, { type = "any type" }] of added as [string, Json][]) {
+      changes.push(`"${at(place, key)}" is new, as optional ${listOf(type).join(" or ")}`);
+    }
+    if (!isRecord(rest)) continue;
+    schema.additionalProperties = rest;
+    changes.push(
+      `${place ? `"${place}"` : "the event"} is now open, since its new keys look like data`,
+    );
+  }
+  return changes;
+}

@@ -1,0 +1,176 @@
+// Reads a file of events, whose form is told from its content.
+import { isRecord } from "../../../support/json.js";
+import { InputError } from "../../InputError.js";
+import { attempt } from "../../../support/safely.js";
+import { parseBody } from "../../vendors/common/body.js";
+import { batchIn, decodeExport, isNameless } from "../../traffic/decodeExport.js";
+import { decodeRequest, readBatch } from "../../traffic/decodeRequest.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
+import { matchHosts, type HostTest } from "../../traffic/hosts.js";
+import { recordIn } from "../../vendors/common/Vendor.js";
+import { trackProgress } from "../../report/progress.js";
+import { plural, printWarning } from "../../report/terminal.js";
+import { HarReader } from "../har/HarReader.js";
+import { proseKind } from "../proseKind.js";
+import { looksLikeHar, splitHar } from "../har/harSplitter.js";
+import { splitLines, type Splitter } from "../jsonSplitters.js";
+import { splitFile, splitJson } from "../readJsonItems.js";
+import { labelOf } from "../readText.js";
+
+export const EVENTS_HELP = `  EVENTS              HARs, recordings, vendors' batches and exports, or lists of
+                      { event, properties }. Any may be gzipped; - is stdin.
+  --ignore-host HOST  Pass over requests to it and its subdomains. May be repeated.`;
+
+/** Enough to tell any form by. */
+const HEAD_LENGTH = 2000;
+const GA4_BODY = /^([\w.%-]+=[^&\n]*&)*en=/;
+/** A form's `data=`, or the base64 of JSON or of gzip. */
+const ENCODED_BODY = /^(([\w.%-]+=[^&\n]*&)*data=|eyJ|W3s|H4sI)/;
+
+const AMPLITUDE_FORM = /^(checksum|client)=\w+&/;
+const CREATOR = /"creator"\s*:\s*\{[^}]{0,500}?"name"\s*:\s*"([^"]*)"/;
+
+/** One bad item, such as the last line of a cut-off recording, does not hide the others' issues. */
+class Problems {
+  count = 0;
+  first = "";
+
+  add(problem: string, count = 1): void {
+    if (!this.count) this.first = problem;
+    this.count += count;
+  }
+}
+
+class EventFile {
+  private label: string;
+  private har?: HarReader;
+  private isDataLayer = false;
+  /** They are no problem if the file turns out to be a dataLayer. */
+  private nameless = new Problems();
+
+  constructor(
+    private path: string,
+    private sink: TrafficSink,
+    private isIgnored: HostTest,
+    private problems: Problems,
+  ) {
+    this.label = labelOf(path);
+  }
+
+  /** Gives why the file as a whole is of no use, if it is not. */
+  async read(): Promise<string | undefined> {
+    const progress = trackProgress(this.path, this.label);
+    await splitFile(this.path, (head, isAll) => this.choose(head, isAll), progress.onBytes).finally(
+      progress.end,
+    );
+    if (!this.isDataLayer) this.problems.add(this.nameless.first, this.nameless.count);
+    this.har?.problems.forEach((problem) => this.problems.add(problem));
+    this.har?.warnings.forEach(printWarning);
+    return this.har?.uselessness;
+  }
+
+  private choose(head: string, isAll: boolean): Splitter | undefined {
+    const start = head.trimStart().slice(0, HEAD_LENGTH);
+    if (start.length < HEAD_LENGTH && !isAll) return undefined;
+    if (looksLikeHar(start)) {
+      const har = this.openHar(CREATOR.exec(head)?.[1]);
+      return splitHar(
+        (text) => har.add(attempt((): unknown => JSON.parse(text))),
+        (problem) => this.problems.add(`${this.label}: ${problem}`),
+      );
+    }
+    if ([GA4_BODY, ENCODED_BODY, AMPLITUDE_FORM].some((form) => form.test(start)))
+      return splitLines((text, line) => this.readBody(text, line));
+    if (!/^[{[]/.test(start) && proseKind(start, this.path) === "CSV") {
+      this.skip(
+        "it looks like CSV, which has no types to check. Export the events as JSON or NDJSON",
+        1,
+      );
+      return { push() {}, end() {} };
+    }
+    return splitJson(head, isAll, {
+      onItem: (item, line) => this.readItem(item, line),
+      onSyntaxError: (problem, line) => this.skip(problem, line),
+    });
+  }
+
+  private openHar(creator: unknown = ""): HarReader {
+    const har = { path: this.path, creator: String(creator) };
+    return (this.har ??= new HarReader(har, this.label, this.sink, this.isIgnored));
+  }
+
+  private skip(problem: string, line: number, problems = this.problems): void {
+    problems.add(`${this.label}:${line}: ${problem}`);
+  }
+
+  private take = (found: TrafficEvent | Refusal): void => {
+    if (this.isIgnored(found.envelope?.host)) return;
+    if ("refusedBy" in found) this.sink.onRefusal?.(found);
+    else this.sink.onEvent(found);
+  };
+
+  private readBody(text: string, line: number): void {
+    const body = Buffer.from(text);
+    const head = text.slice(0, HEAD_LENGTH);
+    const path = GA4_BODY.test(head) ? "/g/collect" : AMPLITUDE_FORM.test(head) && "/2/httpapi";
+    try {
+      if (!path) return this.readItem(parseBody(body), line);
+      const decoded = decodeRequest({
+        method: "POST",
+        url: new URL(`http://localhost${path}`),
+        body,
+      })!;
+      if ("error" in decoded) throw decoded.error;
+      readBatch(decoded, this.take, (problem) => this.skip(problem, line));
+    } catch (error) {
+      this.skip(messageOf(error), line);
+    }
+  }
+
+  private readItem(item: unknown, line: number): void {
+    if (Array.isArray(item) && item.every(isRecord))
+      return item.forEach((each) => this.readItem(each, line));
+    // A HAR that begins with something of its own.
+    if (
+      isRecord(item) &&
+      isRecord(item.log) &&
+      Array.isArray(item.log.entries) &&
+      isNameless(item)
+    ) {
+      const har = this.openHar(recordIn(item.log.creator).name);
+      return item.log.entries.forEach((entry) => har.add(entry));
+    }
+    const batch = batchIn(item);
+    if (batch) return readBatch(batch, this.take, (problem) => this.skip(problem, line));
+    try {
+      const { found, isDataLayer } = decodeExport(item);
+      if (isDataLayer) this.isDataLayer = true;
+      if (found) this.take(found);
+    } catch (error) {
+      this.skip(messageOf(error), line, isNameless(item) ? this.nameless : this.problems);
+    }
+  }
+}
+
+function messageOf(error: unknown): string {
+  if (error instanceof InputError) return error.message;
+  throw error;
+}
+
+/** Reads all that can be read. Gives the error to end with, if any of it was bad. */
+export async function readEvents(
+  paths: string[],
+  sink: TrafficSink,
+  ignoredHosts: string[] = [],
+): Promise<InputError | undefined> {
+  const isIgnored = matchHosts(ignoredHosts);
+  const problems = new Problems();
+  const useless: string[] = [];
+  for (const path of paths) {
+    const reason = await new EventFile(path, sink, isIgnored, problems).read();
+    if (reason) useless.push(reason);
+  }
+  if (problems.count)
+    return new InputError(`${problems.first} (${plural(problems.count, "item")} skipped).`);
+  return useless.length ? new InputError(useless[0]) : undefined;
+}

@@ -1,0 +1,107 @@
+// Takes a HAR's entries, and says what went wrong with it as a whole.
+import { isRecord, type Json } from "../../../support/json.js";
+import { InputError } from "../../InputError.js";
+import { plural } from "../../report/terminal.js";
+import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
+import type { HostTest } from "../../traffic/hosts.js";
+import { POSTHOG_HINT } from "../../vendors/posthog.js";
+import { RequestReader, type Problem } from "../../traffic/RequestReader.js";
+import { recordIn } from "../../vendors/common/Vendor.js";
+import { readHarRequest, type Har } from "./harRequest.js";
+import { PageLoads } from "./PageLoads.js";
+
+const ATTACH = 'record the HAR with content: "attach"';
+const LISTENER = "watch the page with avo-inspector/playwright, which gets every body";
+
+function isForwarded(entry: Json, response: Json): boolean {
+  const isRedirect = response.status === 307 || response.status === 308;
+  return isRedirect || !!response._fetchedViaServiceWorker || !!entry._serviceWorkerRef;
+}
+
+export class HarReader {
+  private requests: RequestReader;
+  private pageLoads = new PageLoads();
+  private hasAttached = false;
+  /** Playwright writes a `postData` without content for a body that it had, and was told not to keep. */
+  private hasOmitted = false;
+
+  constructor(
+    private har: Har,
+    private label: string,
+    sink: TrafficSink,
+    isIgnored: HostTest,
+  ) {
+    this.requests = new RequestReader(sink, isIgnored);
+  }
+
+  add(given: unknown): void {
+    const entry = recordIn(given);
+    const response = recordIn(entry.response);
+    const { postData } = recordIn(entry.request);
+    if (isRecord(postData)) {
+      this.hasAttached ||= "_file" in postData;
+      this.hasOmitted ||= !postData.text && !postData._file;
+    }
+    let request;
+    try {
+      request = readHarRequest(entry.request, this.har);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.requests.read(undefined);
+      return this.requests.addProblem(error.message);
+    }
+    this.pageLoads.add(entry);
+    const annotate = (event: TrafficEvent) => this.pageLoads.annotate(event, entry);
+    const taken = this.requests.read(
+      request && Object.assign(request, { isForwarded: isForwarded(entry, response), annotate }),
+    );
+    const failure = String(response._error ?? response._failureText);
+    if (/(\b|_)csp\b/i.test(failure)) taken?.refuse("CSP");
+    else taken?.onStatus(Number(response.status));
+  }
+
+  get problems(): string[] {
+    return this.requests.problems.map(
+      (problem) =>
+        `${this.label}, entry ${problem.place}: ${problem.text}${this.adviceFor(problem)}`,
+    );
+  }
+
+  get warnings(): string[] {
+    const { lookalikeWarning, isPostHogSilent, count } = this.requests;
+    return [
+      ...(lookalikeWarning ? [`${this.label}: ${lookalikeWarning}`] : []),
+      ...(isPostHogSilent && count
+        ? [`${this.label} has PostHog, but none of its events. ${POSTHOG_HINT}`]
+        : []),
+    ];
+  }
+
+  /** Why the file is of no use, if it is not. */
+  get uselessness(): string | undefined {
+    const { count, total, ignored, isPostHogSilent } = this.requests;
+    const advice = isPostHogSilent
+      ? POSTHOG_HINT
+      : "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
+    if (count) return undefined;
+    if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;
+    return `${this.label} has no analytics request among its ${plural(total, "request")}. ${advice}`;
+  }
+
+  private adviceFor({ fault }: Problem): string {
+    const { creator } = this.har;
+    if (fault !== "missing" && fault !== "spoilt") return "";
+    if (/Playwright/.test(creator) || this.hasAttached) {
+      const wouldAttach = !this.hasAttached && (fault === "spoilt" || this.hasOmitted);
+      return wouldAttach
+        ? `. To keep it, ${ATTACH}`
+        : `. Playwright's HARs lack Blobs and beacons: ${LISTENER}`;
+    }
+    if (/WebInspector/.test(creator)) {
+      return `. Chrome's DevTools lose some beacons' bodies: save the HAR from Firefox, or ${LISTENER}`;
+    }
+    return creator
+      ? `. The tool that wrote it does not keep such bodies: save the HAR from Firefox, or ${LISTENER}`
+      : `. Save the HAR from Firefox or, in Playwright, ${ATTACH}`;
+  }
+}

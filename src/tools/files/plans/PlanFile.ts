@@ -1,0 +1,90 @@
+// A plan that can be written back: plain JSON Schemas, in one JSON file.
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { isRecord, type Json } from "../../../support/json.js";
+import { Plan } from "../../../plan/Plan.js";
+import { attempt } from "../../../support/safely.js";
+import { causeOf, InputError } from "../../InputError.js";
+import { isGzip } from "../../vendors/common/body.js";
+import { editJson } from "./editJson.js";
+import { isFolder } from "./findPlanFiles.js";
+import { readPlanFiles } from "./readPlanFiles.js";
+import { readTextFile } from "../readText.js";
+
+const ignore = () => undefined;
+
+/** Only a plain schema is read to the letter. */
+function isPlain(item: unknown): boolean {
+  if (!isRecord(item) || typeof item.title !== "string") return false;
+  const [candidate] = new Plan(ignore).add(item).candidatesFor(item.title);
+  return !!candidate?.rule.isStrict;
+}
+
+/** As the old file was encoded, and with its line endings. */
+function encodeLike(old: Buffer, text: string): Buffer {
+  const [isLittle, isBig] = [old[1] === 0 || old[0] === 0xff, old[0] === 0 || old[0] === 0xfe];
+  const mark = old[0] >= 0xef ? "\ufeff" : "";
+  const lines = mark + (old.includes("\r") ? text.replace(/\n/g, "\r\n") : text);
+  const bytes = Buffer.from(lines, isLittle || isBig ? "utf16le" : "utf8");
+  return isBig ? bytes.swap16() : bytes;
+}
+
+export class PlanFile {
+  readonly plan: Plan;
+
+  private constructor(
+    private path: string,
+    private text: string,
+    readonly schemas: Json[],
+  ) {
+    this.plan = new Plan(ignore).add(schemas);
+  }
+
+  static async open(path: string): Promise<PlanFile> {
+    const refuse = (cause: string) =>
+      new InputError(
+        `${path} cannot be updated, since ${cause}. Only plain JSON Schemas in one JSON file can be.`,
+      );
+    if (path === "-" || isFolder(path)) throw refuse("it is no file");
+    // For its errors, which name the line.
+    await readPlanFiles([path], ignore);
+    if (isGzip(readFileSync(path))) throw refuse("it is gzipped");
+    const text = await readTextFile(path);
+    const parsed = attempt((): unknown => JSON.parse(text));
+    if (!parsed || /\.ya?ml$/i.test(path)) throw refuse("it is YAML or NDJSON");
+    const schemas = Array.isArray(parsed) ? parsed : [parsed];
+    if (!schemas.every(isPlain)) throw refuse("it is in Avo's, Segment's or Snowplow's form");
+    return new PlanFile(path, text, schemas as Json[]);
+  }
+
+  /** Writes `schemas` as they are now: wholly, or not at all. */
+  async save(): Promise<void> {
+    const { path, schemas } = this;
+    const isList = this.text.trimStart().startsWith("[");
+    const text =
+      isList || schemas.length === 1
+        ? await editJson(this.text, isList ? schemas : schemas[0])
+        : await editJson(`[\n${this.text.trim().replace(/^(?=.)/gm, "  ")}\n]\n`, schemas);
+    const target = realpathSync(path);
+    const temporary = `${target}.${process.pid}.tmp`;
+    try {
+      // A rename would replace even a file that is read-only.
+      accessSync(target, constants.W_OK);
+      writeFileSync(temporary, encodeLike(readFileSync(target), text));
+      chmodSync(temporary, statSync(target).mode);
+      renameSync(temporary, target);
+    } catch (error) {
+      rmSync(temporary, { force: true });
+      throw new InputError(`Cannot write ${path}: ${causeOf(error)}.`);
+    }
+  }
+}

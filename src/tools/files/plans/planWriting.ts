@@ -1,0 +1,57 @@
+// Drafts and updates a plan file, for `draft` and the Playwright reporter alike.
+import type { Json } from "../../../support/json.js";
+import { InputError } from "../../InputError.js";
+import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../../drafting/Draft.js";
+import { PlanUpdate } from "../../drafting/PlanUpdate.js";
+import { draftGaps } from "../../report/draftReport.js";
+import { plural } from "../../report/terminal.js";
+import type { TrafficSink } from "../../vendors/common/event.js";
+import { PlanFile } from "./PlanFile.js";
+
+/** Gives all of some events to a sink, and then the error to end with, if any were bad. */
+export type EventSource = (sink: TrafficSink) => Promise<InputError | undefined>;
+
+/** May add to the new schemas before they are written. */
+type Annotate = (schemas: Json[]) => Promise<void>;
+
+function refuseFull({ isFull }: Draft): void {
+  if (!isFull) return;
+  throw new InputError(
+    `There are over ${plural(MAX_DRAFTED_EVENTS, "event name")}. Do they hold ids?`,
+  );
+}
+
+export async function draftPlan(
+  read: EventSource,
+): Promise<{ plan: DraftedPlan; badInput?: InputError }> {
+  const draft = new Draft();
+  const badInput = await read({ onEvent: (event) => draft.add(event) });
+  refuseFull(draft);
+  const plan = draft.finish();
+  if (plan.counts.length) return { plan, badInput };
+  throw (
+    badInput ?? new InputError(`There are no events to draft a plan from.${draft.leftOut.note}`)
+  );
+}
+
+/** Gives the lines that say what changed. If it throws, the file is as it was. */
+export async function updatePlan(
+  path: string,
+  read: EventSource,
+  annotate?: Annotate,
+): Promise<string[]> {
+  const file = await PlanFile.open(path);
+  const update = new PlanUpdate(file.plan, file.schemas);
+  const badInput = await read({ onEvent: (event) => update.add(event) });
+  if (badInput) throw new InputError(`${badInput.message} ${path} was not changed.`);
+  refuseFull(update.draft);
+  const { changes, drafted } = update.apply();
+  if (!changes.length) return [`No change to ${path}.`];
+  await annotate?.(drafted.schemas);
+  await file.save();
+  return [
+    ...changes,
+    ...draftGaps(drafted),
+    `Made ${plural(changes.length, "change")} to ${path}.`,
+  ];
+}

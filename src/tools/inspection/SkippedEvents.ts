@@ -1,0 +1,27 @@
+import { listSome } from "../report/terminal.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
+import { labelOfSource } from "../vendors/registry.js";
+import { redact } from "./personalData/findPersonalData.js";
+
+const MAX_NAMES = 100;
+const MAX_NAME_LENGTH = 100;
+
+/** The libraries' own events that were not judged. */
+export class LeftOut {
+  count = 0;
+  private counts = new Map<string, number>();
+
+  add({ source, eventName }: TrafficEvent): void {
+    const key = `${labelOfSource(source)}'s ${eventName.slice(0, MAX_NAME_LENGTH)}`;
+    this.count++;
+    if (this.counts.has(key) || this.counts.size < MAX_NAMES) {
+      this.counts.set(key, (this.counts.get(key) ?? 0) + 1);
+    }
+  }
+
+  /** A sentence to follow one that says that there were no events, or "". */
+  get note(): string {
+    const names = Array.from(this.counts, ([name, count]) => `${redact(name)} (${count}×)`);
+    return names.length ? ` Left out as the libraries' own: ${listSome(names.sort())}.` : "";
+  }
+}

@@ -1,0 +1,148 @@
+// Decides which side of a disagreement is wrong, from how often each came.
+import type { Finding, IssueName, TimedIssue } from "../issues/IssueList.js";
+
+interface Sum {
+  /** In how many events. */
+  count: number;
+  /** The numbers of the first and the latest of them. */
+  since: number;
+  lastAt: number;
+}
+
+/** An event, or a place in its properties. All items of a list share one. */
+export interface Place extends Sum {
+  eventName: string;
+  /** Empty for the event itself; else such as `items[].sku`. */
+  path: string;
+  isCovered: boolean;
+  types: Map<string, Sum>;
+  firstType?: string;
+  /** The earliest place with nearly this name, and the earliest with this path and a type. */
+  first?: Place;
+  firstUse?: Place;
+  children?: Map<string, Place>;
+  items?: Place;
+}
+
+/** Groups of places that ought to agree. */
+export type Sums = Record<"eventSpellings" | "propertySpellings" | "uses", Map<string, Place[]>>;
+
+/** Whether a baseline has the issue. */
+export type IsListed = (issue: IssueName) => boolean;
+
+export const DRIFT_CODE = /^(InconsistentType|GlobalTypeMismatch|Similar(Event|Property)Names)\b/;
+
+export const describe = {
+  similarName: ({ path }: Place, other: Place): Finding => ({
+    code: path ? "SimilarPropertyNames" : "SimilarEventNames",
+    propertyName: path,
+    message: path
+      ? `"${path}" is nearly the same name as "${other.path}".`
+      : `The name is nearly the same as "${other.eventName}".`,
+  }),
+  twoTypes: ({ path }: Place, [usual, other]: string[]): Finding => ({
+    code: "InconsistentType",
+    propertyName: path,
+    message: `"${path}" arrives as both ${usual} and ${other}.`,
+  }),
+  otherType: ({ path, firstType }: Place, other: Place): Finding => ({
+    code: "GlobalTypeMismatch",
+    propertyName: path,
+    message: `"${path}" is ${firstType} here, but ${other.firstType} on "${other.eventName}".`,
+  }),
+};
+
+const byText = (a: string, b: string) => Number(a > b) - Number(a < b);
+const byPlace = (a: Place, b: Place) => byText(a.eventName, b.eventName) || byText(a.path, b.path);
+
+function issueAt(
+  { eventName }: Place,
+  finding: Finding,
+  { count, since }: Omit<Sum, "lastAt">,
+): TimedIssue {
+  const { code, propertyName, message } = finding;
+  return {
+    since,
+    issue: { code, eventName, ...(propertyName && { propertyName }), message, count },
+  };
+}
+
+/**
+ * The right side is the plan's; else one that a baseline does not blame, so that a baseline keeps
+ * matching whichever side it was made with; else the commonest; else the first in the alphabet.
+ */
+function judge(
+  group: Place[],
+  sideOf: (place: Place) => string,
+  findingOf: (place: Place, right: Place) => Finding,
+  isListed: IsListed,
+): TimedIssue[] {
+  if (group.every((place) => sideOf(place) === sideOf(group[0]))) return [];
+  const sumOf = (place: Place): Sum => (place.count ? place : place.types.get(place.firstType!)!);
+  const sides = new Map<
+    string,
+    {
+      speaker: Place;
+      isCovered: boolean;
+      isBlamed: boolean;
+      isWhollyBlamed: boolean;
+      count: number;
+    }
+  >();
+  for (const place of [...group].sort(byPlace)) {
+    const key = sideOf(place);
+    const side = sides.get(key) ?? {
+      speaker: place,
+      isCovered: false,
+      isBlamed: false,
+      isWhollyBlamed: true,
+      count: 0,
+    };
+    const isBlamed = isListed({ ...findingOf(place, place), eventName: place.eventName });
+    sides.set(key, side);
+    side.isCovered ||= place.isCovered;
+    side.isBlamed ||= isBlamed;
+    side.isWhollyBlamed &&= isBlamed;
+    side.count += sumOf(place).count;
+  }
+  const [{ speaker }] = Array.from(sides.values()).sort(
+    (a, b) =>
+      Number(b.isCovered) - Number(a.isCovered) ||
+      Number(a.isWhollyBlamed) - Number(b.isWhollyBlamed) ||
+      Number(a.isBlamed) - Number(b.isBlamed) ||
+      b.count - a.count,
+  );
+  return group
+    .filter((place) => !place.isCovered && sideOf(place) !== sideOf(speaker))
+    .map((place) => issueAt(place, findingOf(place, speaker), sumOf(place)));
+}
+
+function inconsistency(place: Place): TimedIssue {
+  const sums = Array.from(place.types).sort(([a, x], [b, y]) => y.count - x.count || byText(a, b));
+  const count = sums.slice(1).reduce((total, [, sum]) => total + sum.count, 0);
+  const [, { since }] = Array.from(place.types.values());
+  return issueAt(
+    place,
+    describe.twoTypes(
+      place,
+      sums.map(([type]) => type),
+    ),
+    { count, since },
+  );
+}
+
+export function driftIssues(sums: Sums, isListed: IsListed): TimedIssue[] {
+  const spellings = [...sums.eventSpellings.values(), ...sums.propertySpellings.values()];
+  const nameOf = ({ path, eventName }: Place) => path || eventName;
+  return [
+    ...spellings.flatMap((group) => judge(group, nameOf, describe.similarName, isListed)),
+    ...Array.from(sums.uses.values()).flatMap((group) => {
+      // A type that differs within one event differs from other events' too, by the same mistake.
+      const steady = group.filter(({ types }) => types.size === 1);
+      return [
+        ...group.filter(({ types }) => types.size > 1).map(inconsistency),
+        ...judge(steady, ({ firstType }) => firstType!, describe.otherType, isListed),
+      ];
+    }),
+  ];
+}

@@ -1,0 +1,45 @@
+// What a finished inspection comes to.
+import { InputError } from "../InputError.js";
+import { compareWithBaseline, listedIn, type Comparison } from "./issues/baseline.js";
+import { missingEvents, type PlannedCount } from "./Coverage.js";
+import type { Inspection } from "./Inspection.js";
+import type { Issue, IssueName } from "./issues/IssueList.js";
+
+export interface Result {
+  /** Those that fail the run. */
+  issues: Issue[];
+  eventCount: number;
+  /** The libraries' own events that an audit looked at beside those. */
+  ownCount?: number;
+  baseline?: Comparison;
+  coverage?: PlannedCount[];
+}
+
+export interface Demands {
+  requiresAll?: boolean;
+  baseline?: IssueName[];
+}
+
+export function resultOf(
+  inspection: Inspection,
+  { requiresAll, baseline: listed }: Demands,
+): Result {
+  const { plan, eventCount, auditedOwnCount: ownCount } = inspection;
+  const coverage = plan && inspection.coverage.of(plan);
+  const issues = [
+    ...inspection.issues(listed && listedIn(listed)),
+    ...(requiresAll && coverage ? missingEvents(coverage) : []),
+  ];
+  if (!listed) return { issues, eventCount, ownCount, coverage };
+
+  // What this run did not look for may well still occur.
+  const wasSought = ({ code }: IssueName) =>
+    code === "MissingEvent" ? requiresAll : inspection.seeks(code);
+  const baseline = compareWithBaseline(issues, listed.filter(wasSought));
+  return { issues: baseline.fresh, eventCount, ownCount, coverage, baseline };
+}
+
+export const TOO_MANY_FOR_BASELINE = new InputError(
+  "There are too many issues for a baseline to tell the new ones.",
+  1,
+);

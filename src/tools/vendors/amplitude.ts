@@ -1,0 +1,101 @@
+import { isRecord, type Json } from "../../support/json.js";
+import { attempt } from "../../support/safely.js";
+import { parseBody, textOf } from "./common/body.js";
+import { hashOf } from "../hashOf.js";
+import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
+import { retryKey, splitOwn, timeIn, type TrafficRequest, type Vendor } from "./common/Vendor.js";
+
+const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
+const PAGE_KEYS: Vendor["pageKeys"] = [
+  "[Amplitude] Page Location",
+  "referrer",
+  "[Amplitude] Page Title",
+];
+const EXTRAS = [
+  "user_id",
+  "groups",
+  "user_properties",
+  "productId",
+  "revenue",
+  "price",
+  "quantity",
+];
+
+const isOwn = (name: string) => /^(\[Amplitude\]|\$)/.test(name);
+/** Its browser library copies a visit's campaign into every event. */
+const isOwnKey = (key: string) =>
+  isOwn(key) || CAMPAIGN_KEY.test(key) || /^(referrer|referring_domain)$/.test(key);
+const isEvent = (item: Json) => "event_type" in item;
+
+/** The JSON in the form that the older `amplitude-js` posts, or that the first HTTP API takes. */
+function listInForm(request: TrafficRequest): string | undefined {
+  const text = request.method === "POST" && attempt(() => textOf(request.body));
+  if (!text || !/^\w+=/.test(text) || !text.includes("event_type")) return undefined;
+  const form = new URLSearchParams(text);
+  return (
+    (form.has("client") ? form.get("e") : form.has("api_key") && form.get("event")) || undefined
+  );
+}
+
+export const amplitude: Vendor = {
+  source: "amplitude",
+  label: "Amplitude",
+  paths: /\/(httpapi|batch)$/,
+  owns: ({ hostname, pathname }, isAtPath) =>
+    /\/2\/httpapi\/?$/.test(pathname) || (HOST.test(hostname) && (isAtPath || pathname === "/")),
+  marks:
+    /"event_type"[^]{0,2000}"(insert_id|event_properties)"|^\{\s*"api_key"\s*:\s*"[^"]*",\s*"events"/,
+  pageKeys: PAGE_KEYS,
+  limits: {
+    eventName: [1024, "cuts it"],
+    text: [1024, "cuts it"],
+    shortestId: [5, "removes it, unless minIdLength allows it"],
+    requestBytes: [1024 * 1024, "refuses it"],
+    requestEvents: [2000, "refuses it"],
+  },
+
+  itemsOf(body, sign) {
+    if (!isRecord(body)) return undefined;
+    const hasMarks = (item: Json) =>
+      "api_key" in body ||
+      sign === "sure" ||
+      (sign === "path" && hasAny(item, "insert_id", "event_properties"));
+    return listWith(body.events, sign, (item) => isEvent(item) && hasMarks(item));
+  },
+
+  itemsOfRequest(request) {
+    const list = listInForm(request);
+    return list === undefined ? undefined : [parseBody(Buffer.from(list))].flat();
+  },
+
+  isExported: (item) => isEvent(item) && !("event" in item),
+
+  read(item) {
+    const eventName = nameIn(item, "event_type");
+    const all = objectIn(item, "event_properties");
+    const [url = all["[Amplitude] Page URL"], referrer, title] = PAGE_KEYS.map((key) => all[key]);
+    return {
+      eventName,
+      isOwn: isOwn(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
+      ...splitOwn(all, isOwnKey),
+      // The second is its name in exports, and the third in `amplitude-js`.
+      id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
+      envelope: {
+        url,
+        referrer,
+        title,
+        view: eventName === "[Amplitude] Page Viewed" ? "" : undefined,
+        time: timeIn(item.time ?? item.client_event_time ?? item.timestamp),
+        destination: item.app,
+        visitor: item.device_id ?? item.user_id,
+        userId: item.user_id,
+        extras: hashOf(EXTRAS.map((key) => item[key])),
+      },
+    };
+  },
+
+  answer: (request) =>
+    listInForm(request)
+      ? { status: 200, type: "text/plain", body: "success" }
+      : jsonAnswer({ code: 200, server_upload_time: Date.now() }),
+};

@@ -1,0 +1,112 @@
+import { isRecord, type Json } from "../../../support/json.js";
+import { InputError } from "../../InputError.js";
+import type { TrafficEvent } from "./event.js";
+import type { Limits } from "./limits.js";
+
+export interface TrafficRequest {
+  method: string;
+  url: URL;
+  /** Nothing where there was one, but it was not kept. */
+  body: Buffer | undefined;
+}
+
+/**
+ * How far a request's URL shows it to be a vendor's. The less it shows, the more the body must: an
+ * app's own API may have any path, and a library may be given any.
+ */
+export type Sign = "none" | "path" | "sure";
+
+export interface Answer {
+  status: number;
+  type: string;
+  body: string | Buffer;
+}
+
+export interface Vendor {
+  source: string;
+  label: string;
+  /** The ends of its default paths, since a site's own proxy may add a start. */
+  paths: RegExp;
+  /** Whether the URL alone shows that it carries this vendor's events. */
+  owns(url: URL, isAtPath: boolean): boolean;
+  /** Words that show a body to be this vendor's, even where it cannot be parsed. */
+  marks?: RegExp;
+  /** What its body must be, for errors. */
+  shape?: string;
+  /** Its names for the page's URL, referrer and title. */
+  pageKeys?: [url: string, referrer: string, title: string];
+  limits?: Limits;
+  /** The items of a parsed body. Nothing if the body has another shape. */
+  itemsOf(body: unknown, sign: Sign): unknown[] | undefined;
+  /** The items of a request that does not hold JSON. Nothing to have it read as JSON. */
+  itemsOfRequest?(request: TrafficRequest, sign: Sign): unknown[] | undefined;
+  /** Whether an item that stands alone in a file is this vendor's. */
+  isExported(item: Json): boolean;
+  /** Gives nothing for what is no event. Throws an InputError for what is malformed. */
+  read(item: Json): Omit<TrafficEvent, "source"> | undefined;
+  /** What its library takes for success. */
+  answer(request: TrafficRequest): Answer;
+}
+
+export const CAMPAIGN_KEY =
+  /^(utm_.*|gad_source|mc_cid|gclsrc|[gd]clid|[gw]braid|(fb|ms|tw|tt|q|ir)clid|msclkid|li_fat_id|igshid|rdt_cid|epik|sccid|oppref|bfcid|_kx|ko_click_id)$/;
+
+export function jsonAnswer(body: unknown): Answer {
+  return { status: 200, type: "application/json", body: JSON.stringify(body) };
+}
+
+export const PIXEL: Answer = {
+  status: 200,
+  type: "image/gif",
+  body: Buffer.from("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7", "base64"),
+};
+
+export function nameIn(item: Json, key: string): string {
+  const name = item[key];
+  if (typeof name === "string" && name.trim()) return name;
+  throw new InputError(`an event needs a name, in "${key}"`);
+}
+
+export function objectIn(item: Json, key: string): Json {
+  const value = item[key] ?? {};
+  if (isRecord(value)) return value;
+  throw new InputError(`"${key}" must be an object`);
+}
+
+export const recordIn = (value: unknown): Json => (isRecord(value) ? value : {});
+export const hasAny = (item: unknown, ...keys: string[]) =>
+  isRecord(item) && keys.some((key) => key in item);
+
+/** The list, if it has an item of the kind. An empty one could be anybody's. */
+export function listWith(
+  list: unknown,
+  sign: Sign,
+  isOfKind: (item: Json) => unknown,
+): unknown[] | undefined {
+  if (!Array.isArray(list)) return undefined;
+  const fits = list.length
+    ? list.some((item) => isRecord(item) && isOfKind(item))
+    : sign === "sure";
+  return fits ? list : undefined;
+}
+
+/** A retry's key, where the vendor takes more than the id itself into account. */
+export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
+  return id ? JSON.stringify([id, ...parts]) : undefined;
+}
+
+/** In milliseconds, from those, from seconds, or from a date. */
+export function timeIn(value: unknown): number | undefined {
+  const number = Number(value ?? NaN);
+  const time = typeof value === "string" && Number.isNaN(number) ? Date.parse(value) : number;
+  return time > 0 ? Math.round(time < 1e11 ? time * 1000 : time) : undefined;
+}
+
+/** Tells the app's properties from the library's. A project's token never goes any further. */
+export function splitOwn(all: Json, isOwn: (key: string) => boolean) {
+  const properties = Object.create(null) as Json;
+  const ownProperties = Object.create(null) as Json;
+  for (const key of Object.keys(all)) (isOwn(key) ? ownProperties : properties)[key] = all[key];
+  if ("token" in ownProperties) ownProperties.token = "[hidden]";
+  return { properties, ownProperties };
+}

@@ -1,0 +1,93 @@
+// The one tolerant reader of request bodies: gzip, a form, base64 and JSON, in any nesting.
+import { gunzipSync } from "node:zlib";
+import { attempt } from "../../../support/safely.js";
+import { findSyntaxError } from "../../findSyntaxError.js";
+import { InputError } from "../../InputError.js";
+
+/** Before and after gunzip. */
+export const MAX_BODY_BYTES = 10 * 1024 * 1024;
+
+/** How gzip begins once it has been stored as UTF-8 text. */
+const SPOILT_GZIP = "\x1f\ufffd";
+
+/** `missing` and `spoilt` are the doing of whatever recorded the request. */
+export type BodyFault = "missing" | "spoilt" | "large" | "malformed";
+
+export class BodyError extends InputError {
+  constructor(
+    message: string,
+    readonly fault: BodyFault,
+    /** As far as it could be decoded. Nothing if it is compressed or missing, and so could be anything. */
+    readonly text?: string,
+  ) {
+    super(message);
+  }
+}
+
+export const isGzip = (bytes: Buffer) => bytes[0] === 0x1f && bytes[1] === 0x8b;
+export const tooLarge = (text?: string) => new BodyError("the body is over 10 MB", "large", text);
+
+export function inflate(bytes: Buffer): Buffer {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: MAX_BODY_BYTES });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge();
+    throw new BodyError("the body is not valid gzip", "spoilt");
+  }
+}
+
+/** Nothing where the headers tell of a body that a browser or a recorder did not hand over. */
+export function keptBody(bytes: Buffer | null, length: unknown, type: unknown): Buffer | undefined {
+  if (bytes?.length) return bytes;
+  return (length === undefined ? type : Number(length)) ? undefined : Buffer.alloc(0);
+}
+
+export function textOf(body: Buffer | undefined): string {
+  if (!body) throw new BodyError("its body was not kept", "missing");
+  if (body.length > MAX_BODY_BYTES) throw tooLarge(body.toString("utf8", 0, 10_000));
+  const text = String(isGzip(body) ? inflate(body) : body).trim();
+  if (text.startsWith(SPOILT_GZIP)) {
+    throw new BodyError("its gzip was spoilt by being stored as text", "spoilt");
+  }
+  return text;
+}
+
+/** Mixpanel encodes the two halves of an emoji apart, which is not UTF-8. JSON can escape them. */
+function fromBase64(text: string): Buffer {
+  const bytes = Buffer.from(text, "base64");
+  if (isGzip(bytes) || !bytes.includes(0xed)) return bytes;
+  const escape = (half: string) =>
+    "\\u" +
+    (0xd000 | ((half.charCodeAt(1) & 0x3f) << 6) | (half.charCodeAt(2) & 0x3f)).toString(16);
+  return Buffer.from(
+    bytes.toString("latin1").replace(/\xed[\xa0-\xbf][\x80-\xbf]/g, escape),
+    "latin1",
+  );
+}
+
+/** `data` is what a request without a body has in its query. */
+export function parseBody(body: Buffer | undefined, data?: string | null): unknown {
+  let text = textOf(body) || data?.trim() || "";
+  if (/^([\w.%-]+=[^&]*&)*data=/.test(text.slice(0, 1000))) {
+    text = new URLSearchParams(text).get("data")!.trim();
+  }
+  // A form turns base64's plus signs into spaces.
+  if (/^[\w+/ \n-]+=*$/.test(text)) {
+    const decoded = textOf(fromBase64(text.replace(/ /g, "+")));
+    if (/^[{[]/.test(decoded)) text = decoded;
+  }
+  try {
+    return JSON.parse(text);
+  } catch {
+    // Mixpanel's `/import` also takes NDJSON.
+    const lines = text.startsWith("{") ? text.split("\n").filter((line) => line.trim()) : [];
+    const items = lines.length > 1 && attempt(() => lines.map((line): unknown => JSON.parse(line)));
+    if (items) return items;
+    const { offset, problem } = findSyntaxError(text);
+    throw new BodyError(
+      `the body is not JSON: ${problem}, at character ${offset + 1}`,
+      "malformed",
+      text,
+    );
+  }
+}

@@ -1,0 +1,85 @@
+// What every vendor's events are read into.
+import type { Json } from "../../../support/json.js";
+import type { IgluNames } from "../../../support/types.js";
+import type { Path } from "../../../validation/faults.js";
+
+/** What a library says about an event, beside its properties. */
+export interface Envelope {
+  /** Where its request went. */
+  host?: string;
+  url?: unknown;
+  /** GA4's `page_path`. */
+  path?: unknown;
+  referrer?: unknown;
+  title?: unknown;
+  /** The page's path, where a test saw it and the library gives no URL. */
+  page?: string;
+  /** Set for a page view: the page's name, where the library has one beside its URL, or "". */
+  view?: string;
+  /** The same for all that happened in one load of a page. */
+  pageLoad?: string;
+  /** When it was tracked, in milliseconds by the library's clock. */
+  time?: number;
+  /** GA4's, in place of a time: the milliseconds since its previous event. */
+  gap?: number;
+  /** The project, source or property that it went to. Often a key. */
+  destination?: unknown;
+  /** The browser's id. Often a cookie's value. */
+  visitor?: unknown;
+  userId?: unknown;
+  /** A hash of what else the app may set on one event, such as its group. */
+  extras?: number;
+  /** GA4's only: the other vendors' are an `identify`'s traits. */
+  userProperties?: Json;
+  /** GA4's consent mode says that analytics storage is denied. */
+  isStorageDenied?: boolean;
+  /** Only those that pass its vendor's limits. */
+  sizes?: Sizes;
+  /** Amplitude's `min_id_length`. */
+  shortestId?: number;
+  /** The browser context of a Playwright test. */
+  context?: string;
+  /** In such a context: the latest input or navigation before it, if that can be told. */
+  action?: number;
+  withoutConsent?: boolean;
+}
+
+export interface Sizes {
+  eventBytes?: number;
+  requestBytes?: number;
+  requestEvents?: number;
+}
+
+export interface TrafficEvent {
+  source: string;
+  eventName: string;
+  /** The values, where they travel in the clear. */
+  properties?: Json;
+  /** The schema, where they do not. */
+  eventProperties?: unknown[];
+  /** Whether the library sent the event of its own accord. */
+  isOwn?: boolean;
+  /** Whether it is a call that no plan describes, such as Segment's `page`. */
+  isCall?: boolean;
+  /** The keys that the library added. */
+  ownProperties?: Json;
+  /** Texts that may stand for a value of another type, where the wire has no such type. */
+  guesses?: { path: Path; value: unknown }[];
+  /** What a retry repeats. */
+  id?: unknown;
+  envelope?: Envelope;
+  iglu?: IgluNames;
+  /** Inspector only: the whole event, as its SDK sent it. */
+  sent?: Json;
+}
+
+/** News that one request for an earlier event has failed. */
+export interface Refusal extends Pick<TrafficEvent, "source" | "eventName" | "id" | "envelope"> {
+  /** The answer's status, or the page's Content-Security-Policy. */
+  refusedBy: number | "CSP";
+}
+
+export interface TrafficSink {
+  onEvent(event: TrafficEvent): void;
+  onRefusal?(refusal: Refusal): void;
+}

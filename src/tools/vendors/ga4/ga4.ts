@@ -1,0 +1,130 @@
+// Google Analytics 4, from gtag.js and from servers.
+import { isRecord, type Json } from "../../../support/json.js";
+import { textOf } from "../common/body.js";
+import { digest } from "../../digest.js";
+import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
+import { hasAny, listWith, nameIn, objectIn, recordIn, splitOwn } from "../common/Vendor.js";
+import type { TrafficRequest, Vendor } from "../common/Vendor.js";
+
+/** Where Google's tag repeats an event, or its value, for advertising. */
+const ADS_PATH = /\/(ccm|pagead|rmkt|measurement)\//;
+
+const hasProperty = (query: URLSearchParams) => /^G-/.test(query.get("tid") ?? "");
+const isHit = ({ searchParams: query }: URL) => query.get("v") === "2" && hasProperty(query);
+
+function isCopy(url: URL): boolean {
+  const { hostname, pathname, searchParams: query } = url;
+  if (/(^|\.)doubleclick\.net$/.test(hostname) && pathname.endsWith("/g/collect")) return true;
+  if (ADS_PATH.test(pathname) && query.has("gtm")) return true;
+  return hasProperty(query) && !isHit(url) && !/\/g\/c(ollect)?\/?$/.test(pathname);
+}
+
+function hitsOf(request: TrafficRequest): unknown[] {
+  const shared = Object.fromEntries(request.url.searchParams);
+  // An event in the query is alone, so a body that was not kept was empty.
+  const text = "en" in shared && !request.body ? "" : textOf(request.body);
+  const lines = text.split("\n").flatMap((line) => line.trim() || []);
+  // A ping has neither a name nor a body.
+  if (!lines.length && "en" in shared) lines.push("");
+  const counts = new Map<string, number>();
+  // A page that is not in front leaves `_et` out, and so does an event in the same millisecond.
+  let isTimed = false;
+  return lines.map((line) => {
+    const hit: Hit = { ...shared, ...Object.fromEntries(new URLSearchParams(line)) };
+    // Not the line's number: a server that passes a hit on may send each event by itself.
+    const content = digest(contentOf(hit));
+    counts.set(content, (counts.get(content) ?? 0) + 1);
+    const gap = "_et" in hit ? Number(hit._et) : undefined;
+    const found = {
+      hit,
+      place: content + counts.get(content),
+      gap: gap ?? (isTimed ? 0 : undefined),
+    };
+    isTimed = gap !== undefined;
+    return found;
+  });
+}
+
+function readServerEvent(item: Json) {
+  const eventName = nameIn(item, "name");
+  const params = objectIn(item, "params");
+  const isOwnKey = (key: string) => /^(session_id|engagement_time_msec|debug_mode)$/.test(key);
+  const { page_location: url, page_referrer: referrer, page_title: title } = params;
+  const { user_id: userId, user_properties: given, client_id: visitor } = recordIn(item.request);
+  const entries = Object.entries(recordIn(given)).map(([name, each]) => [
+    name,
+    recordIn(each).value,
+  ]);
+  const { properties, ownProperties } = splitOwn(params, isOwnKey);
+  if (userId !== undefined) ownProperties.user_id = userId;
+  return {
+    eventName,
+    isOwn: ALWAYS_AUTOMATIC.test(eventName),
+    properties,
+    ownProperties,
+    envelope: {
+      url,
+      referrer,
+      title,
+      visitor,
+      userId,
+      userProperties: Object.fromEntries(entries) as Json,
+    },
+  };
+}
+
+export const ga4: Vendor = {
+  source: "ga4",
+  label: "GA4",
+  paths: /\/((g|mp)\/collect|(ag|ga)\/g\/c)$/,
+  owns: (url, isAtPath) =>
+    isHit(url) ||
+    (url.searchParams.has("api_secret") && (isAtPath || url.searchParams.has("measurement_id"))) ||
+    (isAtPath && /(^|\.)(google-analytics|analytics\.google)\.com$/.test(url.hostname)),
+  pageKeys: ["page_location", "page_referrer", "page_title"],
+  limits: {
+    eventName: [40, "drops it"],
+    propertyName: [40, "drops it"],
+    text: [100, "cuts it, unless you have Analytics 360, which keeps 500"],
+    page: [
+      [1000, "cuts it"],
+      [420, "cuts it"],
+      [300, "cuts it"],
+    ],
+    propertyCount: [25, "drops the rest"],
+    userPropertyName: [24, "drops it"],
+    userPropertyText: [36, "cuts it"],
+    nameForm: [
+      /^\p{L}[\p{L}\p{M}\p{N}_]*$/u,
+      "start with a letter, and have only letters, digits and _",
+    ],
+    reservedStart: /^(_|firebase_|ga_|google_|gtag\.)/,
+    exempt: /^(items|currency|page_(location|referrer|title))$/,
+  },
+
+  itemsOf(body, sign) {
+    if (!isRecord(body)) return undefined;
+    const isEvent = (item: Json) =>
+      "name" in item &&
+      !("rules" in item) &&
+      (sign !== "none" || (isRecord(item.params) && hasAny(body, "client_id", "app_instance_id")));
+    const events = listWith(body.events, sign, isEvent);
+    return events?.map((item) => (isRecord(item) ? { ...item, request: body } : item));
+  },
+
+  itemsOfRequest(request) {
+    const { url } = request;
+    if (isCopy(url)) return [];
+    return isHit(url) || /\/g\/collect\/?$/.test(url.pathname) ? hitsOf(request) : undefined;
+  },
+
+  isExported: (item) =>
+    typeof item.name === "string" && isRecord(item.params) && !("event" in item),
+
+  read: (item) =>
+    isRecord(item.hit)
+      ? readHit(item.hit as Hit, item.place, item.gap as number | undefined)
+      : readServerEvent(item),
+
+  answer: () => ({ status: 204, type: "text/plain", body: "" }),
+};

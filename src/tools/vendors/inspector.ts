@@ -1,0 +1,44 @@
+// Inspector's own wire events, from any of its SDKs, and raw `{ event, properties }` ones.
+import { InputError } from "../InputError.js";
+import type { TrafficEvent } from "./common/event.js";
+import { hasAny, jsonAnswer, listWith, objectIn, type Vendor } from "./common/Vendor.js";
+
+/** Where Inspector's own events are looked at as such, a double is something to see. */
+export function countingEverySend(event: TrafficEvent): TrafficEvent {
+  if (event.sent) event.id = undefined;
+  return event;
+}
+
+export const inspector: Vendor = {
+  source: "inspector",
+  label: "Inspector",
+  paths: /\/inspector\/v[12]\/track$/,
+  owns: (_, isAtPath) => isAtPath,
+  shape: "a JSON array of events",
+
+  itemsOf(body, sign) {
+    if (sign === "sure") return Array.isArray(body) ? body : undefined;
+    return listWith(body, sign, (item) => "eventProperties" in item && hasAny(item, "libPlatform"));
+  },
+  isExported: (item) =>
+    item.type === "sessionStarted" ||
+    ("eventName" in item && ("eventProperties" in item || !("event" in item))),
+
+  read(sent) {
+    // Older SDKs' marker.
+    if (sent.type === "sessionStarted") return undefined;
+    const { eventName = sent.event, eventProperties, properties, messageId: id } = sent;
+    if (typeof eventName !== "string" || !eventName.trim()) {
+      throw new InputError('an event needs a name, in "eventName" or "event"');
+    }
+    if (properties != null || eventProperties == null) {
+      return { eventName, properties: objectIn(sent, "properties"), id, sent };
+    }
+    if (!Array.isArray(eventProperties)) throw new InputError('"eventProperties" must be a list');
+    return { eventName, eventProperties, id, sent };
+  },
+
+  // The SDKs that use the other routes read `success`.
+  answer: ({ url }) =>
+    jsonAnswer({ samplingRate: 1, success: url.pathname.includes("/v1/track") ? undefined : true }),
+};

@@ -1,0 +1,78 @@
+import { isRecord, type Json } from "../../support/json.js";
+import { CAMPAIGN_KEY, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
+import { retryKey, splitOwn, timeIn, type Sign, type Vendor } from "./common/Vendor.js";
+
+const HOST = /^api(-\w+)?\.mixpanel\.com$/;
+/** Its browser library's other routes, which carry no events. */
+const OTHER_PATH = /\/(record|flags|decide|settings)\/?$/;
+
+const isOwnKey = (key: string) =>
+  /^(\$|mp_|(token|time|distinct_id)$)/.test(key) || CAMPAIGN_KEY.test(key);
+const isOwnKeyOfPageView = (key: string) => isOwnKey(key) || key.startsWith("current_");
+const countKeys = ({ properties }: Json, keys: string[]) =>
+  isRecord(properties) ? keys.filter((key) => key in properties).length : 0;
+
+const MARKS = ["mp_lib", "$insert_id"];
+/** An app's own event may have any one of these. */
+const HINTS = ["token", "time", "distinct_id"];
+/** It changes a profile, and is no event. */
+const isUpdate = (item: Json) => "$token" in item;
+
+function isItem(item: Json, sign: Sign): boolean {
+  if (isUpdate(item)) return sign !== "none" || "$distinct_id" in item || "$group_key" in item;
+  const count = countKeys(item, [...MARKS, "token", "distinct_id"]);
+  if (sign !== "none") return count > 0;
+  return "event" in item && (count > 1 || countKeys(item, MARKS) > 0);
+}
+
+export const mixpanel: Vendor = {
+  source: "mixpanel",
+  label: "Mixpanel",
+  paths: /\/(track|import|engage|groups)$/,
+  owns: ({ hostname, pathname, search }, isAtPath) =>
+    !OTHER_PATH.test(pathname) &&
+    ((isAtPath && HOST.test(hostname)) || /^\?verbose=1&ip=[01]&_=\d+$/.test(search)),
+  marks: /"(mp_lib|\$insert_id)"/,
+  pageKeys: ["$current_url", "$referrer", "current_page_title"],
+  limits: {
+    eventName: [255, "cuts it"],
+    propertyName: [255, "cuts it"],
+    text: [255, "cuts it"],
+    propertyCount: [255, "refuses it"],
+  },
+
+  itemsOf: (body, sign) => listWith([body].flat(), sign, (item) => isItem(item, sign)),
+  // Whatever they hold, these change profiles.
+  itemsOfRequest: ({ method, url }, sign) =>
+    sign === "sure" && method === "POST" && /\/(engage|groups)\/?$/.test(url.pathname)
+      ? []
+      : undefined,
+  isExported: (item) => isUpdate(item) || countKeys(item, MARKS) > 0 || countKeys(item, HINTS) > 1,
+
+  read(item) {
+    if (isUpdate(item)) return undefined;
+    const eventName = nameIn(item, "event");
+    const all = objectIn(item, "properties");
+    const isOwn = eventName[0] === "$";
+    const { $current_url: url, $referrer: referrer, current_page_title: title } = all;
+    return {
+      eventName,
+      isOwn,
+      ...splitOwn(all, isOwn ? isOwnKeyOfPageView : isOwnKey),
+      id: retryKey(all.$insert_id, all.distinct_id, all.time),
+      envelope: {
+        url,
+        referrer,
+        title,
+        view: eventName === "$mp_web_page_view" ? "" : undefined,
+        time: timeIn(all.time),
+        destination: all.token,
+        visitor: all.distinct_id,
+        userId: all.distinct_id,
+      },
+    };
+  },
+
+  answer: ({ url }) =>
+    jsonAnswer(url.searchParams.get("verbose") === "1" ? { status: 1, error: null } : 1),
+};

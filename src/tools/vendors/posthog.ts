@@ -1,0 +1,91 @@
+import { isRecord, type Json } from "../../support/json.js";
+import { attempt } from "../../support/safely.js";
+import { hashOf } from "../hashOf.js";
+import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
+import { splitOwn, timeIn, type Sign, type Vendor } from "./common/Vendor.js";
+
+export const POSTHOG_HINT =
+  "PostHog is silent in a browser that shows its automation. The fixture of avo-inspector/playwright/test hides it, and so does inspectTraffic with hideAutomation: true.";
+
+/** What its library asks for as it starts, even where it will send no event. */
+export const isPostHogSetup = ({ pathname, searchParams }: URL) =>
+  /\/array\/[^/]+\/config(\.js)?$/.test(pathname) ||
+  (/\/(flags|decide)\/$/.test(pathname) && searchParams.has("v"));
+
+const isOwnKey = (key: string) =>
+  /^(\$|(token|distinct_id|ph_keyword)$)/.test(key) || CAMPAIGN_KEY.test(key);
+
+function isExported(item: Json): boolean {
+  const { event, properties } = item;
+  if (event === undefined || !properties) return false;
+  const own = isRecord(properties) ? properties : {};
+  return (
+    "distinct_id" in item ||
+    "$lib" in own ||
+    ("uuid" in item && (own !== properties || "distinct_id" in own || "token" in own))
+  );
+}
+
+function isEvent(item: Json, sign: Sign, hasKey: boolean): boolean {
+  const { properties } = item;
+  const has = (...keys: string[]) => hasAny(item, ...keys) || hasAny(properties, ...keys);
+  if (!("event" in item)) return false;
+  if (sign === "sure") return hasKey || has("uuid", "distinct_id", "token");
+  if (sign === "path")
+    return has("distinct_id") || (!!properties && (hasKey || has("uuid", "token")));
+  return hasAny(properties, "$lib") || (has("distinct_id") && (hasKey || "uuid" in item));
+}
+
+export const posthog: Vendor = {
+  source: "posthog",
+  label: "PostHog",
+  paths: /\/(e|batch|capture)$/,
+  owns: ({ hostname, pathname, searchParams: query }, isAtPath) =>
+    isAtPath &&
+    (/(^|\.)posthog\.com$/.test(hostname) ||
+      /\/i\/v0\/e\/?$/.test(pathname) ||
+      query.get("compression") === "gzip-js" ||
+      ["ver", "ip", "_"].every((key) => query.has(key))),
+  marks: /"\$lib"/,
+  pageKeys: ["$current_url", "$referrer", "title"],
+  limits: {
+    userId: [200, "cuts it"],
+    eventBytes: [1024 * 1024, "drops it"],
+    refusedIds: /^(distinct_?id|id|not_authenticated|email)$/i,
+  },
+
+  itemsOf(body, sign) {
+    const list = isRecord(body) && "batch" in body ? body.batch : [body].flat();
+    const hasKey = (item: Json) => hasAny(body, "api_key") || "api_key" in item;
+    return listWith(list, sign, (item) => isEvent(item, sign, hasKey(item)));
+  },
+  isExported,
+
+  read(item) {
+    const eventName = nameIn(item, "event");
+    // A piece of a session's replay.
+    if (eventName.startsWith("$snapshot")) return undefined;
+    // An export may hold the properties as JSON text.
+    const { properties: given } = item;
+    const properties =
+      typeof given === "string" ? (attempt(() => JSON.parse(given) as unknown) ?? given) : given;
+    const all = objectIn({ properties }, "properties");
+    const isOwn = eventName[0] === "$";
+    const { $current_url: url, $referrer: referrer } = all;
+    const userId = item.distinct_id ?? all.distinct_id;
+    const envelope = {
+      url,
+      referrer,
+      title: isOwn ? all.title : undefined,
+      view: eventName === "$pageview" ? "" : undefined,
+      time: timeIn(all.$time ?? item.timestamp),
+      destination: all.token ?? item.api_key,
+      visitor: userId,
+      extras: hashOf([all.$groups, item.$set ?? all.$set]),
+      userId,
+    };
+    return { eventName, isOwn, ...splitOwn(all, isOwnKey), id: item.uuid, envelope };
+  },
+
+  answer: () => jsonAnswer({ status: 1 }),
+};

@@ -1,0 +1,126 @@
+import { isRecord, type Json } from "../../../support/json.js";
+import { ENTITIES } from "../../../validation/rules.js";
+import { attempt } from "../../../support/safely.js";
+import { InputError } from "../../InputError.js";
+import { decodeSnowplow, type SnowplowEvent } from "../../../plugins/decodeSnowplow.js";
+import { parseBody } from "../common/body.js";
+import type { TrafficEvent } from "../common/event.js";
+import {
+  hasAny,
+  jsonAnswer,
+  listWith,
+  PIXEL,
+  timeIn,
+  type Sign,
+  type Vendor,
+} from "../common/Vendor.js";
+
+const EVENT_TYPE = /^(ue|pv|pp|se|tr|ti|ad)$/;
+const REDIRECT_URI = "iglu:com.snowplowanalytics.snowplow/uri_redirect/jsonschema/1-0-0";
+
+/** A heartbeat, which comes or not by how long a visit lasts. */
+export const isPagePing = ({ source, eventName, iglu }: TrafficEvent) =>
+  source === "snowplow" && eventName === "page_ping" && !iglu?.event;
+
+const isPayload = (item: Json) => EVENT_TYPE.test(item.e as string);
+const microPayload = ({ rawEvent }: Json) => (isRecord(rawEvent) ? rawEvent.parameters : undefined);
+
+function isTrackers(item: Json, sign: Sign): boolean {
+  const hasMarks =
+    hasAny(item, "tv", "ue_pr", "ue_px", "se_ca") ||
+    ("eid" in item && hasAny(item, "p", "aid", "url"));
+  return isPayload(item) && (sign !== "none" || hasMarks);
+}
+
+/** Trackers from before Iglu send a plain object, which names no entity. */
+function hasOldContext({ co, cx }: Json): boolean {
+  if (!co && !cx) return false;
+  const context = attempt(() => parseBody(Buffer.from(String(co || cx))));
+  return isRecord(context) && !hasAny(context, "schema", "data");
+}
+
+function decode(payload: Json): SnowplowEvent | undefined {
+  if (!payload.e) throw new InputError('a Snowplow payload needs its type, in "e"');
+  try {
+    return decodeSnowplow(payload, true);
+  } catch (error) {
+    const found = hasOldContext(payload) && attempt(() => decodeSnowplow(payload, false));
+    if (found) return found;
+    throw new InputError((error as Error).message);
+  }
+}
+
+/** A click is an event of its own, or an entity of the event that comes with it. */
+function decodeClick(payload: Json, uri: unknown): SnowplowEvent | undefined {
+  if (!payload.e) return { event: "uri_redirect", properties: { uri }, iglu: {} };
+  const found = decode(payload);
+  if (!found) return undefined;
+  found.properties[ENTITIES] = { ...(found.properties[ENTITIES] as Json), uri_redirect: [{ uri }] };
+  found.iglu.entities = { ...found.iglu.entities, uri_redirect: [REDIRECT_URI] };
+  return found;
+}
+
+export const snowplow: Vendor = {
+  source: "snowplow",
+  label: "Snowplow",
+  paths: /\/(i|ice\.png|tp2|com\.snowplowanalytics\.iglu\/v1)$/,
+  owns: ({ pathname }) => /\/com\.snowplowanalytics\.\w+\/(tp2|v1)\/?$/.test(pathname),
+  pageKeys: ["page_url", "page_referrer", "page_title"],
+  marks: /snowplowanalytics\.snowplow\/payload_data/,
+  shape: 'an object whose "data" is a list of payloads',
+
+  itemsOf(body, sign) {
+    if (!isRecord(body) || !Array.isArray(body.data)) return undefined;
+    if (/\/payload_data\//.test(String(body.schema))) return body.data;
+    return body.data.length
+      ? listWith(body.data, sign, (item) => isTrackers(item, sign))
+      : undefined;
+  },
+
+  itemsOfRequest(request, sign) {
+    const { method, url } = request;
+    if (sign === "none" && !url.searchParams.has("e")) return undefined;
+    const query = Object.fromEntries(url.searchParams);
+    const path = url.pathname.replace(/\/$/, "");
+    if (path.endsWith("/com.snowplowanalytics.iglu/v1")) {
+      const { schema, ...parameters } = query;
+      const { body } = request;
+      const given = body?.length === 0 ? parameters : parseBody(body);
+      const data = schema ? { schema, data: given } : given;
+      return [{ e: "ue", ue_pr: JSON.stringify({ data }) }];
+    }
+    if (method === "POST") return undefined;
+    if (path.endsWith("/r/tp2") && query.u) return [{ ...query, isClick: true }];
+    return isTrackers(query, sign) ? [query] : undefined;
+  },
+
+  isExported: (item) => isRecord(microPayload(item)) || (isPayload(item) && !("event" in item)),
+
+  read(item) {
+    const payload = (microPayload(item) ?? item) as Json;
+    const found = payload.isClick === true ? decodeClick(payload, payload.u) : decode(payload);
+    const { url, refr: referrer, page: title, uid: userId } = payload;
+    return (
+      found && {
+        eventName: found.event,
+        properties: found.properties,
+        iglu: found.iglu,
+        id: payload.eid,
+        envelope: {
+          url,
+          referrer,
+          title,
+          view: payload.e === "pv" ? "" : undefined,
+          // Events that look alike may differ in a context that is not read.
+          time:
+            found.iglu.entities || !(payload.co || payload.cx) ? timeIn(payload.dtm) : undefined,
+          destination: [payload.aid, payload.tna].join(),
+          visitor: payload.duid ?? userId,
+          userId,
+        },
+      }
+    );
+  },
+
+  answer: ({ method }) => (method === "POST" ? jsonAnswer({}) : PIXEL),
+};
