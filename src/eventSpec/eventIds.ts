@@ -2,7 +2,7 @@ import type { Values } from "../AvoSchemaParser.js";
 import { describedItems } from "../support/describedItems.js";
 import type { EventProperty, ListChild } from "../support/types.js";
 import type { Outcome } from "../validation/EventValidator.js";
-import { isValueFault, type Fault, type Path } from "../validation/faults.js";
+import { breaksValueRule, type RawViolation, type Path } from "../validation/walk.js";
 
 type Ids = Required<Pick<EventProperty, "failedEventIds" | "passedEventIds">>;
 
@@ -12,11 +12,11 @@ const keyOf = (id: string, place: Path) =>
 /** Returns a function that splits the ids by whether they have a fault at a place. */
 function indexIds(
   outcomes: Outcome[],
-  placeOf: (fault: Fault) => Path | undefined,
+  placeOf: (violation: RawViolation) => Path | undefined,
 ): (place: Path) => Ids {
   const failed = new Set<string>();
-  for (const { candidate, faults } of outcomes) {
-    for (const fault of faults) failed.add(keyOf(candidate.id, placeOf(fault) ?? []));
+  for (const { candidate, violations } of outcomes) {
+    for (const violation of violations) failed.add(keyOf(candidate.id, placeOf(violation) ?? []));
   }
   const ids = Array.from(new Set(outcomes.map((outcome) => outcome.candidate.id)));
   return (place) => {
@@ -30,7 +30,7 @@ function indexIds(
 
 /** For the promise: both lists on each top-level property, where any fault below it counts. */
 export function withAllIds(schema: EventProperty[], outcomes: Outcome[]): EventProperty[] {
-  const idsAt = indexIds(outcomes, (fault) => fault.path.slice(0, 1));
+  const idsAt = indexIds(outcomes, (violation) => violation.path.slice(0, 1));
   return schema.map((property) => ({ ...property, ...idsAt([property.propertyName]) }));
 }
 
@@ -45,8 +45,8 @@ export function withWireIds(
   values: Values,
   outcomes: Outcome[],
 ): EventProperty[] {
-  const idsAt = indexIds(outcomes, (fault) =>
-    isValueFault(fault) ? owningProperty(fault.path) : undefined,
+  const idsAt = indexIds(outcomes, (violation) =>
+    breaksValueRule(violation) ? owningProperty(violation.path) : undefined,
   );
 
   function annotate(property: EventProperty, parent: Path): EventProperty {

@@ -6,7 +6,7 @@ const TOKEN =
  * Where a text stops being JSON, and why. `JSON.parse` gives no position in some versions of Node,
  * and its messages quote the text, which may hold an API key.
  */
-export function findSyntaxError(text: string): { offset: number; problem: string } {
+export function findSyntaxError(text: string): { offset: number; reason: string } {
   const closers: string[] = [];
   let expected: "a value" | "a name in quotes" | '":"' | '","' = "a value";
   let previous = "";
@@ -30,13 +30,13 @@ export function findSyntaxError(text: string): { offset: number; problem: string
       expected = closer === "}" ? "a name in quotes" : "a value";
     } else {
       const wanted = expected !== '","' ? expected : closer ? `"," or "${closer}"` : "the end";
-      if (!token) return { offset: start, problem: `expected ${wanted}, but the text ends` };
+      if (!token) return { offset: start, reason: `expected ${wanted}, but the text ends` };
       const offset = TOKEN.lastIndex - token.length;
-      if (token === '"') return { offset, problem: "a string is malformed or never closed" };
+      if (token === '"') return { offset, reason: "a string is malformed or never closed" };
       const isComment = /^\/[/*]/.test(text.slice(offset, offset + 2));
       return {
         offset,
-        problem: isComment ? "JSON allows no comments; remove them" : `expected ${wanted}`,
+        reason: isComment ? "JSON allows no comments; remove them" : `expected ${wanted}`,
       };
     }
     previous = token;

@@ -1,5 +1,5 @@
-import { compareFit, nameOf, type Fault } from "./faults.js";
-import { findFaults, type Circumstances } from "./findFaults.js";
+import { compareFit, nameOf, type RawViolation } from "./walk.js";
+import { findViolations, type Circumstances } from "./findViolations.js";
 import { simplify } from "./nearMiss.js";
 import { isRecord, type Json } from "../support/json.js";
 import { DATA, ENTITIES, type Candidate, type Spec } from "./rules.js";
@@ -7,7 +7,7 @@ import type { Violation } from "../support/violation.js";
 
 export interface Outcome {
   candidate: Candidate;
-  faults: Fault[];
+  violations: RawViolation[];
 }
 
 export interface Verdict {
@@ -18,69 +18,73 @@ export interface Verdict {
   violations: Violation[];
 }
 
-type JudgedEvent = Circumstances & { values?: Json };
+type EventToValidate = Circumstances & { values?: Json };
 
-function toViolations(faults: Fault[]): Violation[] {
+function toViolations(violations: RawViolation[]): Violation[] {
   // A plan can state one thing twice, as for an entity that an event also declares.
   const byMessage = new Map<string, Violation>();
-  for (const { code, path, problem, isImplied } of faults) {
+  for (const { code, path, predicate, isImplied } of violations) {
     const propertyName = nameOf(path);
     const subject = path.length ? `"${propertyName}"` : "The event";
-    const message = `${subject} ${problem}${problem.endsWith("?") ? "" : "."}`;
+    const message = `${subject} ${predicate}${predicate.endsWith("?") ? "" : "."}`;
     if (!isImplied) byMessage.set(message, { code, propertyName, message });
   }
   return Array.from(byMessage.values());
 }
 
 /** Avo's plans list some entities as properties. Gives the faults, with those judged as entities. */
-function judgeAsEntities(candidate: Candidate, event: JudgedEvent, faults: Fault[]): Fault[] {
+function validateAsEntities(
+  candidate: Candidate,
+  event: EventToValidate,
+  violations: RawViolation[],
+): RawViolation[] {
   const values = event.values!;
   const entities = values[ENTITIES];
-  if (!isRecord(entities)) return faults;
+  if (!isRecord(entities)) return violations;
 
   for (const { names, rule } of candidate.entityProperties ?? []) {
     const key = Object.keys(entities).find((each) => names.map(simplify).includes(simplify(each)));
     if (key === undefined || names.some((name) => name in values)) continue;
-    faults = faults.filter(({ path }) => path[0] !== names[0]);
+    violations = violations.filter(({ path }) => path[0] !== names[0]);
     if (rule.types?.some((type) => type === "object" || type === "list") === false) continue;
     const ofList = rule.types?.includes("list") ? rule : { checks: [], items: rule };
-    faults.push(...findFaults(ofList, entities[key], candidate.id, event, [ENTITIES, key]));
+    violations.push(...findViolations(ofList, entities[key], candidate.id, event, [ENTITIES, key]));
   }
-  return faults;
+  return violations;
 }
 
-function judge(candidate: Candidate, event: JudgedEvent): Fault[] {
+function validateAgainst(candidate: Candidate, event: EventToValidate): RawViolation[] {
   const { rule, id, isIglu } = candidate;
   const values = event.values!;
-  if (isIglu && DATA in values) return findFaults(rule, values[DATA], id, event, [DATA]);
+  if (isIglu && DATA in values) return findViolations(rule, values[DATA], id, event, [DATA]);
   if (!(ENTITIES in values) || rule.properties?.has(ENTITIES)) {
-    return findFaults(rule, values, id, event);
+    return findViolations(rule, values, id, event);
   }
   // Entities stand beside an event's own data, so no rule for that may count them.
   const own = Object.create(null) as Json;
   for (const name in values) if (name !== ENTITIES) own[name] = values[name];
-  return judgeAsEntities(candidate, event, findFaults(rule, own, id, event));
+  return validateAsEntities(candidate, event, findViolations(rule, own, id, event));
 }
 
 /** Judges an event against every candidate, and reports on the one that it fits best. */
-export function validateEvent(spec: Spec, event: JudgedEvent): Verdict {
+export function validateEvent(spec: Spec, event: EventToValidate): Verdict {
   if (!spec.candidates.length) {
-    const problem = `is not in the plan${spec.nearMiss ?? ""}`;
-    const violations = toViolations([{ code: "UnexpectedEvent", path: [], problem }]);
+    const predicate = `is not in the plan${spec.nearMiss ?? ""}`;
+    const violations = toViolations([{ code: "UnexpectedEvent", path: [], predicate }]);
     return { outcomes: [], eventId: null, violations };
   }
 
   const entities = event.values![ENTITIES];
   const ofEntities =
-    spec.entities && entities ? findFaults(spec.entities, entities, "", event, [ENTITIES]) : [];
+    spec.entities && entities ? findViolations(spec.entities, entities, "", event, [ENTITIES]) : [];
   const outcomes = spec.candidates.map((candidate) => ({
     candidate,
-    faults: judge(candidate, event).concat(ofEntities),
+    violations: validateAgainst(candidate, event).concat(ofEntities),
   }));
   const closest = outcomes.reduce((best, outcome) => {
-    const order = compareFit(outcome.faults, best.faults);
+    const order = compareFit(outcome.violations, best.violations);
     const winsTie = outcome.candidate.isVariant && !best.candidate.isVariant;
     return order < 0 || (order === 0 && winsTie) ? outcome : best;
   });
-  return { outcomes, eventId: closest.candidate.id, violations: toViolations(closest.faults) };
+  return { outcomes, eventId: closest.candidate.id, violations: toViolations(closest.violations) };
 }

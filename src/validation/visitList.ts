@@ -1,4 +1,4 @@
-import type { Walk } from "./faults.js";
+import type { Walk } from "./walk.js";
 import type { Rule } from "./rules.js";
 import { mayBeLonger } from "./Withheld.js";
 
@@ -33,8 +33,8 @@ export function visitList(walk: Walk, { items, tuples, contains }: Rule, list: u
     let proven = 0;
     let possible = walk.isCutOff ? Infinity : 0;
     eachItem((item) => {
-      const { faults, isSure } = walk.trial(rule, item);
-      if (faults.length) return;
+      const { violations, isSure } = walk.trial(rule, item);
+      if (violations.length) return;
       if (isSure) proven++;
       possible += mayBeLonger([item]) ? Infinity : 1;
     });

@@ -1,27 +1,29 @@
 // anyOf, oneOf, if and not, in three values: a part fits, fails, or cannot be told.
-import { addTypeMismatch, compareFit, type Trial, type Walk } from "./faults.js";
+import { addTypeMismatch, compareFit, type Trial, type Walk } from "./walk.js";
 import type { Rule } from "./rules.js";
 import { typeOfValue } from "./Withheld.js";
 
 /** More alternatives than this make a message that nobody reads. */
 const MAX_NAMED_OPTIONS = 10;
 
-const mayFit = (trial: Trial) => !trial.faults.length;
+const mayFit = (trial: Trial) => !trial.violations.length;
 const fits = (trial: Trial) => mayFit(trial) && trial.isSure;
 
 /** Of forms that all failed, reports the one that was most likely meant. */
 function reportClosest(walk: Walk, trials: Trial[], value: unknown): void {
-  const isHere = ({ faults }: Trial) => faults[0].path.length === walk.path.length;
-  const ofRightType = trials.filter((trial) => !(trial.faults[0].types && isHere(trial)));
+  const isHere = ({ violations }: Trial) => violations[0].path.length === walk.path.length;
+  const ofRightType = trials.filter((trial) => !(trial.violations[0].types && isHere(trial)));
   if (!ofRightType.length) {
-    const types = new Set(([] as string[]).concat(...trials.map(({ faults }) => faults[0].types!)));
+    const types = new Set(
+      ([] as string[]).concat(...trials.map(({ violations }) => violations[0].types!)),
+    );
     return addTypeMismatch(walk, Array.from(types), typeOfValue(value));
   }
-  const problems = new Set(ofRightType.map(({ faults }) => faults[0].problem));
-  if (problems.size > 1 && problems.size <= MAX_NAMED_OPTIONS && ofRightType.every(isHere)) {
-    return walk.add(ofRightType[0].faults[0].code, Array.from(problems).join(", or "));
+  const predicates = new Set(ofRightType.map(({ violations }) => violations[0].predicate));
+  if (predicates.size > 1 && predicates.size <= MAX_NAMED_OPTIONS && ofRightType.every(isHere)) {
+    return walk.add(ofRightType[0].violations[0].code, Array.from(predicates).join(", or "));
   }
-  walk.addAll(ofRightType.sort((a, b) => compareFit(a.faults, b.faults))[0]);
+  walk.addAll(ofRightType.sort((a, b) => compareFit(a.violations, b.violations))[0]);
 }
 
 export function visitLogic(walk: Walk, rule: Rule, value: unknown): void {
@@ -41,7 +43,7 @@ export function visitLogic(walk: Walk, rule: Rule, value: unknown): void {
     const outcome = walk.trial(test, value);
     const branches = fits(outcome) ? [then] : mayFit(outcome) ? [then, otherwise] : [otherwise];
     const trials = branches.map((branch) =>
-      branch ? walk.trial(branch, value) : { faults: [], isSure: true },
+      branch ? walk.trial(branch, value) : { violations: [], isSure: true },
     );
     if (!trials.some(mayFit)) reportClosest(walk, trials, value);
     else if (!trials.every(fits)) walk.doubt();

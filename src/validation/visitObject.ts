@@ -1,4 +1,4 @@
-import type { Walk } from "./faults.js";
+import type { Walk } from "./walk.js";
 import { didYouMean } from "./nearMiss.js";
 import type { Json } from "../support/json.js";
 import type { Property, Rule } from "./rules.js";
@@ -26,7 +26,7 @@ function visitListed(walk: Walk, parent: Rule, property: Property, value: unknow
     return;
   }
   const trial = value === undefined || rejectsNull ? undefined : walk.trial(rule, null);
-  if (trial && !trial.faults.length) return walk.addAll(trial);
+  if (trial && !trial.violations.length) return walk.addAll(trial);
   walk.add("RequiredMissing", `is required, but is ${value === undefined ? value : null}`);
 }
 
@@ -39,9 +39,10 @@ function visitByName(walk: Walk, rule: Rule, name: string, value: unknown): void
     else if (isJudged(walk, rule, value)) walk.addAll(walk.trial(keyRule.rule, value));
   }
   if (!rule.names || value === undefined) return;
-  const { faults, isSure } = walk.trial(rule.names, name, "name");
+  const { violations, isSure } = walk.trial(rule.names, name, "name");
   if (!isSure) walk.doubt();
-  if (faults.length) walk.add("UnexpectedProperty", `has a name that ${faults[0].problem}`);
+  if (violations.length)
+    walk.add("UnexpectedProperty", `has a name that ${violations[0].predicate}`);
 }
 
 function findMissing(walk: Walk, properties: Map<string, Property>, object: Json): void {

@@ -4,8 +4,8 @@ import type { TrafficEvent } from "../vendors/common/event.js";
 import { createRetryFilter } from "../traffic/retries.js";
 import { isPagePing } from "../vendors/snowplow/snowplow.js";
 import { copyOfJson } from "../inspection/values/copyOfJson.js";
-import { LeftOut } from "../inspection/SkippedEvents.js";
-import { withoutOwnEntities } from "../inspection/values/automaticEntities.js";
+import { SkippedEvents } from "../inspection/SkippedEvents.js";
+import { withoutAutomaticEntities } from "../inspection/values/automaticEntities.js";
 import { readEvent } from "../inspection/values/readEvent.js";
 import { labelOfStep, STEP_KEYWORD, type Step } from "../inspection/steps.js";
 import { formatJson } from "./formatJson.js";
@@ -56,7 +56,7 @@ function stepsOf(name: string, { shapes, stepKey }: Drafted): [Step | undefined,
 export class Draft {
   /** Whether events were left out for having too many names. */
   isFull = false;
-  readonly leftOut = new LeftOut();
+  readonly skipped = new SkippedEvents();
   private events = new Map<string, Drafted>();
   private limits = new Set<string>();
   private isRetry = createRetryFilter();
@@ -70,16 +70,16 @@ export class Draft {
    */
   add(sent: TrafficEvent, step?: Step): void {
     if (this.isRetry(sent)) return;
-    if (sent.isOwn || isPagePing(sent)) this.leftOut.add(sent);
+    if (sent.isAutomatic || isPagePing(sent)) this.skipped.add(sent);
     if (sent.isCall || isPagePing(sent)) return;
-    const { eventName, source, isOwn, ownProperties } = sent;
+    const { eventName, source, isAutomatic, libraryProperties } = sent;
     const event = readEvent(sent, undefined);
     let drafted = this.events.get(eventName);
     if (!drafted) {
       if (this.events.size >= MAX_DRAFTED_EVENTS) return void (this.isFull = true);
       this.events.set(eventName, (drafted = { shapes: new Map(), stepKey: step?.key }));
     }
-    drafted.isWanted ||= !isOwn;
+    drafted.isWanted ||= !isAutomatic;
     drafted.isPageView ||= source === "snowplow" && eventName === "page_view" && !event.iglu?.event;
     if (event.limit) this.limits.add(`some events were read only as far as ${event.limit}`);
 
@@ -92,9 +92,10 @@ export class Draft {
       value = "";
     }
     const shape = shapes.get(value) ?? shapes.set(value, new Shape()).get(value)!;
-    const values = withoutOwnEntities(event);
+    const values = withoutAutomaticEntities(event);
     shape.add(values, source, true);
-    const own = ownProperties && (copyOfJson(ownProperties) ?? parseEvent(ownProperties).values);
+    const own =
+      libraryProperties && (copyOfJson(libraryProperties) ?? parseEvent(libraryProperties).values);
     for (const key in own) if (!(key in values)) shape.addField(key, own[key], source, false);
   }
 

@@ -1,7 +1,7 @@
 import type { Json } from "../../support/json.js";
 import type { Plan } from "../../plan/Plan.js";
 import { validateEvent } from "../../validation/EventValidator.js";
-import { compareFit } from "../../validation/faults.js";
+import { compareFit } from "../../validation/walk.js";
 import { ENTITIES, type Candidate } from "../../validation/rules.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { fitToPlan } from "../inspection/fitToPlan.js";
@@ -55,7 +55,7 @@ export class PlanUpdate {
 
   private widen(candidates: Candidate[], event: ReceivedEvent): void {
     const { outcomes } = validateEvent({ candidates }, event);
-    const { candidate } = outcomes.sort((a, b) => compareFit(a.faults, b.faults))[0];
+    const { candidate } = outcomes.sort((a, b) => compareFit(a.violations, b.violations))[0];
     if (!this.wideners.has(candidate)) this.wideners.set(candidate, new Widener());
     const values = { ...event.values };
     // Entities are judged only by a schema that lists them.

@@ -8,8 +8,8 @@ export async function readBaseline(path: string): Promise<IssueName[]> {
   if (!existsSync(path))
     throw new InputError(`There is no baseline at ${path}. Add --update-baseline to write it.`);
   const entries: IssueName[] = [];
-  function fail(problem: string, line: number): never {
-    throw new InputError(`${path}:${line}: ${problem}.`);
+  function fail(reason: string, line: number): never {
+    throw new InputError(`${path}:${line}: ${reason}.`);
   }
   await readJsonItems(path, {
     onSyntaxError: fail,

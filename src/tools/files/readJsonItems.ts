@@ -4,7 +4,7 @@ import { countLineBreaks, readText } from "./readText.js";
 
 export interface ItemListener {
   onItem(item: unknown, line: number): void;
-  onSyntaxError(problem: string, line: number): void;
+  onSyntaxError(reason: string, line: number): void;
 }
 
 /** Chooses by the first line, once enough of it is there. An NDJSON line is never left open. */
@@ -27,9 +27,9 @@ export function splitJson(
     try {
       item = JSON.parse(text);
     } catch {
-      const { offset, problem } = findSyntaxError(text);
+      const { offset, reason } = findSyntaxError(text);
       return listener.onSyntaxError(
-        `invalid JSON: ${problem}`,
+        `invalid JSON: ${reason}`,
         line + countLineBreaks(text.slice(0, offset)),
       );
     }

@@ -1,6 +1,6 @@
 import type { Plan } from "../../plan/Plan.js";
 import { validateEvent } from "../../validation/EventValidator.js";
-import type { Path } from "../../validation/faults.js";
+import type { Path } from "../../validation/walk.js";
 import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validation/rules.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
@@ -16,11 +16,11 @@ import {
   combine,
   IssueList,
   MAX_ISSUES,
-  type Finding,
+  type EventIssue,
   type Issue,
   type TimedIssue,
 } from "./issues/IssueList.js";
-import { LeftOut } from "./SkippedEvents.js";
+import { SkippedEvents } from "./SkippedEvents.js";
 import { redact } from "./personalData/findPersonalData.js";
 import { findInEvent, hideNames } from "./personalData/personalDataIssues.js";
 import { readEvent, type ReceivedEvent } from "./values/readEvent.js";
@@ -40,10 +40,10 @@ export interface InspectionOptions {
 export interface Inspected {
   event: ReceivedEvent;
   /** Whether it is a library's own, which the plan does not list. */
-  isLeftOut: boolean;
+  isSkipped: boolean;
   /** The event's name, without any personal data. */
   name: string;
-  findings: Finding[];
+  eventIssues: EventIssue[];
   newIssues: Issue[];
 }
 
@@ -57,7 +57,7 @@ export class Inspection implements TrafficSink {
   /** Whether some issues are not listed. */
   isFull!: boolean;
   coverage!: Coverage;
-  leftOut!: LeftOut;
+  skipped!: SkippedEvents;
   refusals!: Refusals;
   private audit!: Audit;
   private issueList!: IssueList;
@@ -93,11 +93,11 @@ export class Inspection implements TrafficSink {
     this.eventCount = 0;
     this.isFull = false;
     this.issueList = new IssueList(() => this.onFull());
-    this.audit = new Audit(!!this.options.audits, (name, finding) =>
-      this.issueList.retract(this.show(name), finding),
+    this.audit = new Audit(!!this.options.audits, (name, eventIssue) =>
+      this.issueList.retract(this.show(name), eventIssue),
     );
     this.coverage = new Coverage();
-    this.leftOut = new LeftOut();
+    this.skipped = new SkippedEvents();
     this.refusals = new Refusals();
     this.drift = new Map();
     this.isRetry = createRetryFilter();
@@ -117,13 +117,13 @@ export class Inspection implements TrafficSink {
     const isSearched = meant || this.options.findsPersonalData || this.isAudited(sent);
     const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
     this.record?.(toRecord(sent, new Date()));
-    if (!meant) this.leftOut.add(sent);
+    if (!meant) this.skipped.add(sent);
     return event && this.inspect(sent, event, !meant);
   }
 
   /** How many of the libraries' own events were looked at beside the app's. */
-  get auditedOwnCount(): number {
-    return this.options.audits ? this.leftOut.count : 0;
+  get auditedAutomaticCount(): number {
+    return this.options.audits ? this.skipped.count : 0;
   }
 
   private isAudited({ envelope }: TrafficEvent): boolean {
@@ -142,36 +142,38 @@ export class Inspection implements TrafficSink {
     return list.all;
   }
 
-  private inspect(sent: TrafficEvent, event: ReceivedEvent, isLeftOut: boolean): Inspected {
+  private inspect(sent: TrafficEvent, event: ReceivedEvent, isSkipped: boolean): Inspected {
     const { eventName, iglu, values, limit } = event;
     if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
     this.now++;
-    let spec = isLeftOut ? undefined : this.plan?.specFor(eventName, iglu, values);
+    let spec = isSkipped ? undefined : this.plan?.specFor(eventName, iglu, values);
     if (isPagePing(event) && !spec?.candidates.length) spec = undefined;
     const violations = spec ? validateEvent(spec, event).violations : [];
-    let findings: Finding[] = isLeftOut ? [] : [...violations, ...this.findDrift(event, spec)];
-    if (this.isAudited(sent)) findings.push(...this.audit.findIn(sent, event));
+    let eventIssues: EventIssue[] = isSkipped
+      ? []
+      : [...violations, ...this.findDrift(event, spec)];
+    if (this.isAudited(sent)) eventIssues.push(...this.audit.findIn(sent, event));
     let name = eventName;
 
     if (this.options.findsPersonalData) {
       // Of a library's own event only the page is searched: its keys hold an `identify`'s traits.
-      const searched = isLeftOut ? { ...event, values: {} } : event;
+      const searched = isSkipped ? { ...event, values: {} } : event;
       const found = findInEvent(searched, (path) => this.allowsAddress(event, spec, path));
       const hide = (text: string) => hideNames(text, found.names);
-      findings = [...findings, ...found.findings].map((finding) => ({
-        ...finding,
-        propertyName: hide(finding.propertyName),
-        message: hide(finding.message),
+      eventIssues = [...eventIssues, ...found.eventIssues].map((eventIssue) => ({
+        ...eventIssue,
+        propertyName: hide(eventIssue.propertyName),
+        message: hide(eventIssue.message),
       }));
       if (found.names.length) name = hide(name);
     }
 
-    if (!isLeftOut) {
+    if (!isSkipped) {
       this.eventCount++;
       this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
     }
-    const newIssues = findings.length ? this.issueList.add(name, findings, this.now) : [];
-    return { event, isLeftOut, name, findings, newIssues };
+    const newIssues = eventIssues.length ? this.issueList.add(name, eventIssues, this.now) : [];
+    return { event, isSkipped, name, eventIssues, newIssues };
   }
 
   private onFull(): void {
@@ -183,7 +185,7 @@ export class Inspection implements TrafficSink {
   private findDrift(
     { source, eventName, values }: ReceivedEvent,
     spec: Spec | undefined,
-  ): Finding[] {
+  ): EventIssue[] {
     if (!this.drift.has(source)) {
       const finder = new DriftFinder({
         isBlankVague: source === "ga4",

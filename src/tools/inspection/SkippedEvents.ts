@@ -7,7 +7,7 @@ const MAX_NAMES = 100;
 const MAX_NAME_LENGTH = 100;
 
 /** The libraries' own events that were not judged. */
-export class LeftOut {
+export class SkippedEvents {
   count = 0;
   private counts = new Map<string, number>();
 

@@ -1,7 +1,7 @@
 import type { Json } from "../../support/json.js";
 import type { Plan } from "../../plan/Plan.js";
 import { isContainer, typeOf } from "../../support/typeOf.js";
-import type { Path } from "../../validation/faults.js";
+import type { Path } from "../../validation/walk.js";
 import type { Rule } from "../../validation/rules.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
@@ -24,15 +24,15 @@ function replaced(parent: unknown, [step, ...rest]: Path, value: unknown): unkno
 
 /** The event as the team means it: a library's own events and keys count only if planned. */
 export function fitToPlan(event: TrafficEvent, plan: Plan | undefined): TrafficEvent | undefined {
-  const { isOwn, ownProperties, guesses } = event;
+  const { isAutomatic, libraryProperties, guesses } = event;
   if (event.isCall) return undefined;
-  if (!isOwn && !ownProperties && !guesses) return event;
+  if (!isAutomatic && !libraryProperties && !guesses) return event;
   const roots = plan?.candidatesFor(event.eventName).map((candidate) => candidate.rule) ?? [];
-  if (!roots.length) return isOwn ? undefined : event;
+  if (!roots.length) return isAutomatic ? undefined : event;
 
   let properties = Object.assign(Object.create(null), event.properties) as Json;
-  for (const key in ownProperties) {
-    if (listsProperty(roots, key)) properties[key] ??= ownProperties[key];
+  for (const key in libraryProperties) {
+    if (listsProperty(roots, key)) properties[key] ??= libraryProperties[key];
   }
   for (const { path, value } of guesses ?? []) {
     if (prefers(rulesAt(roots, path), value))

@@ -10,7 +10,7 @@ export interface Result {
   issues: Issue[];
   eventCount: number;
   /** The libraries' own events that an audit looked at beside those. */
-  ownCount?: number;
+  automaticCount?: number;
   baseline?: Comparison;
   coverage?: PlannedCount[];
 }
@@ -24,19 +24,19 @@ export function resultOf(
   inspection: Inspection,
   { requiresAll, baseline: listed }: Demands,
 ): Result {
-  const { plan, eventCount, auditedOwnCount: ownCount } = inspection;
+  const { plan, eventCount, auditedAutomaticCount: automaticCount } = inspection;
   const coverage = plan && inspection.coverage.of(plan);
   const issues = [
     ...inspection.issues(listed && listedIn(listed)),
     ...(requiresAll && coverage ? missingEvents(coverage) : []),
   ];
-  if (!listed) return { issues, eventCount, ownCount, coverage };
+  if (!listed) return { issues, eventCount, automaticCount, coverage };
 
   // What this run did not look for may well still occur.
   const wasSought = ({ code }: IssueName) =>
     code === "MissingEvent" ? requiresAll : inspection.seeks(code);
   const baseline = compareWithBaseline(issues, listed.filter(wasSought));
-  return { issues: baseline.fresh, eventCount, ownCount, coverage, baseline };
+  return { issues: baseline.fresh, eventCount, automaticCount, coverage, baseline };
 }
 
 export const TOO_MANY_FOR_BASELINE = new InputError(

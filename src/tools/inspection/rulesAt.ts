@@ -1,5 +1,5 @@
 // What a plan says of one place in an event, through every choice and condition.
-import type { Path } from "../../validation/faults.js";
+import type { Path } from "../../validation/walk.js";
 import type { Rule } from "../../validation/rules.js";
 
 const branches = new WeakMap<Rule, Rule[]>();

@@ -108,10 +108,10 @@ export class Session {
         `A page did not answer at the end of "${test.title}", as when a dialog is open. Events that its libraries still held were not seen.`,
       );
     }
-    const { problems, total: requestCount } = log.requests;
+    const { inputErrors, total: requestCount } = log.requests;
     const notes: Notes = {
       requestCount,
-      problem: problems.length ? [problems[0].text, problems.length] : undefined,
+      problem: inputErrors.length ? [inputErrors[0].text, inputErrors.length] : undefined,
       checksConsent: log.checksConsent,
       mistake: this.mistake,
       warnings,
@@ -158,7 +158,7 @@ export class Session {
     const read: WatchOptions["read"] = (request) => (afterwards ?? this.log).read(request);
     const watch = await watchContext(context, { block, hideAutomation, read }).catch(
       (error: unknown) =>
-        this.log.requests.addProblem(`a browser context cannot be watched: ${causeOf(error)}`),
+        this.log.requests.addInputError(`a browser context cannot be watched: ${causeOf(error)}`),
     );
     if (!watch) return undefined;
 

@@ -47,7 +47,7 @@ export class Timeline {
     if (this.moments.push({ ...mark, tab, id: ++this.count }) > MAX_MARKS) this.moments.shift();
   }
 
-  annotate({ source, isOwn, envelope = {} }: TrafficEvent): void {
+  annotate({ source, isAutomatic, envelope = {} }: TrafficEvent): void {
     const { time, url } = envelope;
     const earlier = this.moments.filter(({ at }) => at <= (time ?? Infinity));
     const visits = earlier.filter(({ path }) => path);
@@ -62,12 +62,12 @@ export class Timeline {
     if (!time || hasRepeat(candidates.map((visit) => visit.path))) return;
     if (envelope.view !== undefined && candidates.length === 1)
       envelope.pageLoad = String(candidates[0].id);
-    const isVague = this.isVague(`${source} ${envelope.host}`, time, !!isOwn, earlier);
+    const isVague = this.isVague(`${source} ${envelope.host}`, time, !!isAutomatic, earlier);
     if (!isVague) envelope.action = earlier.at(-1)?.id;
   }
 
   /** Whether the events of two presses may both bear a time after the second. */
-  private isVague(library: string, time: number, isOwn: boolean, earlier: Moment[]): boolean {
+  private isVague(library: string, time: number, isAutomatic: boolean, earlier: Moment[]): boolean {
     const progress = this.libraries.get(library) ?? { firstAt: time, latestAt: 0 };
     this.libraries.set(library, progress);
     const loadedAt = earlier.filter(({ isLoad }) => isLoad).at(-1)?.at ?? 0;
@@ -86,7 +86,7 @@ export class Timeline {
         press.at === loadedAt ||
         hasRepeat(targetsOf(presses.filter(({ at }) => at > from)));
     }
-    if (!isOwn) Object.assign(progress, { press, latestAt: time });
+    if (!isAutomatic) Object.assign(progress, { press, latestAt: time });
     const rival = rivalOf(press, presses);
     if (progress.isVague || !rival || rival.at < loadedAt) return !!progress.isVague;
     // Handlers that await an answer track later than the next press, and about as far apart.

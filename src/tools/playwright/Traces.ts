@@ -40,10 +40,10 @@ export class Traces {
   private traces = new Map<string, Trace>();
 
   /** A test's events must come together. */
-  add(test: WatchedTest, { name, findings, event }: Inspected): void {
+  add(test: WatchedTest, { name, eventIssues, event }: Inspected): void {
     const eventName = clip(name);
-    const keys = findings.map((finding) =>
-      keyOf({ ...finding, eventName, propertyName: clip(finding.propertyName) }),
+    const keys = eventIssues.map((eventIssue) =>
+      keyOf({ ...eventIssue, eventName, propertyName: clip(eventIssue.propertyName) }),
     );
     for (const key of [keyOfEvent(eventName), ...keys]) this.note(key, test, event.envelope);
   }

@@ -7,7 +7,11 @@ import { listSome, plural } from "../report/terminal.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import type { HostTest } from "../traffic/hosts.js";
 import { POSTHOG_HINT } from "../vendors/posthog.js";
-import { RequestReader, type SeenRequest, type Taken } from "../traffic/RequestReader.js";
+import {
+  RequestReader,
+  type SeenRequest,
+  type AnalyticsRequest,
+} from "../traffic/RequestReader.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "./types.js";
 
 /** Twice the longest that a library holds its events by default. */
@@ -48,11 +52,11 @@ export class TrafficLog {
     ];
   }
 
-  read(request: SeenRequest): Taken | undefined {
+  read(request: SeenRequest): AnalyticsRequest | undefined {
     try {
       return this.requests.read(request);
     } catch (error) {
-      return void this.requests.addProblem(causeOf(error));
+      return void this.requests.addInputError(causeOf(error));
     }
   }
 
@@ -87,7 +91,7 @@ export class TrafficLog {
   private add(sent: TrafficEvent): void {
     if (this.openWithoutConsent) sent.envelope!.withoutConsent = true;
     const inspected = this.inspection.onEvent(sent);
-    if (!inspected || inspected.isLeftOut) return;
+    if (!inspected || inspected.isSkipped) return;
     const { eventName, values, source } = inspected.event;
     const properties = JSON.parse(JSON.stringify(values)) as SeenEvent["properties"];
     this.events.push({ event: eventName, properties, source });
@@ -117,23 +121,25 @@ export class TrafficLog {
   }
 
   private describeSeen(): string {
-    const { problems, isPostHogSilent } = this.requests;
+    const { inputErrors, isPostHogSilent } = this.requests;
     const names = Array.from(new Set(this.events.map(({ event }) => JSON.stringify(event))));
     return [
       names.length ? `Seen: ${listSome(names, MAX_NAMED)}.` : "No event was seen.",
-      ...(problems.length ? [`Also, ${problems[0].text}.`] : []),
+      ...(inputErrors.length ? [`Also, ${inputErrors[0].text}.`] : []),
       ...(!names.length || isPostHogSilent ? [POSTHOG_HINT] : []),
     ].join(" ");
   }
 
   private issues(): TrafficIssue[] {
     const issues = this.inspection.issues();
-    const { problems } = this.requests;
+    const { inputErrors } = this.requests;
     for (const warning of [...this.warnings, refusalWarning(this.inspection.refusals.all)]) {
       if (warning) this.options.warn(warning);
     }
-    if (!problems.length) return issues;
-    throw Object.assign(new Error(uncheckedMessage(problems[0].text, problems.length)), { issues });
+    if (!inputErrors.length) return issues;
+    throw Object.assign(new Error(uncheckedMessage(inputErrors[0].text, inputErrors.length)), {
+      issues,
+    });
   }
 }
 

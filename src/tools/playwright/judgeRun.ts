@@ -104,8 +104,8 @@ export async function judgeRun(
   let failure = badInput?.message ?? snapshot.failure;
   if (baseline && inspection.isFull) failure ??= TOO_MANY_FOR_BASELINE.message;
   // Without a plan, an audit of page views alone is a check too.
-  if (!inspection.eventCount && (plans.length || !result.ownCount)) {
-    const nothing = `No analytics event came. ${run.describe()}${inspection.leftOut.note}`;
+  if (!inspection.eventCount && (plans.length || !result.automaticCount)) {
+    const nothing = `No analytics event came. ${run.describe()}${inspection.skipped.note}`;
     // The other shards may have them, and a part of the suite may have no page at all.
     const withPages = run.watched.filter(({ notes }) => notes.requestCount);
     const isExcused =

@@ -1,9 +1,9 @@
 // Hands over each of a context's requests once, and answers those of vendors if asked to.
 import { attempt } from "../../support/safely.js";
 import { keptBody } from "../vendors/common/body.js";
-import { suspectsAt } from "../traffic/decodeRequest.js";
+import { matchVendors } from "../traffic/decodeRequest.js";
 import { digest } from "../digest.js";
-import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
+import type { SeenRequest, AnalyticsRequest } from "../traffic/RequestReader.js";
 import type { Answer } from "../vendors/common/Vendor.js";
 import type { BrowserContext, Reply, Request } from "./context.js";
 import type { Blocked } from "./inPage/watchCalls.js";
@@ -28,13 +28,13 @@ type Witness = "page" | "worker" | "browser";
 
 interface Handled {
   reply: Reply;
-  taken?: Taken;
+  taken?: AnalyticsRequest;
 }
 
 export interface ListenOptions {
   blocks: boolean;
   /** Gives nothing for a request that is not analytics. */
-  read(request: SeenRequest): Taken | undefined;
+  read(request: SeenRequest): AnalyticsRequest | undefined;
   beforeNavigation(): Promise<void>;
 }
 
@@ -50,7 +50,8 @@ export function listen(context: BrowserContext, { blocks, read, beforeNavigation
     const body = keptBody(bytes, headers["content-length"], headers["content-type"]);
     const request = { method, url, body, isForwarded };
     const taken = read(request);
-    const preflighted = method === "OPTIONS" && suspectsAt(url).find(({ sign }) => sign === "sure");
+    const preflighted =
+      method === "OPTIONS" && matchVendors(url).find(({ urlMatch }) => urlMatch === "sure");
     const { vendor } = taken ?? (preflighted || {});
     return vendor && { reply: replyOf(vendor.answer(request), raw), taken };
   }

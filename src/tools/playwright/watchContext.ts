@@ -1,6 +1,6 @@
 // All that watches one browser context: its requests, its pages' agents, and its timeline.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { SeenRequest, Taken } from "../traffic/RequestReader.js";
+import type { SeenRequest, AnalyticsRequest } from "../traffic/RequestReader.js";
 import { drainPages, endIdlePages, installAgent } from "./agent.js";
 import type { BrowserContext, Page } from "./context.js";
 import { Flights } from "./Flights.js";
@@ -21,7 +21,7 @@ export interface WatchOptions {
   block: boolean;
   hideAutomation: boolean;
   /** Gives nothing for a request that is not analytics. */
-  read(request: SeenRequest): Taken | undefined;
+  read(request: SeenRequest): AnalyticsRequest | undefined;
 }
 
 export interface Watch {

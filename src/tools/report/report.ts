@@ -5,9 +5,11 @@ import type { Result } from "../inspection/result.js";
 import type { Refusal } from "../vendors/common/event.js";
 import { listSome, plural } from "./terminal.js";
 
-export function totalLine({ issues, eventCount, ownCount, baseline }: Result): string {
+export function totalLine({ issues, eventCount, automaticCount, baseline }: Result): string {
   const noun = baseline ? "new issue" : "issue";
-  const own = ownCount ? `, and ${ownCount.toLocaleString("en")} of the libraries' own` : "";
+  const own = automaticCount
+    ? `, and ${automaticCount.toLocaleString("en")} of the libraries' own`
+    : "";
   return `${issues.length ? plural(issues.length, noun) : `No ${noun}s`} in ${plural(eventCount, "event")}${own}.`;
 }
 

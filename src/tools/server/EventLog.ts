@@ -1,5 +1,5 @@
 import type { Values } from "../../AvoSchemaParser.js";
-import type { Finding } from "../inspection/issues/IssueList.js";
+import type { EventIssue } from "../inspection/issues/IssueList.js";
 import type { EventRow } from "./page/view.js";
 
 const MAX_EVENTS = 10_000;
@@ -11,7 +11,7 @@ export interface LoggedEvent {
   /** As `/api/events` gives it. */
   json: string;
   values: Values;
-  findings: Finding[];
+  eventIssues: EventIssue[];
   /** The names of the event and its top-level properties, in lower case. */
   searchText: string;
 }

@@ -37,8 +37,8 @@ export class LocalInspector {
     this.branchId = `local-${this.revision}`;
   }
 
-  setPlanError(problem: string | undefined): void {
-    this.planError = problem;
+  setPlanError(reason: string | undefined): void {
+    this.planError = reason;
     this.revision = randomUUID();
   }
 
@@ -55,15 +55,15 @@ export class LocalInspector {
     const time = receivedAt.toTimeString().slice(0, 8);
     const lines: string[] = [];
     const records: string[] = [];
-    const problems: string[] = [];
+    const inputErrors: string[] = [];
     this.inspection.record = this.record && ((line) => records.push(line));
 
     const take = (event: TrafficEvent) => {
       if (!this.inspection.plan) this.draft.add(event);
       const inspected = this.inspection.onEvent(event);
-      if (!inspected || (inspected.isLeftOut && !inspected.findings.length)) return;
+      if (!inspected || (inspected.isSkipped && !inspected.eventIssues.length)) return;
       this.keep(inspected, receivedAt);
-      lines.push(`${time}  ${inspected.findings.length ? "✗" : "✓"} ${clip(inspected.name)}`);
+      lines.push(`${time}  ${inspected.eventIssues.length ? "✗" : "✓"} ${clip(inspected.name)}`);
       for (const { code, message } of inspected.newIssues)
         lines.push(`            ${code}: ${message}`);
     };
@@ -75,24 +75,24 @@ export class LocalInspector {
         throw new InputError(causeOf(error));
       }
     };
-    readBatch(batch, onEvent, (problem) => problems.push(clip(problem)));
+    readBatch(batch, onEvent, (reason) => inputErrors.push(clip(reason)));
 
-    if (problems.length)
-      lines.push(`${time}  Skipped ${plural(problems.length, "item")}; ${problems[0]}`);
+    if (inputErrors.length)
+      lines.push(`${time}  Skipped ${plural(inputErrors.length, "item")}; ${inputErrors[0]}`);
     this.record?.(records);
     this.print(lines);
     this.revision = randomUUID();
-    return problems;
+    return inputErrors;
   }
 
-  private keep({ event, name, findings }: Inspected, receivedAt: Date): void {
+  private keep({ event, name, eventIssues }: Inspected, receivedAt: Date): void {
     const record = toRecord(event, receivedAt);
     const { values, properties, source } = event;
     const eventName = clip(name);
     const id = ++this.lastId;
     const extras = JSON.stringify({
       id,
-      issues: findings,
+      issues: eventIssues,
       values: properties ? undefined : values,
     });
     this.log.add({
@@ -101,11 +101,11 @@ export class LocalInspector {
         eventName,
         source: labelOfSource(source),
         receivedAt: receivedAt.getTime(),
-        issueCount: findings.length,
+        issueCount: eventIssues.length,
       },
       json: `${record.slice(0, -1)},${extras.slice(1)}`,
       values,
-      findings,
+      eventIssues,
       searchText: [eventName, ...Object.keys(values)].join("\n").toLowerCase(),
     });
   }

@@ -1,5 +1,5 @@
 import type { Json } from "../../support/json.js";
-import { findFaults } from "../../validation/findFaults.js";
+import { findViolations } from "../../validation/findViolations.js";
 import { ENTITIES, type Property, type Rule, type Spec } from "../../validation/rules.js";
 
 /** A recursive plan would never end. The server itself checks what lies deeper. */
@@ -25,7 +25,7 @@ function describeProperties(
     const judged = isList ? own.items! : own;
     // The hosted form cannot say "present, but may be null", nor "here or elsewhere".
     const hasOnePlace = names.length === 1 && !mayBeEntities.includes(listed);
-    const r = isRequired && hasOnePlace && findFaults(own, null).length > 0;
+    const r = isRequired && hasOnePlace && findViolations(own, null).length > 0;
     const property: Json = {
       t: judged.types?.includes("null") && isList ? "any" : typeWord(judged),
       r,

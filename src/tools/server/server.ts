@@ -40,9 +40,9 @@ function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): voi
 function refusalOf(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
   if (!(error instanceof BodyError)) return new HttpError(500, causeOf(error));
-  const { message, fault } = error;
+  const { message, kind } = error;
   return new HttpError(
-    fault === "large" ? 413 : 400,
+    kind === "large" ? 413 : 400,
     `${message[0].toUpperCase()}${message.slice(1)}.`,
   );
 }

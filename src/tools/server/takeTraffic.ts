@@ -1,6 +1,6 @@
 // Takes a vendor's request, and answers as its library expects.
 import { isRecord, type Json } from "../../support/json.js";
-import { decodeRequest, suspectsAt, type Batch } from "../traffic/decodeRequest.js";
+import { decodeRequest, matchVendors, type Batch } from "../traffic/decodeRequest.js";
 import { inspector as inspectorSdk } from "../vendors/inspector.js";
 import { snowplow } from "../vendors/snowplow/snowplow.js";
 import type { Answer, TrafficRequest } from "../vendors/common/Vendor.js";
@@ -8,7 +8,7 @@ import { HttpError, readBody, type Exchange } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
 
 /** Enough causes to act on, from a batch that is all bad. */
-const MAX_LISTED_PROBLEMS = 20;
+const MAX_LISTED_ERRORS = 20;
 const COLLECTOR_PATH = /^\/(i|ice\.png|r\/tp2)$/;
 
 function decode(request: TrafficRequest, path: string): Batch {
@@ -16,11 +16,11 @@ function decode(request: TrafficRequest, path: string): Batch {
   if (path === "/r/tp2" && !url.searchParams.get("u")) {
     throw new HttpError(400, "The u parameter, the link's target, is missing.");
   }
-  const suspects = suspectsAt(url, "sure");
+  const matches = matchVendors(url, "sure");
   // Some SDKs post to the URL as it was given to them.
-  if (path === "/") suspects.unshift({ vendor: inspectorSdk, sign: "sure" });
-  const isRoute = suspects[0].sign === "sure";
-  const decoded = decodeRequest(request, suspects);
+  if (path === "/") matches.unshift({ vendor: inspectorSdk, urlMatch: "sure" });
+  const isRoute = matches[0].urlMatch === "sure";
+  const decoded = decodeRequest(request, matches);
   if (decoded && "error" in decoded) throw decoded.error;
   if (decoded) return decoded;
   if (COLLECTOR_PATH.test(path) && /^(GET|HEAD)$/.test(method)) {
@@ -49,10 +49,10 @@ export async function takeTraffic(
 ): Promise<Answer> {
   const request = { method: exchange.request.method!, url, body: await readBody(exchange.request) };
   const batch = decode(request, path);
-  const problems = inspector.receive(batch);
+  const inputErrors = inspector.receive(batch);
   // A batch with any good item is a success, or its sender would send those again.
-  if (problems.length && problems.length === batch.items.length) {
-    throw new HttpError(400, `No event could be read; ${problems[0]}.`);
+  if (inputErrors.length && inputErrors.length === batch.items.length) {
+    throw new HttpError(400, `No event could be read; ${inputErrors[0]}.`);
   }
   if (path === "/r/tp2") {
     // Never a redirect: any site could then send its visitors anywhere through this one.
@@ -62,7 +62,9 @@ export async function takeTraffic(
 
   const answer = batch.vendor.answer(request);
   const byItem = (a: string, b: string) => a.localeCompare(b, "en", { numeric: true });
-  const skipped = [...uninspectedIn(batch), ...problems].sort(byItem).slice(0, MAX_LISTED_PROBLEMS);
+  const skipped = [...uninspectedIn(batch), ...inputErrors]
+    .sort(byItem)
+    .slice(0, MAX_LISTED_ERRORS);
   if (!skipped.length || !String(answer.body).startsWith("{")) return answer;
   return {
     ...answer,

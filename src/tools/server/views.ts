@@ -1,5 +1,5 @@
 import type { Values } from "../../AvoSchemaParser.js";
-import { nameOf, type Path } from "../../validation/faults.js";
+import { nameOf, type Path } from "../../validation/walk.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { DRIFT_CODE } from "../inspection/drift/driftIssues.js";
 import { clip, keyOf } from "../inspection/issues/IssueList.js";
@@ -12,13 +12,13 @@ const MAX_ROWS = 300;
 
 function matcherFor({ search = "", onlyIssues, source, issue }: Partial<Filter>) {
   const text = search.trim().toLowerCase();
-  const hasIssue = ({ row: { eventName }, findings }: LoggedEvent) =>
-    findings.some(
+  const hasIssue = ({ row: { eventName }, eventIssues }: LoggedEvent) =>
+    eventIssues.some(
       ({ code, propertyName, kind }) =>
         keyOf({ code, eventName, propertyName: clip(propertyName), kind }) === issue,
     );
   return (event: LoggedEvent) =>
-    (onlyIssues !== "true" || event.findings.length > 0) &&
+    (onlyIssues !== "true" || event.eventIssues.length > 0) &&
     (!source || event.row.source === source) &&
     event.searchText.includes(text) &&
     (!issue || hasIssue(event));
@@ -70,6 +70,6 @@ function treeOf(container: unknown, parent: Path): TreeNode[] {
   });
 }
 
-export function detailOf({ row, values, findings }: LoggedEvent): EventDetail {
-  return { ...row, tree: treeOf(values, []), findings };
+export function detailOf({ row, values, eventIssues }: LoggedEvent): EventDetail {
+  return { ...row, tree: treeOf(values, []), eventIssues };
 }

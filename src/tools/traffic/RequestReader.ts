@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { BodyFault } from "../vendors/common/body.js";
+import type { BodyErrorKind } from "../vendors/common/body.js";
 import { decodeRequest, readBatch, type Unreadable } from "./decodeRequest.js";
 import { digest } from "../digest.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
@@ -19,14 +19,14 @@ export interface SeenRequest extends TrafficRequest {
 }
 
 /** It never quotes the request, which holds keys. */
-export interface Problem {
+export interface RequestInputError {
   text: string;
-  fault?: BodyFault;
+  kind?: BodyErrorKind;
   /** The request's number, from 1. */
   place: number;
 }
 
-export interface Taken {
+export interface AnalyticsRequest {
   vendor: Vendor;
   /** Tells the sink that the request's events did not arrive. */
   refuse(by: Refusal["refusedBy"]): void;
@@ -46,7 +46,11 @@ export class RequestReader {
   total = 0;
   private hasPostHogSetup = false;
   private hasPostHogEvents = false;
-  private found: (Problem & { twinKey?: string; isForwarded?: boolean; lookalike?: string })[] = [];
+  private found: (RequestInputError & {
+    twinKey?: string;
+    isForwarded?: boolean;
+    lookalike?: string;
+  })[] = [];
   /** How many requests were read, and how many of those were forwarded, by their twins' key. */
   private twins = new Map<string, { read: number; forwarded: number }>();
   /** The ids of the events in each body that may be sent once more, after a redirect or a failure. */
@@ -62,7 +66,7 @@ export class RequestReader {
   }
 
   /** What could not be checked of the requests that are a vendor's. */
-  get problems(): Problem[] {
+  get inputErrors(): RequestInputError[] {
     return this.unexplained().filter(({ lookalike }) => !lookalike);
   }
 
@@ -75,12 +79,12 @@ export class RequestReader {
     return `Not checked, since the body cannot be read and only the path is like an analytics vendor's: ${distinct.slice(0, MAX_LISTED).join(", ")}${rest}.`;
   }
 
-  addProblem(text: string): void {
+  addInputError(text: string): void {
     this.found.push({ text, place: this.total });
   }
 
   /** Gives nothing for a request that is not analytics. */
-  read(request: SeenRequest | undefined): Taken | undefined {
+  read(request: SeenRequest | undefined): AnalyticsRequest | undefined {
     this.total++;
     if (!request) return undefined;
     const decoded = decodeRequest(request);
@@ -110,11 +114,11 @@ export class RequestReader {
         events.push(event);
       };
       readBatch(decoded, take, (text) =>
-        this.addProblem(`in a request to ${vendor.label}, ${text}`),
+        this.addInputError(`in a request to ${vendor.label}, ${text}`),
       );
     }
 
-    const refuse: Taken["refuse"] = (refusedBy) => {
+    const refuse: AnalyticsRequest["refuse"] = (refusedBy) => {
       for (const { source, eventName, id, envelope } of events.splice(0)) {
         this.sink.onRefusal?.({
           source,
@@ -161,9 +165,9 @@ export class RequestReader {
     const { url } = request;
     this.found.push({
       text: `a request to ${vendor.label} cannot be read: ${error.message}`,
-      fault: error.fault,
+      kind: error.kind,
       place: this.total,
-      twinKey: error.fault === "missing" ? twinKeyOf(request) : undefined,
+      twinKey: error.kind === "missing" ? twinKeyOf(request) : undefined,
       // A GA4 request has its number in its URL, so only its twin has the same.
       isForwarded: request.isForwarded || url.searchParams.has("_s"),
       // A path's start may hold a key.

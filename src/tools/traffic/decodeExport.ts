@@ -15,7 +15,7 @@ export function batchIn(item: unknown): Batch | undefined {
   if (![item.batch, item.events, item.data].some(Array.isArray)) return undefined;
   return batchOf(
     item,
-    VENDORS.map((vendor) => ({ vendor, sign: "sure" })),
+    VENDORS.map((vendor) => ({ vendor, urlMatch: "sure" })),
   );
 }
 
@@ -49,8 +49,8 @@ export function decodeExport(item: unknown): Exported {
   }
   const vendor = VENDORS.find((each) => each.isExported(item));
   const isDataLayer = !vendor && showsDataLayer(item);
-  const problem = (vendor ?? inspector) === inspector && !isDataLayer && whyUnreadable(item);
-  if (problem) throw new InputError(problem);
+  const reason = (vendor ?? inspector) === inspector && !isDataLayer && whyUnreadable(item);
+  if (reason) throw new InputError(reason);
   if (vendor || !(isDataLayer || isFlat(item))) {
     const event = readItem(vendor ?? inspector, item);
     return { found: event && countingEverySend(event) };

@@ -4,7 +4,7 @@ import { InputError } from "../InputError.js";
 import { BodyError, parseBody } from "../vendors/common/body.js";
 import { describeBatch, type Batch } from "./describeBatch.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
-import type { Sign, TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
+import type { UrlMatch, TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
 import { VENDORS } from "../vendors/registry.js";
 
 /** Enough of a body that cannot be parsed to tell whose it is. */
@@ -20,65 +20,67 @@ export interface Unreadable {
 }
 
 /** Every vendor with what a URL shows of it, likeliest first. */
-export type Suspects = { vendor: Vendor; sign: Sign }[];
+export type VendorMatches = { vendor: Vendor; urlMatch: UrlMatch }[];
 
 /** `atPath` is what a vendor's default path counts for: at our own server, it is proof. */
-export function suspectsAt(url: URL, atPath: Sign = "path"): Suspects {
+export function matchVendors(url: URL, atPath: UrlMatch = "path"): VendorMatches {
   const path = url.pathname.replace(/\/$/, "");
-  const all = VENDORS.map((vendor): Suspects[number] => {
+  const all = VENDORS.map((vendor): VendorMatches[number] => {
     const isAtPath = vendor.paths.test(path);
-    return { vendor, sign: vendor.owns(url, isAtPath) ? "sure" : isAtPath ? atPath : "none" };
+    return { vendor, urlMatch: vendor.owns(url, isAtPath) ? "sure" : isAtPath ? atPath : "none" };
   });
-  return ["sure", "path", "none"].flatMap((sign) => all.filter((each) => each.sign === sign));
+  return ["sure", "path", "none"].flatMap((urlMatch) =>
+    all.filter((each) => each.urlMatch === urlMatch),
+  );
 }
 
 /** For the first vendor whose shape a parsed body has. */
-export function batchOf(body: unknown, suspects: Suspects): Batch | undefined {
-  for (const { vendor, sign } of suspects) {
-    const items = vendor.itemsOf(body, sign);
+export function batchOf(body: unknown, matches: VendorMatches): Batch | undefined {
+  for (const { vendor, urlMatch } of matches) {
+    const items = vendor.itemsOf(body, urlMatch);
     if (items) return { vendor, items, body };
   }
   return undefined;
 }
 
 /** Throws a BodyError if the body is no vendor's. */
-function findBatch(request: TrafficRequest, suspects: Suspects): Batch | undefined {
+function findBatch(request: TrafficRequest, matches: VendorMatches): Batch | undefined {
   const { method, url } = request;
   if (!/^(GET|HEAD|POST)$/.test(method)) return undefined;
-  for (const { vendor, sign } of suspects) {
-    const items = vendor.itemsOfRequest?.(request, sign);
+  for (const { vendor, urlMatch } of matches) {
+    const items = vendor.itemsOfRequest?.(request, urlMatch);
     if (items) return { vendor, items };
   }
   const data = url.searchParams.get("data");
   if (method !== "POST" && !data) return undefined;
   const parsed = parseBody(method === "POST" ? request.body : Buffer.alloc(0), data);
-  const batch = batchOf(parsed, suspects);
+  const batch = batchOf(parsed, matches);
   if (batch) return { ...batch, request };
-  const shape = suspects[0].vendor.shape ?? "a batch of events";
+  const shape = matches[0].vendor.shape ?? "a batch of events";
   throw new BodyError(`the body must be ${shape}`, "malformed", "");
 }
 
-function blame(error: BodyError, suspects: Suspects): Unreadable | undefined {
-  const [{ vendor, sign }] = suspects;
+function blame(error: BodyError, matches: VendorMatches): Unreadable | undefined {
+  const [{ vendor, urlMatch }] = matches;
   const head = error.text?.slice(0, MARKED_LENGTH) ?? "";
-  if (sign === "sure") return { vendor, error, isSure: true };
+  if (urlMatch === "sure") return { vendor, error, isSure: true };
   // Only JSON: a page's source or a log may quote any word.
-  const marked = /^[{[]/.test(head) && suspects.find((each) => each.vendor.marks?.test(head));
+  const marked = /^[{[]/.test(head) && matches.find((each) => each.vendor.marks?.test(head));
   if (marked) return { vendor: marked.vendor, error, isSure: true };
   // A body that can be seen, and shows nothing of a vendor, is none of our business.
-  if (sign === "none" || error.text !== undefined) return undefined;
-  return { vendor, error, isSure: error.fault === "spoilt" };
+  if (urlMatch === "none" || error.text !== undefined) return undefined;
+  return { vendor, error, isSure: error.kind === "corrupted" };
 }
 
 /** Gives nothing for a request that is not analytics. */
 export function decodeRequest(
   request: TrafficRequest,
-  suspects = suspectsAt(request.url),
+  matches = matchVendors(request.url),
 ): Batch | Unreadable | undefined {
   try {
-    return findBatch(request, suspects);
+    return findBatch(request, matches);
   } catch (error) {
-    if (error instanceof BodyError) return blame(error, suspects);
+    if (error instanceof BodyError) return blame(error, matches);
     throw error;
   }
 }
@@ -97,7 +99,7 @@ export function readItem(vendor: Vendor, item: unknown): TrafficEvent | undefine
 export function readBatch(
   batch: Batch,
   onEvent: (event: TrafficEvent) => void,
-  onProblem: (problem: string) => void,
+  onInputError: (reason: string) => void,
 ): void {
   const describe = describeBatch(batch);
   batch.items.forEach((item, index) => {
@@ -107,7 +109,7 @@ export function readBatch(
       if (event) onEvent(event);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      onProblem(`item ${index + 1}: ${error.message}`);
+      onInputError(`item ${index + 1}: ${error.message}`);
     }
   });
 }

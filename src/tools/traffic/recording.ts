@@ -57,22 +57,22 @@ function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefi
 
 /** An Inspector event stays as it came, without its API key. Encrypted values stay encrypted. */
 export function toRecord(event: TrafficEvent, receivedAt: Date): string {
-  const { sent, source, eventName, iglu, isOwn, isCall } = event;
+  const { sent, source, eventName, iglu, isAutomatic, isCall } = event;
   const parsed = event.properties && parseEvent(event.properties);
   return JSON.stringify({
     ...sent,
     apiKey: undefined,
     event: undefined,
-    recordVersion: isOwn ? RECORD_VERSION : 1,
+    recordVersion: isAutomatic ? RECORD_VERSION : 1,
     receivedAt,
     source,
     eventName,
     eventProperties: parsed ? parsed.schema : event.eventProperties,
     properties: parsed?.values,
     iglu,
-    isOwn: isOwn || undefined,
+    isOwn: isAutomatic || undefined,
     isCall,
-    ...splitCookies(event.ownProperties),
+    ...splitCookies(event.libraryProperties),
     guesses: unlessEmpty(event.guesses),
     retryKey: keyOf(event.id),
     envelope: unlessEmpty(bounded(recordedEnvelope(event))),
@@ -117,9 +117,9 @@ export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
   Object.assign(event, { source, id, envelope });
   if (isIgluNames(record.iglu)) event.iglu = record.iglu;
   if (!event.properties) return event;
-  event.isOwn = record.isOwn === true;
+  event.isAutomatic = record.isOwn === true;
   event.isCall = record.isCall === true || undefined;
-  event.ownProperties = readOwn(record);
+  event.libraryProperties = readOwn(record);
   if (Array.isArray(guesses)) event.guesses = guesses.filter(isGuess);
   // It stands for what an Inspector SDK sent.
   if (source !== inspector.source) event.sent = undefined;

@@ -3,7 +3,13 @@ import { attempt } from "../../support/safely.js";
 import { parseBody, textOf } from "./common/body.js";
 import { hashOf } from "../hashOf.js";
 import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
-import { retryKey, splitOwn, timeIn, type TrafficRequest, type Vendor } from "./common/Vendor.js";
+import {
+  retryKey,
+  splitLibraryKeys,
+  timeIn,
+  type TrafficRequest,
+  type Vendor,
+} from "./common/Vendor.js";
 
 const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
 const PAGE_KEYS: Vendor["pageKeys"] = [
@@ -21,10 +27,10 @@ const EXTRAS = [
   "quantity",
 ];
 
-const isOwn = (name: string) => /^(\[Amplitude\]|\$)/.test(name);
+const isAutomatic = (name: string) => /^(\[Amplitude\]|\$)/.test(name);
 /** Its browser library copies a visit's campaign into every event. */
-const isOwnKey = (key: string) =>
-  isOwn(key) || CAMPAIGN_KEY.test(key) || /^(referrer|referring_domain)$/.test(key);
+const isLibraryKey = (key: string) =>
+  isAutomatic(key) || CAMPAIGN_KEY.test(key) || /^(referrer|referring_domain)$/.test(key);
 const isEvent = (item: Json) => "event_type" in item;
 
 /** The JSON in the form that the older `amplitude-js` posts, or that the first HTTP API takes. */
@@ -54,13 +60,13 @@ export const amplitude: Vendor = {
     requestEvents: [2000, "refuses it"],
   },
 
-  itemsOf(body, sign) {
+  itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
     const hasMarks = (item: Json) =>
       "api_key" in body ||
-      sign === "sure" ||
-      (sign === "path" && hasAny(item, "insert_id", "event_properties"));
-    return listWith(body.events, sign, (item) => isEvent(item) && hasMarks(item));
+      urlMatch === "sure" ||
+      (urlMatch === "path" && hasAny(item, "insert_id", "event_properties"));
+    return listWith(body.events, urlMatch, (item) => isEvent(item) && hasMarks(item));
   },
 
   itemsOfRequest(request) {
@@ -76,8 +82,9 @@ export const amplitude: Vendor = {
     const [url = all["[Amplitude] Page URL"], referrer, title] = PAGE_KEYS.map((key) => all[key]);
     return {
       eventName,
-      isOwn: isOwn(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
-      ...splitOwn(all, isOwnKey),
+      isAutomatic:
+        isAutomatic(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
+      ...splitLibraryKeys(all, isLibraryKey),
       // The second is its name in exports, and the third in `amplitude-js`.
       id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
       envelope: {

@@ -16,9 +16,13 @@ export const inspector: Vendor = {
   owns: (_, isAtPath) => isAtPath,
   shape: "a JSON array of events",
 
-  itemsOf(body, sign) {
-    if (sign === "sure") return Array.isArray(body) ? body : undefined;
-    return listWith(body, sign, (item) => "eventProperties" in item && hasAny(item, "libPlatform"));
+  itemsOf(body, urlMatch) {
+    if (urlMatch === "sure") return Array.isArray(body) ? body : undefined;
+    return listWith(
+      body,
+      urlMatch,
+      (item) => "eventProperties" in item && hasAny(item, "libPlatform"),
+    );
   },
   isExported: (item) =>
     item.type === "sessionStarted" ||

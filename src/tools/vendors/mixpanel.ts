@@ -1,14 +1,14 @@
 import { isRecord, type Json } from "../../support/json.js";
 import { CAMPAIGN_KEY, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
-import { retryKey, splitOwn, timeIn, type Sign, type Vendor } from "./common/Vendor.js";
+import { retryKey, splitLibraryKeys, timeIn, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
 const HOST = /^api(-\w+)?\.mixpanel\.com$/;
 /** Its browser library's other routes, which carry no events. */
 const OTHER_PATH = /\/(record|flags|decide|settings)\/?$/;
 
-const isOwnKey = (key: string) =>
+const isLibraryKey = (key: string) =>
   /^(\$|mp_|(token|time|distinct_id)$)/.test(key) || CAMPAIGN_KEY.test(key);
-const isOwnKeyOfPageView = (key: string) => isOwnKey(key) || key.startsWith("current_");
+const isLibraryKeyOfPageView = (key: string) => isLibraryKey(key) || key.startsWith("current_");
 const countKeys = ({ properties }: Json, keys: string[]) =>
   isRecord(properties) ? keys.filter((key) => key in properties).length : 0;
 
@@ -18,10 +18,10 @@ const HINTS = ["token", "time", "distinct_id"];
 /** It changes a profile, and is no event. */
 const isUpdate = (item: Json) => "$token" in item;
 
-function isItem(item: Json, sign: Sign): boolean {
-  if (isUpdate(item)) return sign !== "none" || "$distinct_id" in item || "$group_key" in item;
+function isItem(item: Json, urlMatch: UrlMatch): boolean {
+  if (isUpdate(item)) return urlMatch !== "none" || "$distinct_id" in item || "$group_key" in item;
   const count = countKeys(item, [...MARKS, "token", "distinct_id"]);
-  if (sign !== "none") return count > 0;
+  if (urlMatch !== "none") return count > 0;
   return "event" in item && (count > 1 || countKeys(item, MARKS) > 0);
 }
 
@@ -41,10 +41,10 @@ export const mixpanel: Vendor = {
     propertyCount: [255, "refuses it"],
   },
 
-  itemsOf: (body, sign) => listWith([body].flat(), sign, (item) => isItem(item, sign)),
+  itemsOf: (body, urlMatch) => listWith([body].flat(), urlMatch, (item) => isItem(item, urlMatch)),
   // Whatever they hold, these change profiles.
-  itemsOfRequest: ({ method, url }, sign) =>
-    sign === "sure" && method === "POST" && /\/(engage|groups)\/?$/.test(url.pathname)
+  itemsOfRequest: ({ method, url }, urlMatch) =>
+    urlMatch === "sure" && method === "POST" && /\/(engage|groups)\/?$/.test(url.pathname)
       ? []
       : undefined,
   isExported: (item) => isUpdate(item) || countKeys(item, MARKS) > 0 || countKeys(item, HINTS) > 1,
@@ -53,12 +53,12 @@ export const mixpanel: Vendor = {
     if (isUpdate(item)) return undefined;
     const eventName = nameIn(item, "event");
     const all = objectIn(item, "properties");
-    const isOwn = eventName[0] === "$";
+    const isAutomatic = eventName[0] === "$";
     const { $current_url: url, $referrer: referrer, current_page_title: title } = all;
     return {
       eventName,
-      isOwn,
-      ...splitOwn(all, isOwn ? isOwnKeyOfPageView : isOwnKey),
+      isAutomatic,
+      ...splitLibraryKeys(all, isAutomatic ? isLibraryKeyOfPageView : isLibraryKey),
       id: retryKey(all.$insert_id, all.distinct_id, all.time),
       envelope: {
         url,

@@ -2,7 +2,7 @@ import { isRecord, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
 import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
-import { splitOwn, timeIn, type Sign, type Vendor } from "./common/Vendor.js";
+import { splitLibraryKeys, timeIn, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
 export const POSTHOG_HINT =
   "PostHog is silent in a browser that shows its automation. The fixture of avo-inspector/playwright/test hides it, and so does inspectTraffic with hideAutomation: true.";
@@ -12,7 +12,7 @@ export const isPostHogSetup = ({ pathname, searchParams }: URL) =>
   /\/array\/[^/]+\/config(\.js)?$/.test(pathname) ||
   (/\/(flags|decide)\/$/.test(pathname) && searchParams.has("v"));
 
-const isOwnKey = (key: string) =>
+const isLibraryKey = (key: string) =>
   /^(\$|(token|distinct_id|ph_keyword)$)/.test(key) || CAMPAIGN_KEY.test(key);
 
 function isExported(item: Json): boolean {
@@ -26,12 +26,12 @@ function isExported(item: Json): boolean {
   );
 }
 
-function isEvent(item: Json, sign: Sign, hasKey: boolean): boolean {
+function isEvent(item: Json, urlMatch: UrlMatch, hasKey: boolean): boolean {
   const { properties } = item;
   const has = (...keys: string[]) => hasAny(item, ...keys) || hasAny(properties, ...keys);
   if (!("event" in item)) return false;
-  if (sign === "sure") return hasKey || has("uuid", "distinct_id", "token");
-  if (sign === "path")
+  if (urlMatch === "sure") return hasKey || has("uuid", "distinct_id", "token");
+  if (urlMatch === "path")
     return has("distinct_id") || (!!properties && (hasKey || has("uuid", "token")));
   return hasAny(properties, "$lib") || (has("distinct_id") && (hasKey || "uuid" in item));
 }
@@ -54,10 +54,10 @@ export const posthog: Vendor = {
     refusedIds: /^(distinct_?id|id|not_authenticated|email)$/i,
   },
 
-  itemsOf(body, sign) {
+  itemsOf(body, urlMatch) {
     const list = isRecord(body) && "batch" in body ? body.batch : [body].flat();
     const hasKey = (item: Json) => hasAny(body, "api_key") || "api_key" in item;
-    return listWith(list, sign, (item) => isEvent(item, sign, hasKey(item)));
+    return listWith(list, urlMatch, (item) => isEvent(item, urlMatch, hasKey(item)));
   },
   isExported,
 
@@ -70,13 +70,13 @@ export const posthog: Vendor = {
     const properties =
       typeof given === "string" ? (attempt(() => JSON.parse(given) as unknown) ?? given) : given;
     const all = objectIn({ properties }, "properties");
-    const isOwn = eventName[0] === "$";
+    const isAutomatic = eventName[0] === "$";
     const { $current_url: url, $referrer: referrer } = all;
     const userId = item.distinct_id ?? all.distinct_id;
     const envelope = {
       url,
       referrer,
-      title: isOwn ? all.title : undefined,
+      title: isAutomatic ? all.title : undefined,
       view: eventName === "$pageview" ? "" : undefined,
       time: timeIn(all.$time ?? item.timestamp),
       destination: all.token ?? item.api_key,
@@ -84,7 +84,13 @@ export const posthog: Vendor = {
       extras: hashOf([all.$groups, item.$set ?? all.$set]),
       userId,
     };
-    return { eventName, isOwn, ...splitOwn(all, isOwnKey), id: item.uuid, envelope };
+    return {
+      eventName,
+      isAutomatic,
+      ...splitLibraryKeys(all, isLibraryKey),
+      id: item.uuid,
+      envelope,
+    };
   },
 
   answer: () => jsonAnswer({ status: 1 }),

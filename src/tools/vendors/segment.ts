@@ -11,7 +11,7 @@ import {
   PIXEL,
   recordIn,
 } from "./common/Vendor.js";
-import { timeIn, type Sign, type Vendor } from "./common/Vendor.js";
+import { timeIn, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
 const HOST = /(^|\.)(segment\.io|segmentapis\.com|rudderstack\.com|rudderlabs\.com)$/;
 const PIXEL_PATH = /\/(?:v1\/pixel|pixel\/v1)\/(track|page|screen|identify|group|alias)\/?$/;
@@ -19,14 +19,14 @@ const PIXEL_PATH = /\/(?:v1\/pixel|pixel\/v1)\/(track|page|screen|identify|group
 const hasType = ({ type }: Json) =>
   /^(track|identify|page|screen|group|alias)$/.test(type as string);
 
-function isMessage(item: Json, sign: Sign): boolean {
+function isMessage(item: Json, urlMatch: UrlMatch): boolean {
   const isTrack = typeof item.event === "string" && (item.type ?? "track") === "track";
   const hasOurIds = hasAny(item, "anonymousId", "writeKey") || hasAny(item.context, "library");
   const hasIds = hasOurIds || hasAny(item, "messageId", "userId");
-  if (sign === "sure") return hasType(item) || hasIds;
+  if (urlMatch === "sure") return hasType(item) || hasIds;
   if (hasType(item) && (hasOurIds || (isTrack && hasIds))) return true;
   // Where the path names the call, the body need not.
-  if (sign === "path") return hasOurIds || (isTrack && (hasIds || hasType(item)));
+  if (urlMatch === "path") return hasOurIds || (isTrack && (hasIds || hasType(item)));
   return isTrack && "writeKey" in item;
 }
 
@@ -52,16 +52,16 @@ export const segment: Vendor = {
   pageKeys: ["context.page.url", "context.page.referrer", "context.page.title"],
   limits: { eventBytes: [32 * 1024, "refuses it"], requestBytes: [500 * 1024, "refuses it"] },
 
-  itemsOf(body, sign) {
+  itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
-    if (!("batch" in body)) return isMessage(body, sign) ? [body] : undefined;
-    const ofBatch = "writeKey" in body ? "sure" : sign;
+    if (!("batch" in body)) return isMessage(body, urlMatch) ? [body] : undefined;
+    const ofBatch = "writeKey" in body ? "sure" : urlMatch;
     return listWith(body.batch, ofBatch, (item) => isMessage(item, ofBatch));
   },
 
-  itemsOfRequest({ method, url: { pathname, searchParams: query } }, sign) {
+  itemsOfRequest({ method, url: { pathname, searchParams: query } }, urlMatch) {
     // The library's own metrics.
-    if (sign === "sure" && pathname.endsWith("/m")) return [];
+    if (urlMatch === "sure" && pathname.endsWith("/m")) return [];
     const type = PIXEL_PATH.exec(pathname)?.[1];
     if (method === "POST" || !(type || query.has("event"))) return undefined;
     const data = type && query.get("data");
@@ -97,7 +97,7 @@ export const segment: Vendor = {
     }
     if (!hasType(item)) return undefined;
     const properties = recordIn(item.properties);
-    return { eventName: String(type), isOwn: true, isCall: true, properties, id, envelope };
+    return { eventName: String(type), isAutomatic: true, isCall: true, properties, id, envelope };
   },
 
   answer: ({ method }) => (method === "GET" ? PIXEL : jsonAnswer({ success: true })),

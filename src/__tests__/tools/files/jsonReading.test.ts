@@ -8,7 +8,7 @@ function split(splitter, text, size) {
   const items = [];
   const { push, end } = splitter(
     (item) => items.push(JSON.parse(item)),
-    (problem) => items.push(new Error(problem)),
+    (reason) => items.push(new Error(reason)),
   );
   for (let at = 0; at < text.length; at += size) push(text.slice(at, at + size));
   end();

@@ -107,7 +107,7 @@ function inspect(list, options, lines = []) {
       if (status !== 200) taken.refuse(status);
     }
   });
-  expect(reader.problems).toEqual([]);
+  expect(reader.inputErrors).toEqual([]);
   return inspection;
 }
 

@@ -230,7 +230,7 @@ describe("a HAR", () => {
           const found = [];
           const splitter = splitHar(
             (request) => found.push(request),
-            (problem) => found.push(problem),
+            (reason) => found.push(reason),
           );
           for (let at = 0; at < text.length; at += size) splitter.push(text.slice(at, at + size));
           splitter.end();

@@ -34,7 +34,7 @@ function readFlags(args: string[]) {
   return { ...values, paths };
 }
 
-const noEvents = ({ leftOut }: Inspection) => `There are no events to check.${leftOut.note}`;
+const noEvents = ({ skipped }: Inspection) => `There are no events to check.${skipped.note}`;
 
 type Flags = ReturnType<typeof readFlags>;
 
@@ -77,7 +77,8 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     const failure = badInput ?? failureOf(inspection, flags);
     const refused = refusalWarning(inspection.refusals.all);
     if (refused) printWarning(refused);
-    if (!result.eventCount && !result.ownCount && !failure) printWarning(noEvents(inspection));
+    if (!result.eventCount && !result.automaticCount && !failure)
+      printWarning(noEvents(inspection));
     if (result.eventCount || inspection.issues().length || !badInput)
       printResult(result, flags.json);
     appendStepSummary(result, failure?.message);

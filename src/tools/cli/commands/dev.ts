@@ -19,9 +19,9 @@ function watchPlan(paths: string[], signature: string, inspector: LocalInspector
       inspector.setPlan(plan);
       print([`Plan reloaded: ${plural(plan.events.size, "event")}.`]);
     } catch (error) {
-      const problem = causeOf(error).replace(/\.$/, "");
-      inspector.setPlanError(problem);
-      printError(`${problem}. The last good plan stays in force.`);
+      const reason = causeOf(error).replace(/\.$/, "");
+      inspector.setPlanError(reason);
+      printError(`${reason}. The last good plan stays in force.`);
     }
   }
   async function look(): Promise<void> {

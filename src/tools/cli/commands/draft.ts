@@ -39,9 +39,9 @@ async function update(path: string, read: EventSource): Promise<number> {
     print(changes);
     const inspection = await openInspection({ plan: [path] });
     await readEvents([copy], inspection);
-    const { eventCount, leftOut } = inspection;
+    const { eventCount, skipped } = inspection;
     if (!eventCount)
-      throw new InputError(`There are no events to update the plan from.${leftOut.note}`);
+      throw new InputError(`There are no events to update the plan from.${skipped.note}`);
     const issues = inspection.issues();
     if (!issues.length) return 0;
     print(["", "No rule was loosened for these:", ...formatReport({ issues, eventCount })]);

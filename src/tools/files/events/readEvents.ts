@@ -31,12 +31,12 @@ const AMPLITUDE_FORM = /^(checksum|client)=\w+&/;
 const CREATOR = /"creator"\s*:\s*\{[^}]{0,500}?"name"\s*:\s*"([^"]*)"/;
 
 /** One bad item, such as the last line of a cut-off recording, does not hide the others' issues. */
-class Problems {
+class InputErrors {
   count = 0;
   first = "";
 
-  add(problem: string, count = 1): void {
-    if (!this.count) this.first = problem;
+  add(reason: string, count = 1): void {
+    if (!this.count) this.first = reason;
     this.count += count;
   }
 }
@@ -46,13 +46,13 @@ class EventFile {
   private har?: HarReader;
   private isDataLayer = false;
   /** They are no problem if the file turns out to be a dataLayer. */
-  private nameless = new Problems();
+  private nameless = new InputErrors();
 
   constructor(
     private path: string,
     private sink: TrafficSink,
     private isIgnored: HostTest,
-    private problems: Problems,
+    private inputErrors: InputErrors,
   ) {
     this.label = labelOf(path);
   }
@@ -63,10 +63,10 @@ class EventFile {
     await splitFile(this.path, (head, isAll) => this.choose(head, isAll), progress.onBytes).finally(
       progress.end,
     );
-    if (!this.isDataLayer) this.problems.add(this.nameless.first, this.nameless.count);
-    this.har?.problems.forEach((problem) => this.problems.add(problem));
+    if (!this.isDataLayer) this.inputErrors.add(this.nameless.first, this.nameless.count);
+    this.har?.inputErrors.forEach((reason) => this.inputErrors.add(reason));
     this.har?.warnings.forEach(printWarning);
-    return this.har?.uselessness;
+    return this.har?.whyUnusable;
   }
 
   private choose(head: string, isAll: boolean): Splitter | undefined {
@@ -76,7 +76,7 @@ class EventFile {
       const har = this.openHar(CREATOR.exec(head)?.[1]);
       return splitHar(
         (text) => har.add(attempt((): unknown => JSON.parse(text))),
-        (problem) => this.problems.add(`${this.label}: ${problem}`),
+        (reason) => this.inputErrors.add(`${this.label}: ${reason}`),
       );
     }
     if ([GA4_BODY, ENCODED_BODY, AMPLITUDE_FORM].some((form) => form.test(start)))
@@ -90,7 +90,7 @@ class EventFile {
     }
     return splitJson(head, isAll, {
       onItem: (item, line) => this.readItem(item, line),
-      onSyntaxError: (problem, line) => this.skip(problem, line),
+      onSyntaxError: (reason, line) => this.skip(reason, line),
     });
   }
 
@@ -99,8 +99,8 @@ class EventFile {
     return (this.har ??= new HarReader(har, this.label, this.sink, this.isIgnored));
   }
 
-  private skip(problem: string, line: number, problems = this.problems): void {
-    problems.add(`${this.label}:${line}: ${problem}`);
+  private skip(reason: string, line: number, inputErrors = this.inputErrors): void {
+    inputErrors.add(`${this.label}:${line}: ${reason}`);
   }
 
   private take = (found: TrafficEvent | Refusal): void => {
@@ -121,7 +121,7 @@ class EventFile {
         body,
       })!;
       if ("error" in decoded) throw decoded.error;
-      readBatch(decoded, this.take, (problem) => this.skip(problem, line));
+      readBatch(decoded, this.take, (reason) => this.skip(reason, line));
     } catch (error) {
       this.skip(messageOf(error), line);
     }
@@ -141,13 +141,13 @@ class EventFile {
       return item.log.entries.forEach((entry) => har.add(entry));
     }
     const batch = batchIn(item);
-    if (batch) return readBatch(batch, this.take, (problem) => this.skip(problem, line));
+    if (batch) return readBatch(batch, this.take, (reason) => this.skip(reason, line));
     try {
       const { found, isDataLayer } = decodeExport(item);
       if (isDataLayer) this.isDataLayer = true;
       if (found) this.take(found);
     } catch (error) {
-      this.skip(messageOf(error), line, isNameless(item) ? this.nameless : this.problems);
+      this.skip(messageOf(error), line, isNameless(item) ? this.nameless : this.inputErrors);
     }
   }
 }
@@ -164,13 +164,13 @@ export async function readEvents(
   ignoredHosts: string[] = [],
 ): Promise<InputError | undefined> {
   const isIgnored = matchHosts(ignoredHosts);
-  const problems = new Problems();
+  const inputErrors = new InputErrors();
   const useless: string[] = [];
   for (const path of paths) {
-    const reason = await new EventFile(path, sink, isIgnored, problems).read();
+    const reason = await new EventFile(path, sink, isIgnored, inputErrors).read();
     if (reason) useless.push(reason);
   }
-  if (problems.count)
-    return new InputError(`${problems.first} (${plural(problems.count, "item")} skipped).`);
+  if (inputErrors.count)
+    return new InputError(`${inputErrors.first} (${plural(inputErrors.count, "item")} skipped).`);
   return useless.length ? new InputError(useless[0]) : undefined;
 }

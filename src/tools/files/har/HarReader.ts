@@ -5,7 +5,7 @@ import { plural } from "../../report/terminal.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { HostTest } from "../../traffic/hosts.js";
 import { POSTHOG_HINT } from "../../vendors/posthog.js";
-import { RequestReader, type Problem } from "../../traffic/RequestReader.js";
+import { RequestReader, type RequestInputError } from "../../traffic/RequestReader.js";
 import { recordIn } from "../../vendors/common/Vendor.js";
 import { readHarRequest, type Har } from "./harRequest.js";
 import { PageLoads } from "./PageLoads.js";
@@ -48,7 +48,7 @@ export class HarReader {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.requests.read(undefined);
-      return this.requests.addProblem(error.message);
+      return this.requests.addInputError(error.message);
     }
     this.pageLoads.add(entry);
     const annotate = (event: TrafficEvent) => this.pageLoads.annotate(event, entry);
@@ -60,10 +60,9 @@ export class HarReader {
     else taken?.onStatus(Number(response.status));
   }
 
-  get problems(): string[] {
-    return this.requests.problems.map(
-      (problem) =>
-        `${this.label}, entry ${problem.place}: ${problem.text}${this.adviceFor(problem)}`,
+  get inputErrors(): string[] {
+    return this.requests.inputErrors.map(
+      (reason) => `${this.label}, entry ${reason.place}: ${reason.text}${this.adviceFor(reason)}`,
     );
   }
 
@@ -78,7 +77,7 @@ export class HarReader {
   }
 
   /** Why the file is of no use, if it is not. */
-  get uselessness(): string | undefined {
+  get whyUnusable(): string | undefined {
     const { count, total, ignored, isPostHogSilent } = this.requests;
     const advice = isPostHogSilent
       ? POSTHOG_HINT
@@ -88,11 +87,11 @@ export class HarReader {
     return `${this.label} has no analytics request among its ${plural(total, "request")}. ${advice}`;
   }
 
-  private adviceFor({ fault }: Problem): string {
+  private adviceFor({ kind }: RequestInputError): string {
     const { creator } = this.har;
-    if (fault !== "missing" && fault !== "spoilt") return "";
+    if (kind !== "missing" && kind !== "corrupted") return "";
     if (/Playwright/.test(creator) || this.hasAttached) {
-      const wouldAttach = !this.hasAttached && (fault === "spoilt" || this.hasOmitted);
+      const wouldAttach = !this.hasAttached && (kind === "corrupted" || this.hasOmitted);
       return wouldAttach
         ? `. To keep it, ${ATTACH}`
         : `. Playwright's HARs lack Blobs and beacons: ${LISTENER}`;

@@ -20,7 +20,7 @@ function isEscapedAt(text: string, start: number, end: number): boolean {
  * Gives the text of each entry with its request, and of the rest only the plain values of the entry
  * and its response. Other objects and lists are most of a HAR, and become 0 without being parsed.
  */
-export function splitHar(emit: (entry: string) => void, fail: (problem: string) => void): Splitter {
+export function splitHar(emit: (entry: string) => void, fail: (reason: string) => void): Splitter {
   let depth = 0;
   /** How many of the open objects and lists are kept, or lie on the way to an entry. */
   let onPath = 0;

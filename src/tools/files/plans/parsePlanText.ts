@@ -9,14 +9,14 @@ const MAX_ALIASES = 10_000;
 /** What a plan file holds, and the first thing wrong with it. */
 export interface PlanText {
   items: { item: unknown; line: number }[];
-  error?: { problem: string; line: number };
+  error?: { reason: string; line: number };
 }
 
 function parseJson(text: string): PlanText {
   const parsed: PlanText = { items: [] };
   const splitter = splitJson(text, true, {
     onItem: (item, line) => parsed.items.push({ item, line }),
-    onSyntaxError: (problem, line) => (parsed.error ??= { problem, line }),
+    onSyntaxError: (reason, line) => (parsed.error ??= { reason, line }),
   })!;
   splitter.push(text);
   splitter.end();
@@ -39,7 +39,7 @@ async function parseYaml(text: string): Promise<PlanText> {
     const { contents, errors, warnings } = document;
     const fail = (cause: string, offset?: number) => ({
       items,
-      error: { problem: `invalid YAML: ${cause}`, line: lineAt(offset) },
+      error: { reason: `invalid YAML: ${cause}`, line: lineAt(offset) },
     });
     // A tag such as `!include` would be read as plain text, and its rules lost.
     const error = errors[0] ?? warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
@@ -68,8 +68,8 @@ export async function parsePlanText(text: string, path: string): Promise<PlanTex
   if (yaml?.items.some(({ item }) => readerFor(item) || looksLikeSchema(item))) return yaml;
   const kind = proseKind(text, path);
   if (kind) {
-    const problem = `it looks like ${kind}, which cannot be read as a plan. The forms are ${FORMS}, as JSON or YAML.`;
-    return { items: [], error: { problem, line: 1 } };
+    const reason = `it looks like ${kind}, which cannot be read as a plan. The forms are ${FORMS}, as JSON or YAML.`;
+    return { items: [], error: { reason, line: 1 } };
   }
   return yaml && (isNamedYaml || /^[\s-]*[\w$]+:( |$)/m.test(text)) ? yaml : json!;
 }

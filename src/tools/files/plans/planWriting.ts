@@ -30,7 +30,7 @@ export async function draftPlan(
   const plan = draft.finish();
   if (plan.counts.length) return { plan, badInput };
   throw (
-    badInput ?? new InputError(`There are no events to draft a plan from.${draft.leftOut.note}`)
+    badInput ?? new InputError(`There are no events to draft a plan from.${draft.skipped.note}`)
   );
 }
 

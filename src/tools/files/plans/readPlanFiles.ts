@@ -18,7 +18,7 @@ const PLAN_WORDS =
 const OTHER_FORMAT = /[\\/](avro|thrift|protobuf)[\\/]\d+-\d+-\d+$/;
 
 function addFile(plan: Plan, path: string, { items, error }: PlanText): void {
-  if (error) throw new InputError(`${path}:${error.line}: ${error.problem}`);
+  if (error) throw new InputError(`${path}:${error.line}: ${error.reason}`);
   if (!items.length) throw new InputError(`${path}:1: the plan is empty.`);
   for (const { item, line } of items) {
     try {
@@ -66,7 +66,7 @@ async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> 
       count++;
       continue;
     }
-    if (error) warn(`${path} is passed over: ${error.problem}`);
+    if (error) warn(`${path} is passed over: ${error.reason}`);
     if (items.some(lacksOnlyTitle)) warn(`${path} is passed over: it has no "title".`);
   }
   if (!count) throw new InputError(`${folder} holds no tracking plan, as JSON or YAML.`);

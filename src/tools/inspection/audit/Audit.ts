@@ -1,8 +1,8 @@
 // The faults that no plan can describe. Where a check cannot know, it says nothing.
 import type { TrafficEvent } from "../../vendors/common/event.js";
 import { vendorOf } from "../../vendors/registry.js";
-import type { Finding } from "../issues/IssueList.js";
-import { withoutOwnEntities } from "../values/automaticEntities.js";
+import type { EventIssue } from "../issues/IssueList.js";
+import { withoutAutomaticEntities } from "../values/automaticEntities.js";
 import { redact } from "../personalData/findPersonalData.js";
 import { readEvent, type ReceivedEvent } from "../values/readEvent.js";
 import { brokenValue } from "./brokenValue.js";
@@ -21,33 +21,33 @@ export const AUDIT_CODES = [...CHECKS.map(({ code }) => code), NOT_DELIVERED];
 export class Audit {
   private checks;
 
-  constructor(isAsked: boolean, retract: (eventName: string, finding: Finding) => void) {
+  constructor(isAsked: boolean, retract: (eventName: string, eventIssue: EventIssue) => void) {
     this.checks = [...(isAsked ? CHECKS : []), trackedWithoutConsent].map(({ code, start }) => ({
       code,
-      find: start((eventName, fault) => retract(eventName, { code, ...fault })),
+      find: start((eventName, issue) => retract(eventName, { code, ...issue })),
     }));
   }
 
   /** `read` is the event as the plan means it. */
-  findIn(sent: TrafficEvent, read: ReceivedEvent): Finding[] {
-    const { eventName, isOwn, ownProperties, envelope = {} } = sent;
+  findIn(sent: TrafficEvent, read: ReceivedEvent): EventIssue[] {
+    const { eventName, isAutomatic, libraryProperties, envelope = {} } = sent;
     const plain = read.properties === sent.properties ? read : readEvent(sent, undefined);
-    const values = withoutOwnEntities(plain);
+    const values = withoutAutomaticEntities(plain);
     const event: Audited = {
       vendor: vendorOf(sent.source),
       eventName,
-      isOwn,
-      ownProperties,
+      isAutomatic,
+      libraryProperties,
       values,
       content: (values === plain.values && sent.properties) || values,
       envelope,
     };
-    const findings: Finding[] = [];
+    const eventIssues: EventIssue[] = [];
     for (const { code, find } of this.checks) {
       // A key may be personal too.
       for (const { propertyName, message, kind } of find(event)) {
         const shown = redact(propertyName);
-        findings.push({
+        eventIssues.push({
           code,
           propertyName: shown,
           kind,
@@ -55,6 +55,6 @@ export class Audit {
         });
       }
     }
-    return findings;
+    return eventIssues;
   }
 }

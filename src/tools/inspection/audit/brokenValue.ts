@@ -1,6 +1,6 @@
-import { nameOf } from "../../../validation/faults.js";
+import { nameOf } from "../../../validation/walk.js";
 import { isPlaceholder, textOfId } from "../../vendors/common/limits.js";
-import { eachText, type Audited, type Check, type Fault } from "./check.js";
+import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
 
 const CURES = new Map([
   ["[object Object]", "Send the object's fields one by one"],
@@ -10,12 +10,12 @@ const CURES = new Map([
 ]);
 const isBroken = (text: string) => CURES.has(text);
 
-function find({ eventName, values, envelope, vendor }: Audited): Fault[] {
-  const faults: Fault[] = [];
+function find({ eventName, values, envelope, vendor }: Audited): CheckIssue[] {
+  const issues: CheckIssue[] = [];
   function add(text: string, propertyName: string): void {
     const subject = propertyName ? `"${propertyName}"` : "The event's name";
     const cure = propertyName ? CURES.get(text) : "Check how the name is made";
-    faults.push({
+    issues.push({
       propertyName,
       message: `${subject} is the text "${text}", so what it stood for is lost. ${cure}.`,
     });
@@ -28,13 +28,13 @@ function find({ eventName, values, envelope, vendor }: Audited): Fault[] {
 
   const id = textOfId(envelope.userId);
   if (id && isPlaceholder(id, vendor?.limits)) {
-    faults.unshift({
+    issues.unshift({
       propertyName: "user_id",
       kind: "placeholder",
       message: `The user's id is the placeholder ${JSON.stringify(id)}, so all such users are merged into one, or refused. Set no id until it is known.`,
     });
   }
-  return faults;
+  return issues;
 }
 
 export const brokenValue: Check = { code: "BrokenValue", start: () => find };

@@ -1,13 +1,16 @@
 // The form of each check, and what they share.
 import type { Json } from "../../../support/json.js";
 import { isContainer } from "../../../support/typeOf.js";
-import type { Path } from "../../../validation/faults.js";
+import type { Path } from "../../../validation/walk.js";
 import { Withheld } from "../../../validation/Withheld.js";
 import type { Envelope, TrafficEvent } from "../../vendors/common/event.js";
 import type { Vendor } from "../../vendors/common/Vendor.js";
-import type { Finding } from "../issues/IssueList.js";
+import type { EventIssue } from "../issues/IssueList.js";
 
-export interface Audited extends Pick<TrafficEvent, "eventName" | "isOwn" | "ownProperties"> {
+export interface Audited extends Pick<
+  TrafficEvent,
+  "eventName" | "isAutomatic" | "libraryProperties"
+> {
   vendor?: Vendor;
   /** The app's, as sent: no plan has a say. */
   values: Json;
@@ -16,12 +19,12 @@ export interface Audited extends Pick<TrafficEvent, "eventName" | "isOwn" | "own
   envelope: Envelope;
 }
 
-export type Fault = Omit<Finding, "code">;
+export type CheckIssue = Omit<EventIssue, "code">;
 
 export interface Check {
   code: string;
   /** Begins a run. `retract` takes back an earlier event's fault that proved to be none. */
-  start(retract: (eventName: string, fault: Fault) => void): (event: Audited) => Fault[];
+  start(retract: (eventName: string, issue: CheckIssue) => void): (event: Audited) => CheckIssue[];
 }
 
 /** Visits each text that `isOdd`. The path is changed afterwards. */

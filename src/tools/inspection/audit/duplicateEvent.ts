@@ -58,6 +58,6 @@ export const duplicateEvent: Check = {
   start(retract) {
     const ways = [samePurchase, samePage, sameAction].map((start) => start(retract));
     // Each must see every event.
-    return (event) => ways.map((find) => find(event)).find((faults) => faults.length) ?? [];
+    return (event) => ways.map((find) => find(event)).find((issues) => issues.length) ?? [];
   },
 };

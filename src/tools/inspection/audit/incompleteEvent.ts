@@ -1,6 +1,6 @@
 // GA4's rules for its ecommerce events. Any other event may have a `value` that is no money.
 import { isRecord } from "../../../support/json.js";
-import type { Audited, Check, Fault } from "./check.js";
+import type { Audited, Check, CheckIssue } from "./check.js";
 
 const NEEDS_ITEMS =
   /^(purchase|add_(payment_info|shipping_info|to_cart|to_wishlist)|begin_checkout|remove_from_cart|select_item|view_(cart|item|item_list|promotion))$/;
@@ -8,12 +8,12 @@ const NEEDS_ID = /^(purchase|refund)$/;
 
 const isAbsent = (value: unknown) => value == null || value === "";
 
-function find({ vendor, eventName, values }: Audited): Fault[] {
+function find({ vendor, eventName, values }: Audited): CheckIssue[] {
   if (vendor?.source !== "ga4" || !(NEEDS_ITEMS.test(eventName) || NEEDS_ID.test(eventName)))
     return [];
-  const faults: Fault[] = [];
+  const issues: CheckIssue[] = [];
   const add = (propertyName: string, rest: string) =>
-    faults.push({ propertyName, message: `"${propertyName}" ${rest}` });
+    issues.push({ propertyName, message: `"${propertyName}" ${rest}` });
   const { value, currency, transaction_id: id } = values;
   const items: unknown[] = Array.isArray(values.items) ? values.items : [];
 
@@ -40,7 +40,7 @@ function find({ vendor, eventName, values }: Audited): Fault[] {
       'has neither "item_id" nor "item_name", so GA4 cannot report on it. Send one of them.',
     );
   });
-  return faults;
+  return issues;
 }
 
 export const incompleteEvent: Check = { code: "IncompleteEvent", start: () => find };

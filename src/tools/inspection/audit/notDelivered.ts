@@ -1,7 +1,7 @@
 // Unlike the other checks, this one is settled only at the end: a retry may still deliver an event.
 import type { Refusal } from "../../vendors/common/event.js";
 import { labelOfSource } from "../../vendors/registry.js";
-import type { Finding } from "../issues/IssueList.js";
+import type { EventIssue } from "../issues/IssueList.js";
 
 export const NOT_DELIVERED = "NotDelivered";
 
@@ -14,7 +14,7 @@ function cureFor(status: number): string {
     : "Check the service, and any proxy on the way";
 }
 
-export function notDelivered({ source, refusedBy, envelope }: Refusal): Finding {
+export function notDelivered({ source, refusedBy, envelope }: Refusal): EventIssue {
   const vendor = labelOfSource(source);
   const message =
     refusedBy === "CSP"

@@ -2,7 +2,7 @@
 import { hashOf, hashOfContent } from "../../hashOf.js";
 import { Recent } from "../../Recent.js";
 import { CAMPAIGN_KEY } from "../../vendors/common/Vendor.js";
-import { eachText, type Audited, type Check, type Fault } from "./check.js";
+import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
 
 /** Nobody clicks twice as quickly. In a test, where the input is known, it may be longer. */
 const [WITHIN_MS, WITHIN_TEST_MS] = [50, 1000];
@@ -13,7 +13,7 @@ const HEARTBEAT = /heart.?beat|keep.?alive|(^|[^a-z])(ping|tick|pulse|poll)($|[^
 /** How far a timer's beats may differ. */
 const JITTER = 0.3;
 
-const FAULT: Fault = {
+const TRACKED_TWICE: CheckIssue = {
   propertyName: "",
   message:
     "It was tracked twice for one action, with the same properties, so it counts double. Look for a handler or an effect that runs twice, or a second copy of the tag.",
@@ -43,8 +43,8 @@ function isBlurred({ values, vendor }: Audited): boolean {
 }
 
 /** An app may pass these itself, though a library's own are left out of the properties. */
-const campaignOf = ({ ownProperties }: Audited) =>
-  ownProperties && Object.entries(ownProperties).filter(([key]) => CAMPAIGN_KEY.test(key));
+const campaignOf = ({ libraryProperties }: Audited) =>
+  libraryProperties && Object.entries(libraryProperties).filter(([key]) => CAMPAIGN_KEY.test(key));
 
 export const sameAction: Check["start"] = (retract) => {
   const lasts = new Recent<Last, number>(REMEMBERED);
@@ -59,7 +59,7 @@ export const sameAction: Check["start"] = (retract) => {
   }
 
   return (event) => {
-    const { eventName, isOwn, envelope, vendor } = event;
+    const { eventName, isAutomatic, envelope, vendor } = event;
     const { visitor, pageLoad, view, url, path, title, context, action, extras } = envelope;
     if (!visitor) return [];
     const isClockless = vendor?.source === "ga4";
@@ -69,7 +69,12 @@ export const sameAction: Check["start"] = (retract) => {
     const mayStart = view !== undefined || (isClockless && envelope.gap === undefined);
     if (time && mayStart) starts.set(stream, time);
     // A whole second is most likely from a clock that has no more.
-    if (!time || time % 1000 === 0 || (isOwn && view === undefined) || HEARTBEAT.test(eventName))
+    if (
+      !time ||
+      time % 1000 === 0 ||
+      (isAutomatic && view === undefined) ||
+      HEARTBEAT.test(eventName)
+    )
       return [];
 
     const content = hashOfContent(event.content);
@@ -89,7 +94,7 @@ export const sameAction: Check["start"] = (retract) => {
     const last = found?.content === content ? found : undefined;
     const gap = last ? Math.abs(time - last.time) : Infinity;
     const isBeat = !!last && gap > WITHIN_MS && Math.abs(gap - last.gap) < gap * JITTER;
-    if (isBeat && last.wasReported) retract(eventName, FAULT);
+    if (isBeat && last.wasReported) retract(eventName, TRACKED_TWICE);
     const isClose =
       context && !isClockless
         ? !isBeat && gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
@@ -100,6 +105,6 @@ export const sameAction: Check["start"] = (retract) => {
       Math.abs(time - (starts.get(stream) ?? -Infinity)) < REPLAY_MS;
     const isTwice = isClose && !mayBeReplayed() && !isBlurred(event);
     lasts.set(key, { content, time, action, gap, wasReported: isTwice && gap > WITHIN_MS });
-    return isTwice ? [FAULT] : [];
+    return isTwice ? [TRACKED_TWICE] : [];
   };
 };

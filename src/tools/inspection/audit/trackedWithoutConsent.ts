@@ -1,6 +1,6 @@
-import type { Audited, Check, Fault } from "./check.js";
+import type { Audited, Check, CheckIssue } from "./check.js";
 
-function find({ envelope, vendor }: Audited): Fault[] {
+function find({ envelope, vendor }: Audited): CheckIssue[] {
   if (!envelope.withoutConsent || envelope.isStorageDenied) return [];
   const cure =
     vendor?.source === "ga4"

@@ -1,7 +1,7 @@
-import { nameOf } from "../../../validation/faults.js";
+import { nameOf } from "../../../validation/walk.js";
 import type { Sizes } from "../../vendors/common/event.js";
 import { isPlaceholder, textOfId, type Limit } from "../../vendors/common/limits.js";
-import { eachText, type Audited, type Check, type Fault } from "./check.js";
+import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
 
 const SIZES: Record<keyof Sizes, [subject: string, unit: string, cure: string]> = {
   eventBytes: ["The event", "bytes", "Send less with it"],
@@ -15,12 +15,19 @@ const isLonger = (text: unknown, [most]: Limit = [Infinity, ""]) =>
   text.length > most &&
   (text.length > 2 * most || Array.from(text).length > most);
 
-function find({ vendor, eventName, isOwn, values, ownProperties, envelope }: Audited): Fault[] {
+function find({
+  vendor,
+  eventName,
+  isAutomatic,
+  values,
+  libraryProperties,
+  envelope,
+}: Audited): CheckIssue[] {
   if (!vendor?.limits) return [];
   const { label, limits, pageKeys = [] } = vendor;
-  const faults: Fault[] = [];
+  const issues: CheckIssue[] = [];
   const add = (propertyName: string, kind: string, message: string) =>
-    faults.push({ propertyName, kind, message });
+    issues.push({ propertyName, kind, message });
   const over = (subject: string, [most, effect]: Limit, unit: string, cure: string) =>
     `${subject} has over ${most.toLocaleString("en")} ${unit}, so ${label} ${effect}. ${cure}.`;
 
@@ -47,12 +54,12 @@ function find({ vendor, eventName, isOwn, values, ownProperties, envelope }: Aud
 
   checkName("", eventName, limits.eventName);
   // What a library puts into a click or a download of its own is not the app's to change.
-  const isApps = !isOwn || envelope.view !== undefined;
+  const isApps = !isAutomatic || envelope.view !== undefined;
   const isChecked = (key: unknown) => isApps && !limits.exempt?.test(String(key));
   if (limits.propertyName || limits.propertyCount) {
     const keys = Object.keys(values).filter(isChecked);
     for (const key of keys) checkName(key, key, limits.propertyName);
-    const count = keys.length + (limits.exempt ? 0 : Object.keys(ownProperties ?? {}).length);
+    const count = keys.length + (limits.exempt ? 0 : Object.keys(libraryProperties ?? {}).length);
     if (limits.propertyCount && count > limits.propertyCount[0])
       add("", "count", over("The event", limits.propertyCount, "properties", "Send fewer"));
   }
@@ -86,7 +93,7 @@ function find({ vendor, eventName, isOwn, values, ownProperties, envelope }: Aud
     if (SIZES[name] && limits[name])
       add("", "size", over(SIZES[name][0], limits[name], SIZES[name][1], SIZES[name][2]));
   }
-  return faults;
+  return issues;
 }
 
 export const vendorLimit: Check = { code: "VendorLimit", start: () => find };

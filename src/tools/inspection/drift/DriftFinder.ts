@@ -3,7 +3,7 @@ import type { Values } from "../../../AvoSchemaParser.js";
 import { simplify } from "../../../validation/nearMiss.js";
 import { typeOfValue, Withheld } from "../../../validation/Withheld.js";
 import { describe, driftIssues, type IsListed, type Place, type Sums } from "./driftIssues.js";
-import { clip, type Finding, type TimedIssue } from "../issues/IssueList.js";
+import { clip, type EventIssue, type TimedIssue } from "../issues/IssueList.js";
 
 /** Event and property names together. Apps that put ids into names would have no end of them. */
 const MAX_NAMES = 100_000;
@@ -34,7 +34,7 @@ export class DriftFinder {
   private events = new Map<string, Place>();
   private sums: Sums = { eventSpellings: new Map(), propertySpellings: new Map(), uses: new Map() };
   private names = 0;
-  private findings: Finding[] = [];
+  private eventIssues: EventIssue[] = [];
   /** The number of the event that is being added. */
   private now = 0;
 
@@ -45,9 +45,9 @@ export class DriftFinder {
   }
 
   /** Gives how the event differs from the first of its kind, to show as it arrives. */
-  add(fullName: string, values: Values, covered: Covered, now: number): Finding[] {
+  add(fullName: string, values: Values, covered: Covered, now: number): EventIssue[] {
     const name = clip(fullName);
-    [this.findings, this.now] = [[], now];
+    [this.eventIssues, this.now] = [[], now];
     let event = this.events.get(name);
     if (!event) {
       if (!this.hasRoom()) return [];
@@ -56,9 +56,9 @@ export class DriftFinder {
     }
     this.count(event, covered.name);
     if (event.first !== event && !covered.name)
-      this.findings.push(describe.similarName(event, event.first!));
+      this.eventIssues.push(describe.similarName(event, event.first!));
     this.visitObject(event, values, covered.property);
-    return this.findings;
+    return this.eventIssues;
   }
 
   private hasRoom(): boolean {
@@ -102,7 +102,7 @@ export class DriftFinder {
       this.count(place, !!isCovered?.(key));
       if (place.isCovered) continue;
       if (place.first!.path !== place.path)
-        this.findings.push(describe.similarName(place, place.first!));
+        this.eventIssues.push(describe.similarName(place, place.first!));
       this.visit(place, object[key]);
     }
   }
@@ -133,8 +133,8 @@ export class DriftFinder {
     sum.lastAt = this.now;
 
     if (type !== place.firstType)
-      this.findings.push(describe.twoTypes(place, [place.firstType!, type]));
+      this.eventIssues.push(describe.twoTypes(place, [place.firstType!, type]));
     else if (type !== place.firstUse!.firstType)
-      this.findings.push(describe.otherType(place, place.firstUse!));
+      this.eventIssues.push(describe.otherType(place, place.firstUse!));
   }
 }

@@ -1,5 +1,5 @@
 // Decides which side of a disagreement is wrong, from how often each came.
-import type { Finding, IssueName, TimedIssue } from "../issues/IssueList.js";
+import type { EventIssue, IssueName, TimedIssue } from "../issues/IssueList.js";
 
 interface Sum {
   /** In how many events. */
@@ -33,19 +33,19 @@ export type IsListed = (issue: IssueName) => boolean;
 export const DRIFT_CODE = /^(InconsistentType|GlobalTypeMismatch|Similar(Event|Property)Names)\b/;
 
 export const describe = {
-  similarName: ({ path }: Place, other: Place): Finding => ({
+  similarName: ({ path }: Place, other: Place): EventIssue => ({
     code: path ? "SimilarPropertyNames" : "SimilarEventNames",
     propertyName: path,
     message: path
       ? `"${path}" is nearly the same name as "${other.path}".`
       : `The name is nearly the same as "${other.eventName}".`,
   }),
-  twoTypes: ({ path }: Place, [usual, other]: string[]): Finding => ({
+  twoTypes: ({ path }: Place, [usual, other]: string[]): EventIssue => ({
     code: "InconsistentType",
     propertyName: path,
     message: `"${path}" arrives as both ${usual} and ${other}.`,
   }),
-  otherType: ({ path, firstType }: Place, other: Place): Finding => ({
+  otherType: ({ path, firstType }: Place, other: Place): EventIssue => ({
     code: "GlobalTypeMismatch",
     propertyName: path,
     message: `"${path}" is ${firstType} here, but ${other.firstType} on "${other.eventName}".`,
@@ -57,10 +57,10 @@ const byPlace = (a: Place, b: Place) => byText(a.eventName, b.eventName) || byTe
 
 function issueAt(
   { eventName }: Place,
-  finding: Finding,
+  eventIssue: EventIssue,
   { count, since }: Omit<Sum, "lastAt">,
 ): TimedIssue {
-  const { code, propertyName, message } = finding;
+  const { code, propertyName, message } = eventIssue;
   return {
     since,
     issue: { code, eventName, ...(propertyName && { propertyName }), message, count },
@@ -71,10 +71,10 @@ function issueAt(
  * The right side is the plan's; else one that a baseline does not blame, so that a baseline keeps
  * matching whichever side it was made with; else the commonest; else the first in the alphabet.
  */
-function judge(
+function blameWrongSides(
   group: Place[],
   sideOf: (place: Place) => string,
-  findingOf: (place: Place, right: Place) => Finding,
+  issueOf: (place: Place, right: Place) => EventIssue,
   isListed: IsListed,
 ): TimedIssue[] {
   if (group.every((place) => sideOf(place) === sideOf(group[0]))) return [];
@@ -98,7 +98,7 @@ function judge(
       isWhollyBlamed: true,
       count: 0,
     };
-    const isBlamed = isListed({ ...findingOf(place, place), eventName: place.eventName });
+    const isBlamed = isListed({ ...issueOf(place, place), eventName: place.eventName });
     sides.set(key, side);
     side.isCovered ||= place.isCovered;
     side.isBlamed ||= isBlamed;
@@ -114,7 +114,7 @@ function judge(
   );
   return group
     .filter((place) => !place.isCovered && sideOf(place) !== sideOf(speaker))
-    .map((place) => issueAt(place, findingOf(place, speaker), sumOf(place)));
+    .map((place) => issueAt(place, issueOf(place, speaker), sumOf(place)));
 }
 
 function inconsistency(place: Place): TimedIssue {
@@ -135,13 +135,13 @@ export function driftIssues(sums: Sums, isListed: IsListed): TimedIssue[] {
   const spellings = [...sums.eventSpellings.values(), ...sums.propertySpellings.values()];
   const nameOf = ({ path, eventName }: Place) => path || eventName;
   return [
-    ...spellings.flatMap((group) => judge(group, nameOf, describe.similarName, isListed)),
+    ...spellings.flatMap((group) => blameWrongSides(group, nameOf, describe.similarName, isListed)),
     ...Array.from(sums.uses.values()).flatMap((group) => {
       // A type that differs within one event differs from other events' too, by the same mistake.
       const steady = group.filter(({ types }) => types.size === 1);
       return [
         ...group.filter(({ types }) => types.size > 1).map(inconsistency),
-        ...judge(steady, ({ firstType }) => firstType!, describe.otherType, isListed),
+        ...blameWrongSides(steady, ({ firstType }) => firstType!, describe.otherType, isListed),
       ];
     }),
   ];

@@ -3,7 +3,7 @@ export const MAX_ISSUES = 10_000;
 const MAX_TEXT = 1000;
 
 /** Something wrong with one event. */
-export interface Finding {
+export interface EventIssue {
   code: string;
   /** Empty where the whole event is meant. */
   propertyName: string;
@@ -79,20 +79,20 @@ export class IssueList {
   }
 
   /** Takes back one event's finding. */
-  retract(name: string, finding: Finding): void {
-    const key = keyOf({ ...finding, eventName: clip(name) });
+  retract(name: string, eventIssue: EventIssue): void {
+    const key = keyOf({ ...eventIssue, eventName: clip(name) });
     const issue = this.issues.get(key)?.issue;
     if (issue && !--issue.count) this.issues.delete(key);
   }
 
   /** Counts the findings of the event numbered `now`, and gives the issues that are new. */
-  add(name: string, findings: Finding[], now: number): Issue[] {
+  add(name: string, eventIssues: EventIssue[], now: number): Issue[] {
     const eventName = clip(name);
     const added: Issue[] = [];
     const counted = new Set<Issue>();
 
-    for (const { code, kind, ...finding } of findings) {
-      const [propertyName, message] = [clip(finding.propertyName), clip(finding.message)];
+    for (const { code, kind, ...eventIssue } of eventIssues) {
+      const [propertyName, message] = [clip(eventIssue.propertyName), clip(eventIssue.message)];
       const found = {
         code,
         eventName,

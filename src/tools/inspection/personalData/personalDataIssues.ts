@@ -1,10 +1,10 @@
-import { nameOf, type Path } from "../../../validation/faults.js";
+import { nameOf, type Path } from "../../../validation/walk.js";
 import { Withheld } from "../../../validation/Withheld.js";
 import { isContainer } from "../../../support/typeOf.js";
 import type { Json } from "../../../support/json.js";
 import { vendorOf } from "../../vendors/registry.js";
 import { copyOfJson } from "../values/copyOfJson.js";
-import type { Finding } from "../issues/IssueList.js";
+import type { EventIssue } from "../issues/IssueList.js";
 import { findPersonalData, redact, type Kind } from "./findPersonalData.js";
 import type { ReceivedEvent } from "../values/readEvent.js";
 
@@ -38,7 +38,7 @@ function kindsIn(text: string, key?: string): Kind[] {
 }
 
 export interface PersonalData {
-  findings: Finding[];
+  eventIssues: EventIssue[];
   /** The event's and properties' names that hold some, and so must not be shown. */
   names: string[];
 }
@@ -48,7 +48,7 @@ export function findInEvent(
   event: ReceivedEvent,
   allowsAddress: (path: Path) => boolean,
 ): PersonalData {
-  const found: PersonalData = { findings: [], names: [] };
+  const found: PersonalData = { eventIssues: [], names: [] };
   const path: Path = [];
 
   function add(kinds: Kind[], isName: boolean): void {
@@ -58,7 +58,12 @@ export function findInEvent(
       : "The event's name";
     for (const kind of kinds) {
       const message = `${subject} holds ${kind}.`;
-      found.findings.push({ code: "PersonalData", propertyName, message, kind: KIND_NAMES[kind] });
+      found.eventIssues.push({
+        code: "PersonalData",
+        propertyName,
+        message,
+        kind: KIND_NAMES[kind],
+      });
     }
   }
 

@@ -1,5 +1,5 @@
 import { parseEvent, type Values } from "../../../AvoSchemaParser.js";
-import type { Circumstances } from "../../../validation/findFaults.js";
+import type { Circumstances } from "../../../validation/findViolations.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
 import { copyOfJson } from "./copyOfJson.js";
 import { dialectOf } from "./dialect.js";

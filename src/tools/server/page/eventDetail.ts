@@ -1,22 +1,22 @@
 import { element, formatTime } from "./dom.js";
-import type { EventDetail, Problem, TreeNode } from "./view.js";
+import type { EventDetail, IssueText, TreeNode } from "./view.js";
 
 /** These may be about what travels beside the properties, such as the URL, which is not missing. */
 const OF_A_VALUE = /^(PersonalData|VendorLimit|BrokenValue)$/;
 
-function problemLine({ code, message }: Problem): HTMLElement {
-  return element("p", "problem", [element("strong", "", code), " ", message]);
+function issueLine({ code, message }: IssueText): HTMLElement {
+  return element("p", "issue-line", [element("strong", "", code), " ", message]);
 }
 
 /** The event's property tree, with each problem under the property that has it. */
 export function renderDetail(event: EventDetail): Node[] {
-  const unplaced = new Set(event.findings);
+  const unplaced = new Set(event.eventIssues);
 
-  function take(isHere: (name: string, code: string) => boolean): Problem[] {
+  function take(isHere: (name: string, code: string) => boolean): IssueText[] {
     const found = Array.from(unplaced).filter(
       ({ propertyName, code }) => propertyName && isHere(propertyName, code),
     );
-    found.forEach((problem) => unplaced.delete(problem));
+    found.forEach((issue) => unplaced.delete(issue));
     return found;
   }
 
@@ -24,32 +24,32 @@ export function renderDetail(event: EventDetail): Node[] {
     name: string,
     type: string,
     json: string | undefined,
-    problems: Problem[],
+    issues: IssueText[],
   ): HTMLElement {
-    return element("div", problems.length ? "property bad" : "property", [
+    return element("div", issues.length ? "property bad" : "property", [
       element("span", "key", name),
       element("span", "type", type),
       element("span", "value", json),
-      ...problems.map(problemLine),
+      ...issues.map(issueLine),
     ]);
   }
 
   function branch(nodes: TreeNode[], prefix: string): HTMLElement {
     const present = nodes.map(({ name, path, type, json, children }) => {
       // Issues that need no plan name all of a list's items at once, as `items[].sku`.
-      const problems = take((each) => each === path || each === path.replace(/\[\d+\]/g, "[]"));
+      const issues = take((each) => each === path || each === path.replace(/\[\d+\]/g, "[]"));
       return element("li", "", [
-        line(name, type, json, problems),
+        line(name, type, json, issues),
         children && branch(children, `${path}.`),
       ]);
     });
     // What is left under this object after its own properties is missing from it.
     const missing = take((each, code) => each.startsWith(prefix) && !OF_A_VALUE.test(code)).map(
-      (problem) =>
+      (issue) =>
         element(
           "li",
           "missing",
-          line(problem.propertyName!.slice(prefix.length), "missing", undefined, [problem]),
+          line(issue.propertyName!.slice(prefix.length), "missing", undefined, [issue]),
         ),
     );
     return element("ul", "tree", [...present, ...missing]);
@@ -65,7 +65,7 @@ export function renderDetail(event: EventDetail): Node[] {
   return [
     element("h2", "", event.eventName),
     element("p", "quiet", `${event.source} · ${formatTime(event.receivedAt)}`),
-    ...Array.from(unplaced, problemLine),
+    ...Array.from(unplaced, issueLine),
     tree,
     element("p", "quiet", note),
   ];

@@ -8,7 +8,7 @@ export interface EventRow {
   issueCount: number;
 }
 
-export interface Problem {
+export interface IssueText {
   code: string;
   propertyName?: string;
   message: string;
@@ -17,7 +17,7 @@ export interface Problem {
 /** Empty text leaves a part out. `issue` is an issue's key. */
 export type Filter = Record<"search" | "onlyIssues" | "source" | "issue", string>;
 
-export interface IssueRow extends Problem {
+export interface IssueRow extends IssueText {
   key: string;
   eventName: string;
   count: number;
@@ -49,5 +49,5 @@ export interface TreeNode {
 
 export interface EventDetail extends EventRow {
   tree: TreeNode[];
-  findings: Problem[];
+  eventIssues: IssueText[];
 }

@@ -14,7 +14,7 @@ export interface TrafficRequest {
  * How far a request's URL shows it to be a vendor's. The less it shows, the more the body must: an
  * app's own API may have any path, and a library may be given any.
  */
-export type Sign = "none" | "path" | "sure";
+export type UrlMatch = "none" | "path" | "sure";
 
 export interface Answer {
   status: number;
@@ -37,9 +37,9 @@ export interface Vendor {
   pageKeys?: [url: string, referrer: string, title: string];
   limits?: Limits;
   /** The items of a parsed body. Nothing if the body has another shape. */
-  itemsOf(body: unknown, sign: Sign): unknown[] | undefined;
+  itemsOf(body: unknown, urlMatch: UrlMatch): unknown[] | undefined;
   /** The items of a request that does not hold JSON. Nothing to have it read as JSON. */
-  itemsOfRequest?(request: TrafficRequest, sign: Sign): unknown[] | undefined;
+  itemsOfRequest?(request: TrafficRequest, urlMatch: UrlMatch): unknown[] | undefined;
   /** Whether an item that stands alone in a file is this vendor's. */
   isExported(item: Json): boolean;
   /** Gives nothing for what is no event. Throws an InputError for what is malformed. */
@@ -80,13 +80,13 @@ export const hasAny = (item: unknown, ...keys: string[]) =>
 /** The list, if it has an item of the kind. An empty one could be anybody's. */
 export function listWith(
   list: unknown,
-  sign: Sign,
+  urlMatch: UrlMatch,
   isOfKind: (item: Json) => unknown,
 ): unknown[] | undefined {
   if (!Array.isArray(list)) return undefined;
   const fits = list.length
     ? list.some((item) => isRecord(item) && isOfKind(item))
-    : sign === "sure";
+    : urlMatch === "sure";
   return fits ? list : undefined;
 }
 
@@ -103,10 +103,11 @@ export function timeIn(value: unknown): number | undefined {
 }
 
 /** Tells the app's properties from the library's. A project's token never goes any further. */
-export function splitOwn(all: Json, isOwn: (key: string) => boolean) {
+export function splitLibraryKeys(all: Json, isAutomatic: (key: string) => boolean) {
   const properties = Object.create(null) as Json;
-  const ownProperties = Object.create(null) as Json;
-  for (const key of Object.keys(all)) (isOwn(key) ? ownProperties : properties)[key] = all[key];
-  if ("token" in ownProperties) ownProperties.token = "[hidden]";
-  return { properties, ownProperties };
+  const libraryProperties = Object.create(null) as Json;
+  for (const key of Object.keys(all))
+    (isAutomatic(key) ? libraryProperties : properties)[key] = all[key];
+  if ("token" in libraryProperties) libraryProperties.token = "[hidden]";
+  return { properties, libraryProperties };
 }

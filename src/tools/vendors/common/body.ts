@@ -8,15 +8,15 @@ import { InputError } from "../../InputError.js";
 export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 
 /** How gzip begins once it has been stored as UTF-8 text. */
-const SPOILT_GZIP = "\x1f\ufffd";
+const CORRUPTED_GZIP = "\x1f\ufffd";
 
 /** `missing` and `spoilt` are the doing of whatever recorded the request. */
-export type BodyFault = "missing" | "spoilt" | "large" | "malformed";
+export type BodyErrorKind = "missing" | "corrupted" | "large" | "malformed";
 
 export class BodyError extends InputError {
   constructor(
     message: string,
-    readonly fault: BodyFault,
+    readonly kind: BodyErrorKind,
     /** As far as it could be decoded. Nothing if it is compressed or missing, and so could be anything. */
     readonly text?: string,
   ) {
@@ -32,7 +32,7 @@ export function inflate(bytes: Buffer): Buffer {
     return gunzipSync(bytes, { maxOutputLength: MAX_BODY_BYTES });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge();
-    throw new BodyError("the body is not valid gzip", "spoilt");
+    throw new BodyError("the body is not valid gzip", "corrupted");
   }
 }
 
@@ -46,8 +46,8 @@ export function textOf(body: Buffer | undefined): string {
   if (!body) throw new BodyError("its body was not kept", "missing");
   if (body.length > MAX_BODY_BYTES) throw tooLarge(body.toString("utf8", 0, 10_000));
   const text = String(isGzip(body) ? inflate(body) : body).trim();
-  if (text.startsWith(SPOILT_GZIP)) {
-    throw new BodyError("its gzip was spoilt by being stored as text", "spoilt");
+  if (text.startsWith(CORRUPTED_GZIP)) {
+    throw new BodyError("its gzip was spoilt by being stored as text", "corrupted");
   }
   return text;
 }
@@ -83,9 +83,9 @@ export function parseBody(body: Buffer | undefined, data?: string | null): unkno
     const lines = text.startsWith("{") ? text.split("\n").filter((line) => line.trim()) : [];
     const items = lines.length > 1 && attempt(() => lines.map((line): unknown => JSON.parse(line)));
     if (items) return items;
-    const { offset, problem } = findSyntaxError(text);
+    const { offset, reason } = findSyntaxError(text);
     throw new BodyError(
-      `the body is not JSON: ${problem}, at character ${offset + 1}`,
+      `the body is not JSON: ${reason}, at character ${offset + 1}`,
       "malformed",
       text,
     );

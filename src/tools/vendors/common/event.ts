@@ -1,7 +1,7 @@
 // What every vendor's events are read into.
 import type { Json } from "../../../support/json.js";
 import type { IgluNames } from "../../../support/types.js";
-import type { Path } from "../../../validation/faults.js";
+import type { Path } from "../../../validation/walk.js";
 
 /** What a library says about an event, beside its properties. */
 export interface Envelope {
@@ -58,11 +58,11 @@ export interface TrafficEvent {
   /** The schema, where they do not. */
   eventProperties?: unknown[];
   /** Whether the library sent the event of its own accord. */
-  isOwn?: boolean;
+  isAutomatic?: boolean;
   /** Whether it is a call that no plan describes, such as Segment's `page`. */
   isCall?: boolean;
   /** The keys that the library added. */
-  ownProperties?: Json;
+  libraryProperties?: Json;
   /** Texts that may stand for a value of another type, where the wire has no such type. */
   guesses?: { path: Path; value: unknown }[];
   /** What a retry repeats. */

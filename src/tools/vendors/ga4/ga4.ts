@@ -3,7 +3,14 @@ import { isRecord, type Json } from "../../../support/json.js";
 import { textOf } from "../common/body.js";
 import { digest } from "../../digest.js";
 import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
-import { hasAny, listWith, nameIn, objectIn, recordIn, splitOwn } from "../common/Vendor.js";
+import {
+  hasAny,
+  listWith,
+  nameIn,
+  objectIn,
+  recordIn,
+  splitLibraryKeys,
+} from "../common/Vendor.js";
 import type { TrafficRequest, Vendor } from "../common/Vendor.js";
 
 /** Where Google's tag repeats an event, or its value, for advertising. */
@@ -48,20 +55,20 @@ function hitsOf(request: TrafficRequest): unknown[] {
 function readServerEvent(item: Json) {
   const eventName = nameIn(item, "name");
   const params = objectIn(item, "params");
-  const isOwnKey = (key: string) => /^(session_id|engagement_time_msec|debug_mode)$/.test(key);
+  const isLibraryKey = (key: string) => /^(session_id|engagement_time_msec|debug_mode)$/.test(key);
   const { page_location: url, page_referrer: referrer, page_title: title } = params;
   const { user_id: userId, user_properties: given, client_id: visitor } = recordIn(item.request);
   const entries = Object.entries(recordIn(given)).map(([name, each]) => [
     name,
     recordIn(each).value,
   ]);
-  const { properties, ownProperties } = splitOwn(params, isOwnKey);
-  if (userId !== undefined) ownProperties.user_id = userId;
+  const { properties, libraryProperties } = splitLibraryKeys(params, isLibraryKey);
+  if (userId !== undefined) libraryProperties.user_id = userId;
   return {
     eventName,
-    isOwn: ALWAYS_AUTOMATIC.test(eventName),
+    isAutomatic: ALWAYS_AUTOMATIC.test(eventName),
     properties,
-    ownProperties,
+    libraryProperties,
     envelope: {
       url,
       referrer,
@@ -102,13 +109,14 @@ export const ga4: Vendor = {
     exempt: /^(items|currency|page_(location|referrer|title))$/,
   },
 
-  itemsOf(body, sign) {
+  itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
     const isEvent = (item: Json) =>
       "name" in item &&
       !("rules" in item) &&
-      (sign !== "none" || (isRecord(item.params) && hasAny(body, "client_id", "app_instance_id")));
-    const events = listWith(body.events, sign, isEvent);
+      (urlMatch !== "none" ||
+        (isRecord(item.params) && hasAny(body, "client_id", "app_instance_id")));
+    const events = listWith(body.events, urlMatch, isEvent);
     return events?.map((item) => (isRecord(item) ? { ...item, request: body } : item));
   },
 

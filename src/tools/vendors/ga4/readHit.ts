@@ -17,7 +17,7 @@ const OPTION =
 /** What a tagging server is given for its own tags, and does not pass on to GA4. */
 const FOR_SERVER = /^(user_data\.|x-[a-z]+-)/;
 /** The parameters that travel under keys of their own, and that gtag.js often fills in itself. */
-const OWN_KEYS = new Map(
+const LIBRARY_KEYS = new Map(
   Object.entries({
     dl: "page_location",
     dr: "page_referrer",
@@ -37,7 +37,7 @@ const OWN_KEYS = new Map(
     cc: "campaign_content",
   }),
 );
-const OWN_FLAGS = new Map(Object.entries({ ni: "non_interaction", ir: "ignore_referrer" }));
+const LIBRARY_FLAGS = new Map(Object.entries({ ni: "non_interaction", ir: "ignore_referrer" }));
 const MAY_BE_NUMBER = /^(user|campaign|session)_id$/;
 
 /** What makes one event differ from the next in a request. */
@@ -53,14 +53,14 @@ export function readHit(
   gap: number | undefined,
 ): Omit<TrafficEvent, "source"> {
   const eventName = nameIn(hit, "en");
-  const [properties, ownProperties, userProperties] = [1, 2, 3].map(
+  const [properties, libraryProperties, userProperties] = [1, 2, 3].map(
     () => Object.create(null) as Json,
   );
   const guesses: TrafficEvent["guesses"] = [];
   const itemKeys: string[] = [];
   const isForServer = Object.keys(hit).some((key) => key.startsWith("sst."));
   const ownerOf = (name: string) =>
-    OPTION.test(name) || (isForServer && FOR_SERVER.test(name)) ? ownProperties : properties;
+    OPTION.test(name) || (isForServer && FOR_SERVER.test(name)) ? libraryProperties : properties;
 
   function set(object: Json, name: string, value: unknown, guess: unknown): void {
     object[name] = value;
@@ -70,14 +70,14 @@ export function readHit(
   for (const [key, text] of Object.entries(hit)) {
     const [, kind, isNumber, name] = /^(ep|up)(n?)\.([^]*)/.exec(key) ?? [];
     const value = isNumber ? numberIn(text) : text;
-    const ownName = OWN_KEYS.get(key);
+    const ownName = LIBRARY_KEYS.get(key);
     // An empty row of a tag's settings.
     if (kind && !name && !text) continue;
     if (kind === "up") userProperties[name] = value;
     else if (kind) set(ownerOf(name), name, value, isNumber ? value : otherMeaning(text));
     else if (ownName)
-      set(ownProperties, ownName, text, MAY_BE_NUMBER.test(ownName) ? numberIn(text) : text);
-    else if (OWN_FLAGS.has(key)) ownProperties[OWN_FLAGS.get(key)!] = text === "1";
+      set(libraryProperties, ownName, text, MAY_BE_NUMBER.test(ownName) ? numberIn(text) : text);
+    else if (LIBRARY_FLAGS.has(key)) libraryProperties[LIBRARY_FLAGS.get(key)!] = text === "1";
     else if (key === "cu") properties.currency = text;
     else if (/^pr\d+$/.test(key)) itemKeys.push(key);
   }
@@ -89,9 +89,9 @@ export function readHit(
 
   return {
     eventName,
-    isOwn: ALWAYS_AUTOMATIC.test(eventName) || (AUTOMATIC.test(eventName) && hit._ee !== "1"),
+    isAutomatic: ALWAYS_AUTOMATIC.test(eventName) || (AUTOMATIC.test(eventName) && hit._ee !== "1"),
     properties,
-    ownProperties,
+    libraryProperties,
     guesses,
     id: retryKey(hit._p && hit._s, hit._p, hit.tid, hit.cid, place),
     envelope: {

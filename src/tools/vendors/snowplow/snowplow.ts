@@ -11,7 +11,7 @@ import {
   listWith,
   PIXEL,
   timeIn,
-  type Sign,
+  type UrlMatch,
   type Vendor,
 } from "../common/Vendor.js";
 
@@ -25,11 +25,11 @@ export const isPagePing = ({ source, eventName, iglu }: TrafficEvent) =>
 const isPayload = (item: Json) => EVENT_TYPE.test(item.e as string);
 const microPayload = ({ rawEvent }: Json) => (isRecord(rawEvent) ? rawEvent.parameters : undefined);
 
-function isTrackers(item: Json, sign: Sign): boolean {
+function isTrackers(item: Json, urlMatch: UrlMatch): boolean {
   const hasMarks =
     hasAny(item, "tv", "ue_pr", "ue_px", "se_ca") ||
     ("eid" in item && hasAny(item, "p", "aid", "url"));
-  return isPayload(item) && (sign !== "none" || hasMarks);
+  return isPayload(item) && (urlMatch !== "none" || hasMarks);
 }
 
 /** Trackers from before Iglu send a plain object, which names no entity. */
@@ -69,17 +69,17 @@ export const snowplow: Vendor = {
   marks: /snowplowanalytics\.snowplow\/payload_data/,
   shape: 'an object whose "data" is a list of payloads',
 
-  itemsOf(body, sign) {
+  itemsOf(body, urlMatch) {
     if (!isRecord(body) || !Array.isArray(body.data)) return undefined;
     if (/\/payload_data\//.test(String(body.schema))) return body.data;
     return body.data.length
-      ? listWith(body.data, sign, (item) => isTrackers(item, sign))
+      ? listWith(body.data, urlMatch, (item) => isTrackers(item, urlMatch))
       : undefined;
   },
 
-  itemsOfRequest(request, sign) {
+  itemsOfRequest(request, urlMatch) {
     const { method, url } = request;
-    if (sign === "none" && !url.searchParams.has("e")) return undefined;
+    if (urlMatch === "none" && !url.searchParams.has("e")) return undefined;
     const query = Object.fromEntries(url.searchParams);
     const path = url.pathname.replace(/\/$/, "");
     if (path.endsWith("/com.snowplowanalytics.iglu/v1")) {
@@ -91,7 +91,7 @@ export const snowplow: Vendor = {
     }
     if (method === "POST") return undefined;
     if (path.endsWith("/r/tp2") && query.u) return [{ ...query, isClick: true }];
-    return isTrackers(query, sign) ? [query] : undefined;
+    return isTrackers(query, urlMatch) ? [query] : undefined;
   },
 
   isExported: (item) => isRecord(microPayload(item)) || (isPayload(item) && !("event" in item)),

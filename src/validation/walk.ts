@@ -4,11 +4,11 @@ import type { ViolationCode } from "../support/violation.js";
 /** Keys and list indexes, from the event's properties down. */
 export type Path = (string | number)[];
 
-export interface Fault {
+export interface RawViolation {
   code: ViolationCode;
   path: Path;
   /** Completes a sentence that begins with the property's name. */
-  problem: string;
+  predicate: string;
   /** For a type mismatch: the types that would have done. */
   types?: string[];
   /** A value fault of a missing or mistyped property: it counts on the wire, and nowhere else. */
@@ -17,7 +17,7 @@ export interface Fault {
 
 /** Faults are always proven. Without any, `isSure` says whether the pass is too. */
 export interface Trial {
-  faults: Fault[];
+  violations: RawViolation[];
   isSure: boolean;
 }
 
@@ -28,7 +28,7 @@ export interface Walk {
   isCutOff?: boolean;
   /** Whether the sender leaves out the properties that hold lists. */
   omitsLists?: boolean;
-  add(code: ViolationCode, problem: string, more?: Partial<Fault>): void;
+  add(code: ViolationCode, predicate: string, more?: Partial<RawViolation>): void;
   addAll(trial: Trial): void;
   /** Notes that something could not be checked. */
   doubt(): void;
@@ -41,13 +41,15 @@ export interface Walk {
 
 const STRUCTURE: ViolationCode[] = ["RequiredMissing", "UnexpectedProperty", "TypeMismatch"];
 
-export const isValueFault = (fault: Fault) => !STRUCTURE.includes(fault.code);
+export const breaksValueRule = (violation: RawViolation) => !STRUCTURE.includes(violation.code);
 
 /** Below zero if `a` is the closer fit: by value faults, then by each kind of structure fault. */
-export function compareFit(a: Fault[], b: Fault[]): number {
+export function compareFit(a: RawViolation[], b: RawViolation[]): number {
   const lead = [0, 0, 0, 0];
-  for (const fault of a) if (!fault.isImplied) lead[STRUCTURE.indexOf(fault.code) + 1]++;
-  for (const fault of b) if (!fault.isImplied) lead[STRUCTURE.indexOf(fault.code) + 1]--;
+  for (const violation of a)
+    if (!violation.isImplied) lead[STRUCTURE.indexOf(violation.code) + 1]++;
+  for (const violation of b)
+    if (!violation.isImplied) lead[STRUCTURE.indexOf(violation.code) + 1]--;
   return lead.find((difference) => difference !== 0) ?? 0;
 }
 

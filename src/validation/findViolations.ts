@@ -1,5 +1,5 @@
 import { isContainer } from "../support/typeOf.js";
-import { addTypeMismatch, type Fault, type Path, type Trial, type Walk } from "./faults.js";
+import { addTypeMismatch, type RawViolation, type Path, type Trial, type Walk } from "./walk.js";
 import type { Json } from "../support/json.js";
 import type { Rule } from "./rules.js";
 import type { ViolationCode } from "../support/violation.js";
@@ -16,10 +16,10 @@ export interface Circumstances {
 }
 
 /** A rule that leads back to itself for one value adds nothing. */
-const UNDER_WAY: Trial = { faults: [], isSure: false };
+const UNDER_WAY: Trial = { violations: [], isSure: false };
 
-class FaultFinder implements Walk {
-  faults: Fault[] = [];
+class ViolationFinder implements Walk {
+  violations: RawViolation[] = [];
   readonly isCutOff: boolean;
   readonly omitsLists?: boolean;
   private isSure = true;
@@ -36,12 +36,12 @@ class FaultFinder implements Walk {
     this.omitsLists = omitsLists;
   }
 
-  add(code: ViolationCode, problem: string, more?: Partial<Fault>): void {
-    this.faults.push({ code, path: this.path.slice(), problem, ...more });
+  add(code: ViolationCode, predicate: string, more?: Partial<RawViolation>): void {
+    this.violations.push({ code, path: this.path.slice(), predicate, ...more });
   }
 
-  addAll({ faults, isSure }: Trial): void {
-    for (const fault of faults) this.faults.push(fault);
+  addAll({ violations, isSure }: Trial): void {
+    for (const violation of violations) this.violations.push(violation);
     if (!isSure) this.doubt();
   }
 
@@ -56,14 +56,14 @@ class FaultFinder implements Walk {
     if (byPlace.has(place)) return byPlace.get(place)!;
     trials.set(rule, byPlace.set(place, UNDER_WAY));
 
-    const { faults, isSure } = this;
-    this.faults = [];
+    const { violations, isSure } = this;
+    this.violations = [];
     this.isSure = true;
     this.openTrials++;
     this.visit(rule, value);
-    const trial = { faults: Array.from(new Set(this.faults)), isSure: this.isSure };
+    const trial = { violations: Array.from(new Set(this.violations)), isSure: this.isSure };
     this.openTrials--;
-    this.faults = faults;
+    this.violations = violations;
     this.isSure = isSure;
     byPlace.set(place, trial);
     return trial;
@@ -106,7 +106,7 @@ class FaultFinder implements Walk {
     this.doubt();
     if (!mayBeList || !mayBeObject) return this.visit(rule, mayBeList ? [] : Object.create(null));
     const asObject = this.trial(rule, Object.create(null));
-    if (this.trial(rule, []).faults.length) this.addAll(asObject);
+    if (this.trial(rule, []).violations.length) this.addAll(asObject);
   }
 
   private check({ checks }: Rule, value: unknown): void {
@@ -140,14 +140,14 @@ class FaultFinder implements Walk {
 }
 
 /** All that can be proven against a value, copied by the parser, under the rule of one event id. */
-export function findFaults(
+export function findViolations(
   rule: Rule,
   value: unknown,
   id = "",
   circumstances: Circumstances = {},
   path: Path = [],
-): Fault[] {
-  const finder = new FaultFinder(path, id, circumstances);
+): RawViolation[] {
+  const finder = new ViolationFinder(path, id, circumstances);
   finder.visit(rule, value);
-  return finder.faults;
+  return finder.violations;
 }
