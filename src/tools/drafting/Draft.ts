@@ -2,16 +2,18 @@ import { parseEvent } from "../../AvoSchemaParser.js";
 import type { Json } from "../../support/json.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { createRetryFilter } from "../traffic/retries.js";
-import { isPagePing } from "../vendors/snowplow/snowplow.js";
 import { copyOfJson } from "../inspection/values/copyOfJson.js";
 import { SkippedEvents } from "../inspection/SkippedEvents.js";
 import { withoutAutomaticEntities } from "../inspection/values/automaticEntities.js";
 import { readEvent } from "../inspection/values/readEvent.js";
 import { labelOfStep, STEP_KEYWORD, type Step } from "../inspection/steps.js";
+import { recordIn } from "../vendors/common/readers.js";
+import type { Vendor } from "../vendors/common/Vendor.js";
+import { isHeartbeat, vendorOf } from "../vendors/registry.js";
+import { isDataKey } from "./dataKeys.js";
 import { formatJson } from "./formatJson.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
 import { Shape } from "./Shape.js";
-import { KNOWN_FUNNEL, STEP_KEY, stepValueOf, withOptionalPageFields } from "./funnels.js";
 
 /** More are a sign of ids in event names, and no plan that anyone could review. */
 export const MAX_DRAFTED_EVENTS = 10_000;
@@ -35,13 +37,31 @@ interface Drafted {
   shapes: Map<string, Shape>;
   /** Whether the app itself has sent it. */
   isWanted?: boolean;
-  isPageView?: boolean;
+  /** Text properties that are optional even if every event so far had them. */
+  optionalTexts?: string[];
+  /** Set if its vendor's events of this kind may be steps of a funnel. */
+  funnels?: Vendor["funnels"];
   /** Set where a plan has other steps of it already. */
   stepKey?: string;
 }
 
-function stepsOf(name: string, { shapes, stepKey }: Drafted): [Step | undefined, Shape][] {
-  const isFunnel = !shapes.has("") && (shapes.size > 1 || name === KNOWN_FUNNEL);
+/** Gives "" unless the value reads as a name, and not as data such as an id. */
+function stepNameOf(value: unknown): string {
+  const isName = typeof value === "string" && /^\p{L}[\p{L}\d _-]*$/u.test(value);
+  return isName && !isDataKey(value) ? value : "";
+}
+
+function withOptionalTexts(schema: Json, keys: string[]): Json {
+  const texts = Object.fromEntries(keys.map((key) => [key, { type: "string" }]));
+  return {
+    ...schema,
+    properties: { ...recordIn(schema.properties), ...texts },
+    required: ((schema.required ?? []) as string[]).filter((key) => !keys.includes(key)),
+  };
+}
+
+function stepsOf(name: string, { shapes, stepKey, funnels }: Drafted): [Step | undefined, Shape][] {
+  const isFunnel = !shapes.has("") && (shapes.size > 1 || name === funnels?.knownName);
   if (!stepKey && !isFunnel) {
     return [
       [undefined, Array.from(shapes.values()).reduce((all, each) => all.merge(each), new Shape())],
@@ -49,7 +69,7 @@ function stepsOf(name: string, { shapes, stepKey }: Drafted): [Step | undefined,
   }
   return Array.from(shapes)
     .sort(byKey)
-    .map(([value, shape]) => [{ key: stepKey ?? STEP_KEY, value }, shape]);
+    .map(([value, shape]) => [{ key: stepKey ?? funnels!.stepKey, value }, shape]);
 }
 
 /** A plan that grows from the events that it is shown. */
@@ -70,8 +90,8 @@ export class Draft {
    */
   add(sent: TrafficEvent, step?: Step): void {
     if (this.isRetry(sent)) return;
-    if (sent.isAutomatic || isPagePing(sent)) this.skipped.add(sent);
-    if (sent.isCall || isPagePing(sent)) return;
+    if (sent.isAutomatic || isHeartbeat(sent)) this.skipped.add(sent);
+    if (sent.isCall || isHeartbeat(sent)) return;
     const { eventName, source, isAutomatic, libraryProperties } = sent;
     const event = readEvent(sent, undefined);
     let drafted = this.events.get(eventName);
@@ -80,14 +100,17 @@ export class Draft {
       this.events.set(eventName, (drafted = { shapes: new Map(), stepKey: step?.key }));
     }
     drafted.isWanted ||= !isAutomatic;
-    drafted.isPageView ||= source === "snowplow" && eventName === "page_view" && !event.iglu?.event;
+    const vendor = vendorOf(source);
+    drafted.optionalTexts ??= vendor?.optionalTextsOf?.(event);
     if (event.limit) this.limits.add(`some events were read only as far as ${event.limit}`);
 
     const { shapes } = drafted;
-    let value = step?.value ?? stepValueOf(event) ?? "";
+    const funnels = vendor?.funnels?.mayHaveSteps(event) ? vendor.funnels : undefined;
+    drafted.funnels ??= funnels;
+    let value = step?.value ?? (funnels ? stepNameOf(event.values[funnels.stepKey]) : "");
     if (!step && value && !shapes.has(value) && shapes.size >= MAX_STEPS) {
       this.limits.add(
-        `${eventName} has over ${MAX_STEPS} values of "${STEP_KEY}", so it has no steps`,
+        `${eventName} has over ${MAX_STEPS} values of "${funnels!.stepKey}", so it has no steps`,
       );
       value = "";
     }
@@ -115,7 +138,7 @@ export class Draft {
           $schema: "http://json-schema.org/draft-07/schema#",
           title: name,
           ...(step && { [STEP_KEYWORD]: step.key }),
-          ...(drafted.isPageView ? withOptionalPageFields(schema) : schema),
+          ...(drafted.optionalTexts ? withOptionalTexts(schema, drafted.optionalTexts) : schema),
         });
       }
     }

@@ -1,11 +1,12 @@
 import type { Values } from "../../AvoSchemaParser.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
+import { vendorOf } from "../vendors/registry.js";
 import { isDataKey, isPersonal } from "./dataKeys.js";
 
 /** An object with more names than this is a map, and its names are let go. */
 export const MAX_FIELDS = 1000;
 
-/** The type of GA4's empty text, which is also how it sends `null`. */
+/** The type of an empty string from a vendor that also sends `null` as one. */
 export const BLANK = "blank";
 
 /** All that was seen at one place. It holds only sums, so the order of events leaves no trace. */
@@ -26,7 +27,7 @@ export class Shape {
   isWanted = false;
 
   add(value: unknown, source: string, isWanted: boolean): void {
-    const type = value === "" && source === "ga4" ? BLANK : typeOfValue(value);
+    const type = value === "" && vendorOf(source)?.sendsNullAsBlank ? BLANK : typeOfValue(value);
     this.count++;
     this.isWanted ||= isWanted;
     this.countType(source, type, 1);

@@ -2,8 +2,8 @@
 import type { Values } from "../../AvoSchemaParser.js";
 import type { Json } from "../../support/json.js";
 import { isContainer } from "../../support/typeOf.js";
-import { compareFit } from "../../validation/faults.js";
-import { findFaults } from "../../validation/findFaults.js";
+import { compareFit } from "../../validation/walk.js";
+import { findViolations } from "../../validation/findViolations.js";
 import type { Rule } from "../../validation/rules.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { addKeys, at, dropRequired, TYPE_NAMES, widenType, type Needs } from "./schemaChanges.js";
@@ -21,7 +21,7 @@ function pairUp(
 }
 
 const faultsOf = (rule: Rule, value: unknown) =>
-  findFaults(rule, value).filter(({ isImplied }) => !isImplied);
+  findViolations(rule, value).filter(({ isImplied }) => !isImplied);
 
 function allows({ properties, isClosed, keyRules = [] }: Rule, key: string): boolean {
   if (isClosed && !properties?.has(key)) return false;
@@ -37,11 +37,12 @@ function branchesFor(
     options
       .map((option) => ({
         option,
-        faults: faultsOf(option, value),
+        violations: faultsOf(option, value),
         isOtherType: option.types?.includes(typeOfValue(value)) === false,
       }))
       .sort(
-        (a, b) => Number(a.isOtherType) - Number(b.isOtherType) || compareFit(a.faults, b.faults),
+        (a, b) =>
+          Number(a.isOtherType) - Number(b.isOtherType) || compareFit(a.violations, b.violations),
       )[0].option;
   return [
     ...choices.map(({ options }) => closest(options)),

@@ -2,7 +2,7 @@
 import { isRecord, type Json } from "../../support/json.js";
 import { listOf } from "../../plan/compileParts.js";
 import { TYPES } from "../../plan/keywords.js";
-import { recordIn } from "../vendors/common/Vendor.js";
+import { recordIn } from "../vendors/common/readers.js";
 import { KINDS, schemaOfShape } from "./schemaOfShape.js";
 import type { Shape } from "./Shape.js";
 

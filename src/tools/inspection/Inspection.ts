@@ -5,13 +5,14 @@ import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validatio
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
-import { isPagePing } from "../vendors/snowplow/snowplow.js";
-import { Audit, AUDIT_CODES } from "./audit/Audit.js";
+import { isHeartbeat, vendorOf } from "../vendors/registry.js";
+import { Audit } from "./audit/Audit.js";
 import { notDelivered } from "./audit/notDelivered.js";
 import { Coverage } from "./Coverage.js";
 import { DriftFinder } from "./drift/DriftFinder.js";
-import { DRIFT_CODE, type IsListed } from "./drift/driftIssues.js";
+import { type IsListed } from "./drift/driftIssues.js";
 import { fitToPlan } from "./fitToPlan.js";
+import { checkOf } from "./issues/codes.js";
 import {
   combine,
   IssueList,
@@ -76,7 +77,7 @@ export class Inspection implements TrafficSink {
   issues(isListed: IsListed = () => false): Issue[] {
     const issues = combine([
       // These were against whatever came first.
-      ...this.issueList.all.filter(({ issue }) => !DRIFT_CODE.test(issue.code)),
+      ...this.issueList.all.filter(({ issue }) => checkOf(issue.code) !== "drift"),
       ...Array.from(this.drift.values()).flatMap((finder) => finder.issues(isListed)),
       ...this.undelivered(),
     ]);
@@ -85,8 +86,8 @@ export class Inspection implements TrafficSink {
   }
 
   seeks(code: string): boolean {
-    if (AUDIT_CODES.includes(code)) return !!this.options.audits;
-    return code !== "PersonalData" || !!this.options.findsPersonalData;
+    if (checkOf(code) === "audit") return !!this.options.audits;
+    return checkOf(code) !== "personalData" || !!this.options.findsPersonalData;
   }
 
   forget(): void {
@@ -147,7 +148,7 @@ export class Inspection implements TrafficSink {
     if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
     this.now++;
     let spec = isSkipped ? undefined : this.plan?.specFor(eventName, iglu, values);
-    if (isPagePing(event) && !spec?.candidates.length) spec = undefined;
+    if (isHeartbeat(event) && !spec?.candidates.length) spec = undefined;
     const violations = spec ? validateEvent(spec, event).violations : [];
     let eventIssues: EventIssue[] = isSkipped
       ? []
@@ -188,7 +189,7 @@ export class Inspection implements TrafficSink {
   ): EventIssue[] {
     if (!this.drift.has(source)) {
       const finder = new DriftFinder({
-        isBlankVague: source === "ga4",
+        isBlankVague: !!vendorOf(source)?.sendsNullAsBlank,
         show: (name) => this.show(name),
         onFull: () => this.options.warn("There are too many names; further ones are not compared."),
       });

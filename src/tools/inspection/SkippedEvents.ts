@@ -1,4 +1,4 @@
-import { listSome } from "../report/terminal.js";
+import { listSome } from "../text.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { labelOfSource } from "../vendors/registry.js";
 import { redact } from "./personalData/findPersonalData.js";

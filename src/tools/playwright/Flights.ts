@@ -1,7 +1,7 @@
 // The requests that an event may be waiting behind.
 import { setTimeout as sleep } from "node:timers/promises";
 import { attempt } from "../../support/safely.js";
-import { isLibrarySetup } from "../traffic/librarySetup.js";
+import { isLibrarySetup } from "../vendors/registry.js";
 import type { BrowserContext, Request } from "./context.js";
 import type { Leaving } from "./inPage/createDrainer.js";
 import type { Call } from "./inPage/watchCalls.js";

@@ -5,7 +5,7 @@ import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/r
 import { attempt } from "../../support/safely.js";
 import { readEvents } from "../files/events/readEvents.js";
 import { InputError } from "../InputError.js";
-import { plural } from "../report/terminal.js";
+import { plural } from "../text.js";
 import type { TrafficSink } from "../vendors/common/event.js";
 import { EVENTS_ATTACHMENT, NOTES_ATTACHMENT, type Notes } from "./handover.js";
 import { hasOnly, narrowingOf } from "./narrowing.js";

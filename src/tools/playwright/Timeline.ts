@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { attempt } from "../../support/safely.js";
 import type { Envelope, TrafficEvent } from "../vendors/common/event.js";
+import { vendorOf } from "../vendors/registry.js";
 import type { Mark } from "./inPage/watchInput.js";
 
 const MAX_MARKS = 2000;
@@ -53,7 +54,7 @@ export class Timeline {
     const visits = earlier.filter(({ path }) => path);
     if (typeof url !== "string") envelope.page = visits.at(-1)?.path;
     envelope.context = this.context;
-    if (source === "ga4") return this.doubtGtag(envelope);
+    if (vendorOf(source)?.hasNoTimestamps) return this.doubtGtag(envelope);
 
     const path = attempt(() => new URL(String(url)).pathname);
     const open = Array.from(new Map(visits.map((visit) => [visit.tab, visit])).values());

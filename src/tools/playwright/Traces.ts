@@ -1,8 +1,8 @@
 // Which tests had each issue, and on which pages.
 import { attempt } from "../../support/safely.js";
 import { notDelivered } from "../inspection/audit/notDelivered.js";
-import { DRIFT_CODE } from "../inspection/drift/driftIssues.js";
 import type { Inspected } from "../inspection/Inspection.js";
+import { checkOf } from "../inspection/issues/codes.js";
 import {
   clip,
   keyOf,
@@ -11,7 +11,7 @@ import {
   type IssueName,
 } from "../inspection/issues/IssueList.js";
 import { redact } from "../inspection/personalData/findPersonalData.js";
-import { plural } from "../report/terminal.js";
+import { plural } from "../text.js";
 import type { Envelope, Refusal } from "../vendors/common/event.js";
 import type { WatchedTest } from "./Run.js";
 
@@ -34,7 +34,7 @@ function pathOf({ url, page }: Envelope = {}): string | undefined {
 /** A disagreement is settled only at the end, so all that is known is who sent its event. */
 const keyOfEvent = (eventName: string) => keyOf({ code: "", eventName });
 const keyFor = (issue: IssueName) =>
-  DRIFT_CODE.test(issue.code) ? keyOfEvent(issue.eventName) : keyOf(issue);
+  checkOf(issue.code) === "drift" ? keyOfEvent(issue.eventName) : keyOf(issue);
 
 export class Traces {
   private traces = new Map<string, Trace>();

@@ -3,15 +3,15 @@ import { EventEmitter, once } from "node:events";
 import { causeOf } from "../InputError.js";
 import { Inspection, type InspectionOptions } from "../inspection/Inspection.js";
 import { refusalWarning } from "../report/report.js";
-import { listSome, plural } from "../report/terminal.js";
+import { listSome, plural } from "../text.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import type { HostTest } from "../traffic/hosts.js";
-import { POSTHOG_HINT } from "../vendors/posthog.js";
 import {
   RequestReader,
   type SeenRequest,
   type AnalyticsRequest,
 } from "../traffic/RequestReader.js";
+import { VENDORS } from "../vendors/registry.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "./types.js";
 
 /** Twice the longest that a library holds its events by default. */
@@ -43,12 +43,12 @@ export class TrafficLog {
 
   /** What a reader of the issues should know of the requests. */
   get warnings(): string[] {
-    const { lookalikeWarning, isPostHogSilent } = this.requests;
+    const { lookalikeWarning, silentLibraries } = this.requests;
     return [
       ...(lookalikeWarning ? [lookalikeWarning] : []),
-      ...(isPostHogSilent
-        ? [`The app has PostHog, but none of its events came. ${POSTHOG_HINT}`]
-        : []),
+      ...silentLibraries.map(
+        ({ label, advice }) => `The app has ${label}, but none of its events came. ${advice}`,
+      ),
     ];
   }
 
@@ -121,12 +121,14 @@ export class TrafficLog {
   }
 
   private describeSeen(): string {
-    const { inputErrors, isPostHogSilent } = this.requests;
+    const { inputErrors, silentLibraries } = this.requests;
     const names = Array.from(new Set(this.events.map(({ event }) => JSON.stringify(event))));
     return [
       names.length ? `Seen: ${listSome(names, MAX_NAMED)}.` : "No event was seen.",
       ...(inputErrors.length ? [`Also, ${inputErrors[0].text}.`] : []),
-      ...(!names.length || isPostHogSilent ? [POSTHOG_HINT] : []),
+      ...(names.length
+        ? silentLibraries.map(({ advice }) => advice)
+        : VENDORS.flatMap(({ silence }) => silence?.testAdvice ?? [])),
     ].join(" ");
   }
 

@@ -1,8 +1,8 @@
 import { relative, resolve } from "node:path";
 import type { FullConfig, FullResult, Reporter, Suite } from "@playwright/test/reporter";
-import { recordIn } from "../vendors/common/Vendor.js";
 import { InputError } from "../InputError.js";
 import { print, printError, printNotes } from "../report/terminal.js";
+import { recordIn } from "../vendors/common/readers.js";
 import { checkOptions, type OptionKinds } from "./checkOptions.js";
 import { announceReporter } from "./handover.js";
 import { judgeRun, type Judgement, type Settings } from "./judgeRun.js";

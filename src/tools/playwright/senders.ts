@@ -3,7 +3,7 @@ import type { Json } from "../../support/json.js";
 import type { Plan } from "../../plan/Plan.js";
 import type { Issue } from "../inspection/issues/IssueList.js";
 import { STEP_KEYWORD, stepOf } from "../inspection/steps.js";
-import { recordIn } from "../vendors/common/Vendor.js";
+import { recordIn } from "../vendors/common/readers.js";
 import type { Run } from "./Run.js";
 
 const SENDERS_KEYWORD = "x-sent-in";

@@ -1,5 +1,5 @@
 import type { DraftedPlan } from "../drafting/Draft.js";
-import { listSome, plural } from "./terminal.js";
+import { listSome, plural } from "../text.js";
 
 /** With fewer, an optional property is likely to look required. */
 const ENOUGH_TO_BE_SURE = 3;

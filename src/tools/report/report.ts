@@ -2,8 +2,8 @@ import type { Comparison } from "../inspection/issues/baseline.js";
 import type { PlannedCount } from "../inspection/Coverage.js";
 import type { Issue, IssueName } from "../inspection/issues/IssueList.js";
 import type { Result } from "../inspection/result.js";
+import { listSome, plural } from "../text.js";
 import type { Refusal } from "../vendors/common/event.js";
-import { listSome, plural } from "./terminal.js";
 
 export function totalLine({ issues, eventCount, automaticCount, baseline }: Result): string {
   const noun = baseline ? "new issue" : "issue";

@@ -4,13 +4,13 @@ import { Draft } from "../drafting/Draft.js";
 import type { Inspected, Inspection } from "../inspection/Inspection.js";
 import { clip } from "../inspection/issues/IssueList.js";
 import type { Plan } from "../../plan/Plan.js";
+import { plural } from "../text.js";
 import { readBatch, type Batch } from "../traffic/decodeRequest.js";
 import { countingEverySend } from "../vendors/inspector.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { toRecord } from "../traffic/recording.js";
 import { labelOfSource } from "../vendors/registry.js";
 import type { Recorder } from "../files/events/recorder.js";
-import { plural } from "../report/terminal.js";
 import { EventLog } from "./EventLog.js";
 
 /** The state of a running `dev`: what has arrived, and what was found in it. */

@@ -4,8 +4,8 @@ import { attempt } from "../../support/safely.js";
 import { causeOf, InputError } from "../InputError.js";
 import { BodyError } from "../vendors/common/body.js";
 import { decodeRequest } from "../traffic/decodeRequest.js";
+import { VENDORS } from "../vendors/registry.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
-import { settingsAt } from "./librarySettings.js";
 import type { LocalInspector } from "./LocalInspector.js";
 import { openRoutes } from "./openRoutes.js";
 import { pageRoutes } from "./pageRoutes.js";
@@ -78,8 +78,10 @@ export async function startServer(
     if (hasPath(routes, path) && !isBatchAtRoot)
       throw new HttpError(405, `This route does not take ${request.method}.`);
 
+    // Some libraries ask their host for settings, and wait or complain until they have them.
+    const settings = VENDORS.map((vendor) => vendor.answerSettings?.(url, request.headers.host));
     const { status, type, body } =
-      settingsAt(url, request.headers.host) ?? (await takeTraffic(inspector, exchange, url, path));
+      settings.find(Boolean) ?? (await takeTraffic(inspector, exchange, url, path));
     response.writeHead(status, { "Content-Type": type }).end(body);
   }
 

@@ -1,7 +1,7 @@
 import type { Values } from "../../AvoSchemaParser.js";
 import { nameOf, type Path } from "../../validation/walk.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
-import { DRIFT_CODE } from "../inspection/drift/driftIssues.js";
+import { checkOf } from "../inspection/issues/codes.js";
 import { clip, keyOf } from "../inspection/issues/IssueList.js";
 import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 import type { LoggedEvent } from "./EventLog.js";
@@ -31,7 +31,7 @@ export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): 
   let matches = log.events.filter(matcherFor(filter));
   // The side of a disagreement that came first was not marked, though it may be the one blamed now.
   const blamed = !matches.length && issues.find((issue) => keyOf(issue) === filter.issue);
-  if (blamed && DRIFT_CODE.test(blamed.code)) {
+  if (blamed && checkOf(blamed.code) === "drift") {
     const others = log.events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));
     matches = others.filter(({ row }) => row.eventName === blamed.eventName);
   }

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { BodyErrorKind } from "../vendors/common/body.js";
+import type { TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
+import { VENDORS } from "../vendors/registry.js";
 import { decodeRequest, readBatch, type Unreadable } from "./decodeRequest.js";
 import { digest } from "../digest.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import type { HostTest } from "./hosts.js";
-import { isPostHogSetup, posthog } from "../vendors/posthog.js";
-import type { TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
 
 const MAX_LISTED = 10;
 /** A request's twin comes soon before or after it. */
@@ -44,8 +44,8 @@ export class RequestReader {
   ignored = 0;
   /** All requests so far. */
   total = 0;
-  private hasPostHogSetup = false;
-  private hasPostHogEvents = false;
+  private started = new Set<Vendor>();
+  private heard = new Set<Vendor>();
   private found: (RequestInputError & {
     twinKey?: string;
     isForwarded?: boolean;
@@ -61,8 +61,11 @@ export class RequestReader {
     private isIgnored: HostTest,
   ) {}
 
-  get isPostHogSilent(): boolean {
-    return this.hasPostHogSetup && !this.hasPostHogEvents;
+  /** The libraries that started but sent no event, which they do in an automated browser. */
+  get silentLibraries(): { label: string; advice: string }[] {
+    return Array.from(this.started)
+      .filter((vendor) => !this.heard.has(vendor))
+      .map(({ label, silence }) => ({ label, advice: silence!.testAdvice }));
   }
 
   /** What could not be checked of the requests that are a vendor's. */
@@ -89,7 +92,8 @@ export class RequestReader {
     if (!request) return undefined;
     const decoded = decodeRequest(request);
     if (this.isIgnored(request.url.host)) return void (decoded && this.ignored++);
-    this.hasPostHogSetup ||= isPostHogSetup(request.url);
+    for (const each of VENDORS)
+      if (each.silence?.isStartRequest(request.url)) this.started.add(each);
     if (!decoded) return undefined;
     const { vendor } = decoded;
     const events: TrafficEvent[] = [];
@@ -149,7 +153,7 @@ export class RequestReader {
 
   private note(vendor: Vendor): void {
     this.count++;
-    this.hasPostHogEvents ||= vendor === posthog;
+    this.heard.add(vendor);
   }
 
   private noteRead(request: SeenRequest): void {
@@ -168,8 +172,7 @@ export class RequestReader {
       kind: error.kind,
       place: this.total,
       twinKey: error.kind === "missing" ? twinKeyOf(request) : undefined,
-      // A GA4 request has its number in its URL, so only its twin has the same.
-      isForwarded: request.isForwarded || url.searchParams.has("_s"),
+      isForwarded: request.isForwarded || vendor.hasUniqueUrl?.(url),
       // A path's start may hold a key.
       lookalike: isSure ? undefined : url.host + url.pathname.replace(/[\w-]{24,}/g, "…"),
     });

@@ -2,9 +2,9 @@
 import { isRecord } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import { BodyError, parseBody } from "../vendors/common/body.js";
+import type { TrafficRequest, UrlMatch, Vendor } from "../vendors/common/Vendor.js";
 import { describeBatch, type Batch } from "./describeBatch.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
-import type { UrlMatch, TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
 import { VENDORS } from "../vendors/registry.js";
 
 /** Enough of a body that cannot be parsed to tell whose it is. */

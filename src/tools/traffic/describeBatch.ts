@@ -1,7 +1,8 @@
 // What a request as a whole says of each of its events.
 import { attempt } from "../../support/safely.js";
 import type { Envelope, Sizes } from "../vendors/common/event.js";
-import { recordIn, type TrafficRequest, type Vendor } from "../vendors/common/Vendor.js";
+import { recordIn } from "../vendors/common/readers.js";
+import type { TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
 
 export interface Batch {
   vendor: Vendor;
@@ -12,32 +13,22 @@ export interface Batch {
 }
 
 function sizesOf({ vendor, items, request }: Batch): Sizes {
-  // Amplitude's route for large uploads has other limits.
-  const isUpload = vendor.source === "amplitude" && /\/batch\/?$/.test(request?.url.pathname ?? "");
+  const isUpload = vendor.limits?.bulkPath?.test(request?.url.pathname ?? "");
   const isKnown = request?.method === "POST" && !isUpload;
   return { requestBytes: isKnown ? request.body?.length : 0, requestEvents: items.length };
 }
 
 /** Returns a function that adds it to the envelope of one item's event. */
 export function describeBatch(batch: Batch): (envelope: Envelope, item: unknown) => void {
-  const {
-    vendor: { limits },
-    request,
-  } = batch;
-  const body = recordIn(batch.body);
-  const query = request?.url.searchParams;
-  const destination =
-    body.api_key ??
-    body.writeKey ??
-    query?.get("writeKey") ??
-    query?.get("measurement_id") ??
-    undefined;
-  const shortestId = Number(recordIn(body.options).min_id_length ?? NaN);
+  const { vendor, request } = batch;
+  const { limits } = vendor;
+  const { destination, shortestId } =
+    vendor.readBatchFields?.(recordIn(batch.body), request?.url.searchParams) ?? {};
   const shared = limits?.requestBytes && sizesOf(batch);
 
   return (envelope, item) => {
     envelope.destination ??= destination;
-    if (shortestId >= 0) envelope.shortestId = shortestId;
+    if (shortestId !== undefined) envelope.shortestId = shortestId;
     const eventBytes = limits?.eventBytes && attempt(() => Buffer.byteLength(JSON.stringify(item)));
     const passed = Object.entries({ ...shared, eventBytes }).filter(
       ([name, size]) => size! > (limits?.[name as keyof Sizes]?.[0] ?? Infinity),

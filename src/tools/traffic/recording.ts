@@ -4,12 +4,12 @@ import { parseEvent } from "../../AvoSchemaParser.js";
 import type { IgluNames } from "../../support/types.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { InputError } from "../InputError.js";
+import { nameIn, recordIn } from "../vendors/common/readers.js";
 import { readItem } from "./decodeRequest.js";
 import { digest } from "../digest.js";
 import type { Envelope, Refusal, TrafficEvent } from "../vendors/common/event.js";
 import { inspector } from "../vendors/inspector.js";
 import { isPlaceholder, textOfId } from "../vendors/common/limits.js";
-import { nameIn, recordIn } from "../vendors/common/Vendor.js";
 import { DATA_LAYER, vendorOf, VENDORS } from "../vendors/registry.js";
 
 /** Only the lines that version 1 could not say have this one: it would judge them as the app's events. */
@@ -37,10 +37,11 @@ function splitCookies(all: Json = {}) {
   };
 }
 
-/** Only GA4's is searched. The others' may be a cookie's value, of which the length is enough. */
+/** An id is kept only if a check reads it. Otherwise it may be a cookie, and its length is enough. */
 function recordedId(source: string, userId: unknown): unknown {
   const id = textOfId(userId);
-  if (source === "ga4" || (id && isPlaceholder(id, vendorOf(source)?.limits))) return userId;
+  const vendor = vendorOf(source);
+  if (vendor?.forbidsPersonalData || (id && isPlaceholder(id, vendor?.limits))) return userId;
   return id && "*".repeat(Array.from(id).length);
 }
 

@@ -2,16 +2,22 @@ import { isRecord, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { parseBody, textOf } from "./common/body.js";
 import { hashOf } from "../hashOf.js";
-import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
 import {
+  CAMPAIGN_KEY,
+  hasAny,
+  jsonAnswer,
+  listWith,
+  nameIn,
+  objectIn,
+  recordIn,
   retryKey,
   splitLibraryKeys,
   timeIn,
-  type TrafficRequest,
-  type Vendor,
-} from "./common/Vendor.js";
+} from "./common/readers.js";
+import type { TrafficRequest, Vendor } from "./common/Vendor.js";
 
 const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
+const CODE_HOST = /^(cdn|sr-client-cfg)\.(eu\.)?amplitude\.com$/;
 const PAGE_KEYS: Vendor["pageKeys"] = [
   "[Amplitude] Page Location",
   "referrer",
@@ -58,7 +64,12 @@ export const amplitude: Vendor = {
     shortestId: [5, "removes it, unless minIdLength allows it"],
     requestBytes: [1024 * 1024, "refuses it"],
     requestEvents: [2000, "refuses it"],
+    bulkPath: /\/batch\/?$/,
   },
+  savedBody: { form: /^(checksum|client)=\w+&/, path: "/2/httpapi" },
+  // The parameters identify its request for settings behind a site's own proxy too.
+  isSetupRequest: ({ hostname, searchParams: query }) =>
+    CODE_HOST.test(hostname) || query.has("config_group") || query.has("config_keys"),
 
   itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
@@ -75,6 +86,14 @@ export const amplitude: Vendor = {
   },
 
   isExported: (item) => isEvent(item) && !("event" in item),
+
+  readBatchFields(body) {
+    const shortestId = Number(recordIn(body.options).min_id_length ?? NaN);
+    return {
+      destination: body.api_key ?? undefined,
+      shortestId: shortestId >= 0 ? shortestId : undefined,
+    };
+  },
 
   read(item) {
     const eventName = nameIn(item, "event_type");

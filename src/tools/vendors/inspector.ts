@@ -1,7 +1,8 @@
 // Inspector's own wire events, from any of its SDKs, and raw `{ event, properties }` ones.
 import { InputError } from "../InputError.js";
 import type { TrafficEvent } from "./common/event.js";
-import { hasAny, jsonAnswer, listWith, objectIn, type Vendor } from "./common/Vendor.js";
+import { hasAny, jsonAnswer, listWith, objectIn } from "./common/readers.js";
+import type { Vendor } from "./common/Vendor.js";
 
 /** Where Inspector's own events are looked at as such, a double is something to see. */
 export function countingEverySend(event: TrafficEvent): TrafficEvent {
@@ -12,6 +13,7 @@ export function countingEverySend(event: TrafficEvent): TrafficEvent {
 export const inspector: Vendor = {
   source: "inspector",
   label: "Inspector",
+  libraries: [],
   paths: /\/inspector\/v[12]\/track$/,
   owns: (_, isAtPath) => isAtPath,
   shape: "a JSON array of events",

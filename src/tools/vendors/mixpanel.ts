@@ -1,6 +1,15 @@
 import { isRecord, type Json } from "../../support/json.js";
-import { CAMPAIGN_KEY, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
-import { retryKey, splitLibraryKeys, timeIn, type UrlMatch, type Vendor } from "./common/Vendor.js";
+import {
+  CAMPAIGN_KEY,
+  jsonAnswer,
+  listWith,
+  nameIn,
+  objectIn,
+  retryKey,
+  splitLibraryKeys,
+  timeIn,
+} from "./common/readers.js";
+import type { UrlMatch, Vendor } from "./common/Vendor.js";
 
 const HOST = /^api(-\w+)?\.mixpanel\.com$/;
 /** Its browser library's other routes, which carry no events. */
@@ -34,6 +43,7 @@ export const mixpanel: Vendor = {
     ((isAtPath && HOST.test(hostname)) || /^\?verbose=1&ip=[01]&_=\d+$/.test(search)),
   marks: /"(mp_lib|\$insert_id)"/,
   pageKeys: ["$current_url", "$referrer", "current_page_title"],
+  isSetupRequest: ({ hostname }) => /^cdn\d?\.mxpnl\.com$/.test(hostname),
   limits: {
     eventName: [255, "cuts it"],
     propertyName: [255, "cuts it"],

@@ -1,14 +1,20 @@
 import { isRecord, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
-import { CAMPAIGN_KEY, hasAny, jsonAnswer, listWith, nameIn, objectIn } from "./common/Vendor.js";
-import { splitLibraryKeys, timeIn, type UrlMatch, type Vendor } from "./common/Vendor.js";
-
-export const POSTHOG_HINT =
-  "PostHog is silent in a browser that shows its automation. The fixture of avo-inspector/playwright/test hides it, and so does inspectTraffic with hideAutomation: true.";
+import {
+  CAMPAIGN_KEY,
+  hasAny,
+  jsonAnswer,
+  listWith,
+  nameIn,
+  objectIn,
+  splitLibraryKeys,
+  timeIn,
+} from "./common/readers.js";
+import type { UrlMatch, Vendor } from "./common/Vendor.js";
 
 /** What its library asks for as it starts, even where it will send no event. */
-export const isPostHogSetup = ({ pathname, searchParams }: URL) =>
+const isStartRequest = ({ pathname, searchParams }: URL) =>
   /\/array\/[^/]+\/config(\.js)?$/.test(pathname) ||
   (/\/(flags|decide)\/$/.test(pathname) && searchParams.has("v"));
 
@@ -60,6 +66,7 @@ export const posthog: Vendor = {
     return listWith(list, urlMatch, (item) => isEvent(item, urlMatch, hasKey(item)));
   },
   isExported,
+  readBatchFields: (body) => ({ destination: body.api_key ?? undefined }),
 
   read(item) {
     const eventName = nameIn(item, "event");
@@ -94,4 +101,20 @@ export const posthog: Vendor = {
   },
 
   answer: () => jsonAnswer({ status: 1 }),
+  isSetupRequest: (url) =>
+    /^[\w-]+-assets\.i\.posthog\.com$/.test(url.hostname) || isStartRequest(url),
+
+  answerSettings(url) {
+    if (!isStartRequest(url)) return undefined;
+    if (url.pathname.endsWith(".js")) return { status: 200, type: "text/javascript", body: "" };
+    return jsonAnswer({ supportedCompression: ["gzip-js"], flags: {} });
+  },
+
+  silence: {
+    isStartRequest,
+    testAdvice:
+      "PostHog is silent in a browser that shows its automation. The fixture of avo-inspector/playwright/test hides it, and so does inspectTraffic with hideAutomation: true.",
+    localAdvice:
+      "In an automated browser, PostHog sends nothing unless you set opt_out_useragent_filter: true.",
+  },
 };

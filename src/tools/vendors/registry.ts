@@ -1,17 +1,25 @@
 import { amplitude } from "./amplitude.js";
+import type { TrafficEvent } from "./common/event.js";
+import type { Vendor } from "./common/Vendor.js";
 import { ga4 } from "./ga4/ga4.js";
 import { inspector } from "./inspector.js";
 import { mixpanel } from "./mixpanel.js";
 import { posthog } from "./posthog.js";
 import { segment } from "./segment.js";
 import { snowplow } from "./snowplow/snowplow.js";
-import type { Vendor } from "./common/Vendor.js";
 
-/** In the order asked. PostHog's events also have the keys that mark Mixpanel's. */
+/** The first that recognises a body gets it. PostHog's events also have the keys that mark Mixpanel's. */
 export const VENDORS: Vendor[] = [inspector, ga4, segment, amplitude, posthog, mixpanel, snowplow];
 
 /** The source of items from a dumped dataLayer, which no request carries. */
 export const DATA_LAYER = "dataLayer";
 
-export const vendorOf = (source: string) => VENDORS.find((vendor) => vendor.source === source);
+const BY_SOURCE = new Map(VENDORS.map((vendor) => [vendor.source, vendor]));
+
+export const vendorOf = (source: string) => BY_SOURCE.get(source);
 export const labelOfSource = (source: string) => vendorOf(source)?.label ?? source;
+
+export const isHeartbeat = (event: TrafficEvent) => !!vendorOf(event.source)?.isHeartbeat?.(event);
+
+/** Whether a request loads a library's code or settings, which its first events wait for. */
+export const isLibrarySetup = (url: URL) => VENDORS.some((vendor) => vendor.isSetupRequest?.(url));

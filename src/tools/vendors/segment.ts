@@ -3,17 +3,21 @@ import { isRecord, type Json } from "../../support/json.js";
 import { parseBody } from "./common/body.js";
 import { hashOf } from "../hashOf.js";
 import {
+  PIXEL,
   hasAny,
   jsonAnswer,
   listWith,
   nameIn,
   objectIn,
-  PIXEL,
   recordIn,
-} from "./common/Vendor.js";
-import { timeIn, type UrlMatch, type Vendor } from "./common/Vendor.js";
+  timeIn,
+} from "./common/readers.js";
+import type { UrlMatch, Vendor } from "./common/Vendor.js";
 
 const HOST = /(^|\.)(segment\.io|segmentapis\.com|rudderstack\.com|rudderlabs\.com)$/;
+const CODE_HOST = /^cdn\.(segment|rudderlabs)\.com$/;
+const SEGMENT_SETTINGS = /\/v1\/projects\/[^/]+\/settings$/;
+const RUDDERSTACK_SETTINGS = /\/sourceConfig\/?$/;
 const PIXEL_PATH = /\/(?:v1\/pixel|pixel\/v1)\/(track|page|screen|identify|group|alias)\/?$/;
 
 const hasType = ({ type }: Json) =>
@@ -45,6 +49,7 @@ function readPixel(query: URLSearchParams): Json {
 export const segment: Vendor = {
   source: "segment",
   label: "Segment",
+  libraries: ["Segment", "RudderStack"],
   paths: /\/v1\/([tbpigasm]|(pixel\/)?(track|page|identify|group|alias|screen)|batch|import)$/,
   owns: ({ hostname, searchParams }, isAtPath) =>
     isAtPath && (HOST.test(hostname) || searchParams.has("writeKey")),
@@ -72,6 +77,20 @@ export const segment: Vendor = {
 
   isExported: (item) =>
     hasType(item) && (item.type !== "track" || "event" in item) && !isDataLayerEvent(item),
+
+  describeUnusableExport(item) {
+    const isWarehouseRow =
+      hasAny(item, "event_text", "context_library_name", "uuid_ts", "EVENT_TEXT", "UUID_TS") ||
+      (hasAny(item, "received_at", "original_timestamp") &&
+        hasAny(item, "anonymous_id", "sent_at"));
+    return isWarehouseRow && !isRecord(item.properties)
+      ? "a warehouse's table, where names are rewritten and objects flattened"
+      : undefined;
+  },
+
+  readBatchFields: (body, query) => ({
+    destination: body.writeKey ?? query?.get("writeKey") ?? undefined,
+  }),
 
   read(item) {
     const { type = "event" in item ? "track" : undefined, userId, messageId: id } = item;
@@ -101,6 +120,20 @@ export const segment: Vendor = {
   },
 
   answer: ({ method }) => (method === "GET" ? PIXEL : jsonAnswer({ success: true })),
+
+  isSetupRequest: ({ hostname, pathname }) =>
+    CODE_HOST.test(hostname) ||
+    SEGMENT_SETTINGS.test(pathname) ||
+    RUDDERSTACK_SETTINGS.test(pathname),
+
+  answerSettings({ pathname }, host) {
+    if (SEGMENT_SETTINGS.test(pathname)) {
+      const destination = { apiKey: "local", apiHost: `${host}/v1`, protocol: "http" };
+      return jsonAnswer({ integrations: { "Segment.io": destination } });
+    }
+    if (!RUDDERSTACK_SETTINGS.test(pathname)) return undefined;
+    return jsonAnswer({ source: { id: "local", enabled: true, config: {}, destinations: [] } });
+  },
 };
 
 /** Such as `{ event: "click", type: "page" }`, where `type` is a property like any other. */

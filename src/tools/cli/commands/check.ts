@@ -2,6 +2,7 @@ import { InputError } from "../../InputError.js";
 import { formatBaseline } from "../../inspection/issues/baseline.js";
 import type { Inspection } from "../../inspection/Inspection.js";
 import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/result.js";
+import { plural } from "../../text.js";
 import { readArgs, type Command } from "./Command.js";
 import { readBaseline } from "../../files/readBaseline.js";
 import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
@@ -9,7 +10,7 @@ import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "./openInspection.js";
 import { formatBaselineReport, formatReport, refusalWarning } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
-import { plural, print, printNotes, printWarning } from "../../report/terminal.js";
+import { print, printNotes, printWarning } from "../../report/terminal.js";
 
 const OPTIONS = {
   ...INSPECTION_OPTIONS,

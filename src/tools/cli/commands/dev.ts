@@ -1,3 +1,4 @@
+import { plural } from "../../text.js";
 import { readArgs, type Command } from "./Command.js";
 import { signatureOf } from "../../files/plans/findPlanFiles.js";
 import { causeOf, InputError } from "../../InputError.js";
@@ -5,7 +6,7 @@ import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection, openPlan } from ".
 import { LocalInspector } from "../../server/LocalInspector.js";
 import { openRecorder } from "../../files/events/recorder.js";
 import { startServer } from "../../server/server.js";
-import { plural, print, printError } from "../../report/terminal.js";
+import { print, printError } from "../../report/terminal.js";
 
 /** Polled, because editors replace a file when they save it, which ends an `fs.watch`. */
 const WATCH_MS = 200;

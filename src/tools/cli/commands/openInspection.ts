@@ -5,9 +5,10 @@ import { patternsSkippedByAvo } from "../../inspection/skippedByAvo.js";
 import { causeOf } from "../../InputError.js";
 import { Inspection } from "../../inspection/Inspection.js";
 import type { Reveal } from "../../inspection/values/valuesOfSchema.js";
+import { listSome, plural } from "../../text.js";
 import { readPrivateKey } from "./decryption.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
-import { listSome, plural, printWarning } from "../../report/terminal.js";
+import { printWarning } from "../../report/terminal.js";
 
 const MAX_LISTED_PATTERNS = 50;
 

@@ -2,14 +2,16 @@
 import { isRecord } from "../../../support/json.js";
 import { InputError } from "../../InputError.js";
 import { attempt } from "../../../support/safely.js";
+import { plural } from "../../text.js";
 import { parseBody } from "../../vendors/common/body.js";
 import { batchIn, decodeExport, isNameless } from "../../traffic/decodeExport.js";
 import { decodeRequest, readBatch } from "../../traffic/decodeRequest.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { matchHosts, type HostTest } from "../../traffic/hosts.js";
-import { recordIn } from "../../vendors/common/Vendor.js";
 import { trackProgress } from "../../report/progress.js";
-import { plural, printWarning } from "../../report/terminal.js";
+import { printWarning } from "../../report/terminal.js";
+import { recordIn } from "../../vendors/common/readers.js";
+import { VENDORS } from "../../vendors/registry.js";
 import { HarReader } from "../har/HarReader.js";
 import { proseKind } from "../proseKind.js";
 import { looksLikeHar, splitHar } from "../har/harSplitter.js";
@@ -23,12 +25,12 @@ export const EVENTS_HELP = `  EVENTS              HARs, recordings, vendors' bat
 
 /** Enough to tell any form by. */
 const HEAD_LENGTH = 2000;
-const GA4_BODY = /^([\w.%-]+=[^&\n]*&)*en=/;
 /** A form's `data=`, or the base64 of JSON or of gzip. */
 const ENCODED_BODY = /^(([\w.%-]+=[^&\n]*&)*data=|eyJ|W3s|H4sI)/;
-
-const AMPLITUDE_FORM = /^(checksum|client)=\w+&/;
 const CREATOR = /"creator"\s*:\s*\{[^}]{0,500}?"name"\s*:\s*"([^"]*)"/;
+
+const pathOfSavedBody = (head: string) =>
+  VENDORS.find(({ savedBody }) => savedBody?.form.test(head))?.savedBody!.path;
 
 /** One bad item, such as the last line of a cut-off recording, does not hide the others' issues. */
 class InputErrors {
@@ -79,7 +81,7 @@ class EventFile {
         (reason) => this.inputErrors.add(`${this.label}: ${reason}`),
       );
     }
-    if ([GA4_BODY, ENCODED_BODY, AMPLITUDE_FORM].some((form) => form.test(start)))
+    if (ENCODED_BODY.test(start) || pathOfSavedBody(start))
       return splitLines((text, line) => this.readBody(text, line));
     if (!/^[{[]/.test(start) && proseKind(start, this.path) === "CSV") {
       this.skip(
@@ -111,8 +113,7 @@ class EventFile {
 
   private readBody(text: string, line: number): void {
     const body = Buffer.from(text);
-    const head = text.slice(0, HEAD_LENGTH);
-    const path = GA4_BODY.test(head) ? "/g/collect" : AMPLITUDE_FORM.test(head) && "/2/httpapi";
+    const path = pathOfSavedBody(text.slice(0, HEAD_LENGTH));
     try {
       if (!path) return this.readItem(parseBody(body), line);
       const decoded = decodeRequest({

@@ -1,12 +1,11 @@
 // Takes a HAR's entries, and says what went wrong with it as a whole.
 import { isRecord, type Json } from "../../../support/json.js";
 import { InputError } from "../../InputError.js";
-import { plural } from "../../report/terminal.js";
+import { plural } from "../../text.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { HostTest } from "../../traffic/hosts.js";
-import { POSTHOG_HINT } from "../../vendors/posthog.js";
+import { recordIn } from "../../vendors/common/readers.js";
 import { RequestReader, type RequestInputError } from "../../traffic/RequestReader.js";
-import { recordIn } from "../../vendors/common/Vendor.js";
 import { readHarRequest, type Har } from "./harRequest.js";
 import { PageLoads } from "./PageLoads.js";
 
@@ -67,21 +66,21 @@ export class HarReader {
   }
 
   get warnings(): string[] {
-    const { lookalikeWarning, isPostHogSilent, count } = this.requests;
+    const { lookalikeWarning, silentLibraries, count } = this.requests;
     return [
       ...(lookalikeWarning ? [`${this.label}: ${lookalikeWarning}`] : []),
-      ...(isPostHogSilent && count
-        ? [`${this.label} has PostHog, but none of its events. ${POSTHOG_HINT}`]
-        : []),
+      ...(count ? silentLibraries : []).map(
+        ({ label, advice }) => `${this.label} has ${label}, but none of its events. ${advice}`,
+      ),
     ];
   }
 
   /** Why the file is of no use, if it is not. */
   get whyUnusable(): string | undefined {
-    const { count, total, ignored, isPostHogSilent } = this.requests;
-    const advice = isPostHogSilent
-      ? POSTHOG_HINT
-      : "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
+    const { count, total, ignored, silentLibraries } = this.requests;
+    const advice =
+      silentLibraries[0]?.advice ??
+      "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
     if (count) return undefined;
     if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;
     return `${this.label} has no analytics request among its ${plural(total, "request")}. ${advice}`;

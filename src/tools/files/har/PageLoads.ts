@@ -1,7 +1,7 @@
 // Tells from a HAR's requests for documents which load of a page an event belongs to.
 import type { Json } from "../../../support/json.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
-import { recordIn } from "../../vendors/common/Vendor.js";
+import { recordIn } from "../../vendors/common/readers.js";
 import { headerOf } from "./harRequest.js";
 
 const MAX_REMEMBERED = 200;

@@ -4,7 +4,7 @@ import { InputError } from "../../InputError.js";
 import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../../drafting/Draft.js";
 import { PlanUpdate } from "../../drafting/PlanUpdate.js";
 import { draftGaps } from "../../report/draftReport.js";
-import { plural } from "../../report/terminal.js";
+import { plural } from "../../text.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
 import { PlanFile } from "./PlanFile.js";
 

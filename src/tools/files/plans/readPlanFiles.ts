@@ -5,7 +5,7 @@ import { causeOf, InputError } from "../../InputError.js";
 import { Plan } from "../../../plan/Plan.js";
 import { looksLikeSchema, readerFor } from "../../../plan/planForms.js";
 import { printWarning } from "../../report/terminal.js";
-import { recordIn } from "../../vendors/common/Vendor.js";
+import { recordIn } from "../../vendors/common/readers.js";
 import { findPlanFiles, isFolder } from "./findPlanFiles.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readTextFile } from "../readText.js";

@@ -9,14 +9,10 @@ import { brokenValue } from "./brokenValue.js";
 import type { Audited } from "./check.js";
 import { duplicateEvent } from "./duplicateEvent.js";
 import { incompleteEvent } from "./incompleteEvent.js";
-import { NOT_DELIVERED } from "./notDelivered.js";
 import { trackedWithoutConsent } from "./trackedWithoutConsent.js";
 import { vendorLimit } from "./vendorLimit.js";
 
 const CHECKS = [duplicateEvent, vendorLimit, incompleteEvent, brokenValue];
-
-/** Those that must be asked for. A test asks for the check of consent by using it. */
-export const AUDIT_CODES = [...CHECKS.map(({ code }) => code), NOT_DELIVERED];
 
 export class Audit {
   private checks;

@@ -1,8 +1,6 @@
-import { ENTITIES } from "../../../validation/rules.js";
 import { hashOf } from "../../hashOf.js";
 import { textOfId } from "../../vendors/common/limits.js";
 import { Recent } from "../../Recent.js";
-import { recordIn } from "../../vendors/common/Vendor.js";
 import type { Audited, Check } from "./check.js";
 import { sameAction, streamOf } from "./sameAction.js";
 
@@ -31,10 +29,9 @@ const samePage: Check["start"] = () => {
   };
 };
 
-function transactionOf({ eventName, values }: Audited): string | undefined {
-  if (PURCHASE.test(eventName)) return textOfId(values.transaction_id);
-  if (eventName !== "snowplow_ecommerce_action" || values.type !== "transaction") return undefined;
-  return textOfId(recordIn([recordIn(values[ENTITIES]).transaction].flat()[0]).transaction_id);
+function transactionOf({ vendor, eventName, values }: Audited): string | undefined {
+  const isUsual = PURCHASE.test(eventName);
+  return textOfId(isUsual ? values.transaction_id : vendor?.transactionIdOf?.(eventName, values));
 }
 
 const samePurchase: Check["start"] = () => {

@@ -3,8 +3,6 @@ import type { Refusal } from "../../vendors/common/event.js";
 import { labelOfSource } from "../../vendors/registry.js";
 import type { EventIssue } from "../issues/IssueList.js";
 
-export const NOT_DELIVERED = "NotDelivered";
-
 function cureFor(status: number): string {
   if (status === 401 || status === 403) return "Check the key, and the domains that may use it";
   if (status === 404 || status === 405) return "Check the URL, and any proxy on the way";
@@ -20,5 +18,5 @@ export function notDelivered({ source, refusedBy, envelope }: Refusal): EventIss
     refusedBy === "CSP"
       ? `The page's Content-Security-Policy blocked it, so ${vendor} never got it. Allow ${envelope?.host ?? "its host"} there.`
       : `Each request for it was refused, the last with ${refusedBy}, so ${vendor} does not have it. ${cureFor(refusedBy)}.`;
-  return { code: NOT_DELIVERED, propertyName: "", kind: source, message };
+  return { code: "NotDelivered", propertyName: "", kind: source, message };
 }

@@ -1,7 +1,7 @@
 // The same event, twice for one action.
 import { hashOf, hashOfContent } from "../../hashOf.js";
 import { Recent } from "../../Recent.js";
-import { CAMPAIGN_KEY } from "../../vendors/common/Vendor.js";
+import { CAMPAIGN_KEY } from "../../vendors/common/readers.js";
 import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
 
 /** Nobody clicks twice as quickly. In a test, where the input is known, it may be longer. */
@@ -62,7 +62,7 @@ export const sameAction: Check["start"] = (retract) => {
     const { eventName, isAutomatic, envelope, vendor } = event;
     const { visitor, pageLoad, view, url, path, title, context, action, extras } = envelope;
     if (!visitor) return [];
-    const isClockless = vendor?.source === "ga4";
+    const isClockless = !!vendor?.hasNoTimestamps;
     const stream = streamOf(event);
     const load = isClockless && pageLoad;
     const time = isClockless ? addUp(`${stream} ${load}`, envelope.gap) : envelope.time;

@@ -2,10 +2,7 @@ import type { Audited, Check, CheckIssue } from "./check.js";
 
 function find({ envelope, vendor }: Audited): CheckIssue[] {
   if (!envelope.withoutConsent || envelope.isStorageDenied) return [];
-  const cure =
-    vendor?.source === "ga4"
-      ? "Deny analytics_storage by default, or load the tag only with consent"
-      : "Start the library only with consent";
+  const cure = vendor?.consentAdvice ?? "Start the library only with consent";
   const message = `It went to ${vendor?.label} without consent, so the visitor was tracked unasked. ${cure}.`;
   return [{ propertyName: "", kind: vendor?.source, message }];
 }

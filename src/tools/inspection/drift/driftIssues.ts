@@ -30,8 +30,6 @@ export type Sums = Record<"eventSpellings" | "propertySpellings" | "uses", Map<s
 /** Whether a baseline has the issue. */
 export type IsListed = (issue: IssueName) => boolean;
 
-export const DRIFT_CODE = /^(InconsistentType|GlobalTypeMismatch|Similar(Event|Property)Names)\b/;
-
 export const describe = {
   similarName: ({ path }: Place, other: Place): EventIssue => ({
     code: path ? "SimilarPropertyNames" : "SimilarEventNames",

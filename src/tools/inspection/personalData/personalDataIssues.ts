@@ -24,9 +24,11 @@ const KIND_NAMES: Record<Kind, string> = {
 /** What the library sends beside the properties, where leaks are usual. An `identify`'s traits are not. */
 function envelopeOf({ source, envelope = {}, values }: ReceivedEvent): Json {
   const { url, path, referrer, title, userId, userProperties } = envelope;
-  const found: Json =
-    source === "ga4" ? { page_path: path, user_id: userId, user_properties: userProperties } : {};
-  vendorOf(source)?.pageKeys?.forEach((key, index) => (found[key] = [url, referrer, title][index]));
+  const vendor = vendorOf(source);
+  const found: Json = vendor?.forbidsPersonalData
+    ? { page_path: path, user_id: userId, user_properties: userProperties }
+    : {};
+  vendor?.pageKeys?.forEach((key, index) => (found[key] = [url, referrer, title][index]));
   // What is among the values has been searched there.
   for (const key in found) if (found[key] === values[key]) delete found[key];
   return copyOfJson(found) ?? {};

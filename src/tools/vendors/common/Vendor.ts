@@ -1,18 +1,19 @@
-import { isRecord, type Json } from "../../../support/json.js";
-import { InputError } from "../../InputError.js";
-import type { TrafficEvent } from "./event.js";
+// All that the tools know about a vendor. Code outside `vendors/` asks about these traits, and never
+// about which vendor it has.
+import type { Json } from "../../../support/json.js";
+import type { Envelope, TrafficEvent } from "./event.js";
 import type { Limits } from "./limits.js";
 
 export interface TrafficRequest {
   method: string;
   url: URL;
-  /** Nothing where there was one, but it was not kept. */
+  /** `undefined` if the request had a body that was not recorded. */
   body: Buffer | undefined;
 }
 
 /**
- * How far a request's URL shows it to be a vendor's. The less it shows, the more the body must: an
- * app's own API may have any path, and a library may be given any.
+ * How strongly a request's URL points to a vendor. The weaker the match, the more identifying fields
+ * the body needs, because an app's own API may have any path, and so may a vendor's proxy.
  */
 export type UrlMatch = "none" | "path" | "sure";
 
@@ -22,92 +23,104 @@ export interface Answer {
   body: string | Buffer;
 }
 
-export interface Vendor {
-  source: string;
-  label: string;
-  /** The ends of its default paths, since a site's own proxy may add a start. */
+/** How to recognise the vendor's requests and exported files, and how to read events from them. */
+interface Format {
+  /** Matches the ends of its default paths. A site's own proxy may add a prefix. */
   paths: RegExp;
-  /** Whether the URL alone shows that it carries this vendor's events. */
+  /** Whether the URL alone proves that the request carries this vendor's events. */
   owns(url: URL, isAtPath: boolean): boolean;
-  /** Words that show a body to be this vendor's, even where it cannot be parsed. */
+  /** Words that identify the vendor in a body that cannot be parsed. */
   marks?: RegExp;
-  /** What its body must be, for errors. */
+  /** Describes a valid body, for error messages. */
   shape?: string;
+  /** The items of a parsed JSON body, or `undefined` if the body is not this vendor's. */
+  itemsOf(body: unknown, urlMatch: UrlMatch): unknown[] | undefined;
+  /** The items of a request that is not JSON. With `undefined`, the body is parsed as JSON. */
+  itemsOfRequest?(request: TrafficRequest, urlMatch: UrlMatch): unknown[] | undefined;
+  /** Reads one item. It gives `undefined` if that is no event, and throws an InputError if malformed. */
+  read(item: Json): Omit<TrafficEvent, "source"> | undefined;
+  /** What a request as a whole says about each of its events. */
+  readBatchFields?(
+    body: Json,
+    query?: URLSearchParams,
+  ): Pick<Envelope, "destination" | "shortestId">;
+  /** Whether an item that stands alone in a file is this vendor's. */
+  isExported(item: Json): boolean;
+  /** Describes a row of one of the vendor's exports that cannot be checked, if the item is one. */
+  describeUnusableExport?(item: Json): string | undefined;
+  /** Recognises a request body that is not JSON when it is saved in a file, and names its path. */
+  savedBody?: { form: RegExp; path: string };
+  /** Whether the URL numbers the request, so that only a forwarded copy has the same one. */
+  hasUniqueUrl?(url: URL): boolean;
+}
+
+/** What the vendor's library expects of a server. */
+interface Library {
+  /** The answer that the library takes for success. */
+  answer(request: TrafficRequest): Answer;
+  /** Whether a request loads the library's code or settings, which its first events wait for. */
+  isSetupRequest?(url: URL): boolean;
+  /** The local Inspector's answer to a request for settings, if the URL is one. */
+  answerSettings?(url: URL, host: string | undefined): Answer | undefined;
+  /** For a library that sends no events from an automated browser. */
+  silence?: {
+    /** Whether a request shows that the library has started. */
+    isStartRequest(url: URL): boolean;
+    /** How to make it send events in a Playwright test, and to the local Inspector. */
+    testAdvice: string;
+    localAdvice: string;
+  };
+  /** For a vendor whose server the local Inspector imitates beyond taking batches. */
+  collector?: {
+    /** At these paths, a GET is one event even if its query has no identifying field. */
+    pixelPaths: RegExp;
+    /** Why a request at that path is refused, if it is. */
+    whyRefused(path: string, query: URLSearchParams): string | undefined;
+    /** Why an item is accepted but not inspected, if it is. */
+    whyUninspected(item: unknown): string | undefined;
+    /** Replaces the usual answer at some paths. */
+    answerAt(path: string, query: URLSearchParams): Answer | undefined;
+  };
+}
+
+/** What the checks and the drafting of plans need to know about the vendor's events. */
+interface Events {
   /** Its names for the page's URL, referrer and title. */
   pageKeys?: [url: string, referrer: string, title: string];
   limits?: Limits;
-  /** The items of a parsed body. Nothing if the body has another shape. */
-  itemsOf(body: unknown, urlMatch: UrlMatch): unknown[] | undefined;
-  /** The items of a request that does not hold JSON. Nothing to have it read as JSON. */
-  itemsOfRequest?(request: TrafficRequest, urlMatch: UrlMatch): unknown[] | undefined;
-  /** Whether an item that stands alone in a file is this vendor's. */
-  isExported(item: Json): boolean;
-  /** Gives nothing for what is no event. Throws an InputError for what is malformed. */
-  read(item: Json): Omit<TrafficEvent, "source"> | undefined;
-  /** What its library takes for success. */
-  answer(request: TrafficRequest): Answer;
+  /** `null` arrives as an empty string, so an empty string says nothing about a property's type. */
+  sendsNullAsBlank?: boolean;
+  /** Its events carry only the time since the previous event. */
+  hasNoTimestamps?: boolean;
+  /** Personal data is not allowed even in the user's id and properties, so those are searched too. */
+  forbidsPersonalData?: boolean;
+  /** How to stop the library from tracking without consent, if starting it later is not the only way. */
+  consentAdvice?: string;
+  /** Whether the event is sent on a timer, so that it comes or not depending on a visit's length. */
+  isHeartbeat?(event: TrafficEvent): boolean;
+  /** Whether the library fills in an entity with this schema URI by itself. */
+  isAutomaticEntity?(uri: string): boolean;
+  /** The properties that the vendor needs on an event, and that are missing or unusable. */
+  findIncomplete?(eventName: string, values: Json): { propertyName: string; message: string }[];
+  /** The order's id, for a purchase event that has a form of the vendor's own. */
+  transactionIdOf?(eventName: string, values: Json): unknown;
+  /** Text properties that the event lacks on some pages, so that a draft must not require them. */
+  optionalTextsOf?(event: TrafficEvent): string[] | undefined;
+  /** For a vendor that uses one event name for all steps of a funnel. */
+  funnels?: {
+    /** The property that names the step. */
+    stepKey: string;
+    mayHaveSteps(event: TrafficEvent): boolean;
+    /** An event that is a funnel even if only one of its steps has been seen. */
+    knownName: string;
+  };
 }
 
-export const CAMPAIGN_KEY =
-  /^(utm_.*|gad_source|mc_cid|gclsrc|[gd]clid|[gw]braid|(fb|ms|tw|tt|q|ir)clid|msclkid|li_fat_id|igshid|rdt_cid|epik|sccid|oppref|bfcid|_kx|ko_click_id)$/;
-
-export function jsonAnswer(body: unknown): Answer {
-  return { status: 200, type: "application/json", body: JSON.stringify(body) };
-}
-
-export const PIXEL: Answer = {
-  status: 200,
-  type: "image/gif",
-  body: Buffer.from("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7", "base64"),
-};
-
-export function nameIn(item: Json, key: string): string {
-  const name = item[key];
-  if (typeof name === "string" && name.trim()) return name;
-  throw new InputError(`an event needs a name, in "${key}"`);
-}
-
-export function objectIn(item: Json, key: string): Json {
-  const value = item[key] ?? {};
-  if (isRecord(value)) return value;
-  throw new InputError(`"${key}" must be an object`);
-}
-
-export const recordIn = (value: unknown): Json => (isRecord(value) ? value : {});
-export const hasAny = (item: unknown, ...keys: string[]) =>
-  isRecord(item) && keys.some((key) => key in item);
-
-/** The list, if it has an item of the kind. An empty one could be anybody's. */
-export function listWith(
-  list: unknown,
-  urlMatch: UrlMatch,
-  isOfKind: (item: Json) => unknown,
-): unknown[] | undefined {
-  if (!Array.isArray(list)) return undefined;
-  const fits = list.length
-    ? list.some((item) => isRecord(item) && isOfKind(item))
-    : urlMatch === "sure";
-  return fits ? list : undefined;
-}
-
-/** A retry's key, where the vendor takes more than the id itself into account. */
-export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
-  return id ? JSON.stringify([id, ...parts]) : undefined;
-}
-
-/** In milliseconds, from those, from seconds, or from a date. */
-export function timeIn(value: unknown): number | undefined {
-  const number = Number(value ?? NaN);
-  const time = typeof value === "string" && Number.isNaN(number) ? Date.parse(value) : number;
-  return time > 0 ? Math.round(time < 1e11 ? time * 1000 : time) : undefined;
-}
-
-/** Tells the app's properties from the library's. A project's token never goes any further. */
-export function splitLibraryKeys(all: Json, isAutomatic: (key: string) => boolean) {
-  const properties = Object.create(null) as Json;
-  const libraryProperties = Object.create(null) as Json;
-  for (const key of Object.keys(all))
-    (isAutomatic(key) ? libraryProperties : properties)[key] = all[key];
-  if ("token" in libraryProperties) libraryProperties.token = "[hidden]";
-  return { properties, libraryProperties };
+export interface Vendor extends Format, Library, Events {
+  /** The id in recordings, baselines and `/api/events`. It must never change. */
+  source: string;
+  /** The name in messages. */
+  label: string;
+  /** The analytics libraries that send this format, if they are not just the one named `label`. */
+  libraries?: string[];
 }

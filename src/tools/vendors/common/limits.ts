@@ -15,6 +15,8 @@ export interface Limits extends Partial<Record<keyof Sizes, Limit>> {
   /** The page's URL, referrer and title, in the order of `pageKeys`. */
   page?: Limit[];
   propertyCount?: Limit;
+  /** A route for large uploads, to which `requestBytes` does not apply. */
+  bulkPath?: RegExp;
   shortestId?: [least: number, effect: string];
   nameForm?: [pattern: RegExp, rule: string];
   reservedStart?: RegExp;

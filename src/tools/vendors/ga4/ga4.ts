@@ -2,7 +2,6 @@
 import { isRecord, type Json } from "../../../support/json.js";
 import { textOf } from "../common/body.js";
 import { digest } from "../../digest.js";
-import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
 import {
   hasAny,
   listWith,
@@ -10,8 +9,10 @@ import {
   objectIn,
   recordIn,
   splitLibraryKeys,
-} from "../common/Vendor.js";
+} from "../common/readers.js";
 import type { TrafficRequest, Vendor } from "../common/Vendor.js";
+import { findIncomplete } from "./ecommerce.js";
+import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
 
 /** Where Google's tag repeats an event, or its value, for advertising. */
 const ADS_PATH = /\/(ccm|pagead|rmkt|measurement)\//;
@@ -89,6 +90,16 @@ export const ga4: Vendor = {
     (url.searchParams.has("api_secret") && (isAtPath || url.searchParams.has("measurement_id"))) ||
     (isAtPath && /(^|\.)(google-analytics|analytics\.google)\.com$/.test(url.hostname)),
   pageKeys: ["page_location", "page_referrer", "page_title"],
+  sendsNullAsBlank: true,
+  hasNoTimestamps: true,
+  forbidsPersonalData: true,
+  consentAdvice: "Deny analytics_storage by default, or load the tag only with consent",
+  findIncomplete,
+  savedBody: { form: /^([\w.%-]+=[^&\n]*&)*en=/, path: "/g/collect" },
+  // `_s` is the request's number within its page load.
+  hasUniqueUrl: (url) => url.searchParams.has("_s"),
+  isSetupRequest: ({ hostname, pathname }) =>
+    hostname === "www.googletagmanager.com" || pathname.endsWith("/gtag/js"),
   limits: {
     eventName: [40, "drops it"],
     propertyName: [40, "drops it"],
@@ -128,6 +139,13 @@ export const ga4: Vendor = {
 
   isExported: (item) =>
     typeof item.name === "string" && isRecord(item.params) && !("event" in item),
+
+  describeUnusableExport: (item) =>
+    Array.isArray(item.event_params) || (hasAny(item, "user_pseudo_id") && "event_name" in item)
+      ? "GA4's BigQuery export, which mixes Google's parameters with the app's"
+      : undefined,
+
+  readBatchFields: (_, query) => ({ destination: query?.get("measurement_id") ?? undefined }),
 
   read: (item) =>
     isRecord(item.hit)

@@ -1,8 +1,8 @@
 // One event as gtag.js sends it: the query, with a line of the body laid over it.
 import type { Json } from "../../../support/json.js";
 import type { TrafficEvent } from "../common/event.js";
+import { nameIn, retryKey } from "../common/readers.js";
 import { numberIn, otherMeaning, readItem } from "./readItem.js";
-import { nameIn, retryKey } from "../common/Vendor.js";
 
 export type Hit = Record<string, string>;
 

@@ -5,22 +5,21 @@ import { InputError } from "../../InputError.js";
 import { decodeSnowplow, type SnowplowEvent } from "../../../plugins/decodeSnowplow.js";
 import { parseBody } from "../common/body.js";
 import type { TrafficEvent } from "../common/event.js";
-import {
-  hasAny,
-  jsonAnswer,
-  listWith,
-  PIXEL,
-  timeIn,
-  type UrlMatch,
-  type Vendor,
-} from "../common/Vendor.js";
+import { hasAny, jsonAnswer, listWith, PIXEL, recordIn, timeIn } from "../common/readers.js";
+import type { UrlMatch, Vendor } from "../common/Vendor.js";
+import { collector } from "./collector.js";
 
 const EVENT_TYPE = /^(ue|pv|pp|se|tr|ti|ad)$/;
 const REDIRECT_URI = "iglu:com.snowplowanalytics.snowplow/uri_redirect/jsonschema/1-0-0";
 
-/** A heartbeat, which comes or not by how long a visit lasts. */
-export const isPagePing = ({ source, eventName, iglu }: TrafficEvent) =>
-  source === "snowplow" && eventName === "page_ping" && !iglu?.event;
+/** The entities that trackers fill in themselves. Their fields vary with the browser's timing. */
+const AUTOMATIC_ENTITY =
+  /^iglu:(org\.(w3|ietf|whatwg)|com\.google\.[^/]+|com\.snowplowanalytics\.(snowplow|mobile))\//;
+const ECOMMERCE_EVENT = "snowplow_ecommerce_action";
+
+/** A self-describing event may have the same name as a built-in one. */
+const isBuiltIn = ({ eventName, iglu }: TrafficEvent, name: string) =>
+  eventName === name && !iglu?.event;
 
 const isPayload = (item: Json) => EVENT_TYPE.test(item.e as string);
 const microPayload = ({ rawEvent }: Json) => (isRecord(rawEvent) ? rawEvent.parameters : undefined);
@@ -68,6 +67,26 @@ export const snowplow: Vendor = {
   pageKeys: ["page_url", "page_referrer", "page_title"],
   marks: /snowplowanalytics\.snowplow\/payload_data/,
   shape: 'an object whose "data" is a list of payloads',
+  collector,
+  isHeartbeat: (event) => isBuiltIn(event, "page_ping"),
+  isAutomaticEntity: (uri) => AUTOMATIC_ENTITY.test(uri),
+  optionalTextsOf: (event) =>
+    isBuiltIn(event, "page_view") ? ["page_referrer", "page_title"] : undefined,
+  funnels: {
+    stepKey: "type",
+    mayHaveSteps: ({ iglu }) => !!iglu?.event,
+    knownName: ECOMMERCE_EVENT,
+  },
+
+  transactionIdOf(eventName, values) {
+    if (eventName !== ECOMMERCE_EVENT || values.type !== "transaction") return undefined;
+    return recordIn([recordIn(values[ENTITIES]).transaction].flat()[0]).transaction_id;
+  },
+
+  describeUnusableExport: (item) =>
+    hasAny(item, "collector_tstamp", "etl_tstamp", "event_vendor", "v_tracker")
+      ? "Snowplow's enriched events, which no longer have the names and URIs that the tracker sent"
+      : undefined,
 
   itemsOf(body, urlMatch) {
     if (!isRecord(body) || !Array.isArray(body.data)) return undefined;
