@@ -1,10 +1,9 @@
-import type { ParsedEvent } from "../AvoSchemaParser.js";
 import { attempt, log } from "../support/safely.js";
 import type { Settings } from "../support/settings.js";
-import type { EventProperty, IgluNames, WireEvent } from "../support/types.js";
 import { fetchSpec, SPEC_PATH } from "../eventSpec/AvoEventSpecFetcher.js";
 import { withAllIds, withWireIds } from "../eventSpec/eventIds.js";
 import { EventSpecCache } from "../eventSpec/EventSpecCache.js";
+import type { EventProperty, IgluNames, ParsedEvent, WireEvent } from "../support/types.js";
 import { validateEvent } from "../validation/EventValidator.js";
 import { LONGEST_SPEC_WAIT_MS } from "../eventSpec/longestSpecWait.js";
 import {

@@ -1,8 +1,8 @@
-import type { ParsedEvent, Values } from "../AvoSchemaParser.js";
 import { describedItems } from "../support/describedItems.js";
 import { loadChunk } from "../support/loadChunk.js";
 import { attempt, log } from "../support/safely.js";
-import type { EventProperty, ListChild } from "../support/types.js";
+import type { EventProperty, ParsedEvent, Values } from "../support/types.js";
+import type { ListChild } from "../support/types.js";
 import { FORMAT_VERSION, IV_BYTES, parseHex, TAG_BYTES, type Session } from "./format.js";
 import { webCryptoSessions } from "./webCrypto.js";
 

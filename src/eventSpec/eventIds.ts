@@ -1,6 +1,6 @@
-import type { Values } from "../AvoSchemaParser.js";
 import { describedItems } from "../support/describedItems.js";
-import type { EventProperty, ListChild } from "../support/types.js";
+import type { EventProperty, Values } from "../support/types.js";
+import type { ListChild } from "../support/types.js";
 import type { Outcome } from "../validation/EventValidator.js";
 import { breaksValueRule, type RawViolation, type Path } from "../validation/walk.js";
 

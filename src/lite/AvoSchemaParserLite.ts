@@ -1,7 +1,7 @@
 // Generated from src/AvoSchemaParser.ts by `npm run sync:lite`. Do not edit.
 import { attempt } from "../support/safely.js";
 import { isContainer, typeOf } from "../support/typeOf.js";
-import type { EventProperty } from "../support/types.js";
+import type { EventProperty, ParsedEvent, Values } from "../support/types.js";
 
 /** Deeper than any real event, and far from the engine's stack limit. */
 const MAX_DEPTH = 32;
@@ -10,16 +10,6 @@ const MAX_VALUES = 10_000;
 
 /** Stands in the copy for a value that could not be read. Its type is "unknown", as any function's. */
 const UNREADABLE = () => {};
-
-export type Values = Record<string, unknown>;
-
-export interface ParsedEvent {
-  schema: EventProperty[];
-  /** The properties as they were during the call, without prototypes; absent for a ready schema. */
-  values?: Values;
-  /** The limit that cut the event short, in words. */
-  limit?: string;
-}
 
 /** Plain objects, class instances and errors. Unlike instanceof, the tag holds across frames. */
 function isOpened(value: unknown): boolean {

@@ -1,12 +1,11 @@
 // Generated from src/AvoTracker.ts by `npm run sync:lite`. Do not edit.
-import { createDeduplicator } from "./AvoDeduplicatorLite.js";
-import type { ParsedEvent } from "./AvoSchemaParserLite.js";
+import { createDeduplicator } from "../AvoDeduplicator.js";
 import type { Batcher } from "./AvoBatcherLite.js";
 import { toEntry } from "../delivery/eventQueue.js";
 import { LIB_VERSION } from "../support/libVersion.js";
 import { log } from "../support/safely.js";
 import type { Settings } from "../support/settings.js";
-import type { EventProperty, WireEvent } from "../support/types.js";
+import type { EventProperty, ParsedEvent, WireEvent } from "../support/types.js";
 import { uuid } from "../support/uuid.js";
 
 export type Track = (

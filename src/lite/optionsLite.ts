@@ -1,14 +1,13 @@
 // Generated from src/support/options.ts by `npm run sync:lite`. Do not edit.
-import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
 import { createWarnOnce, log } from "../support/safely.js";
-import type { Settings } from "../support/settings.js";
+import type { Env, Settings } from "../support/settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
 
 export interface AvoInspectorOptions {
   apiKey: string;
   /** Dev sends each event at once and logs it. Staging and prod batch, and are quiet. */
-  env: AvoInspectorEnvValueType;
+  env: Env;
   /** Your app's version, in a form that can be ordered. */
   version: string;
   appName?: string;

@@ -1,16 +1,15 @@
-import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
 // #region full
 import type { ViolationReport } from "./violation.js";
 // #endregion
 import { createWarnOnce, log } from "./safely.js";
-import type { Settings } from "./settings.js";
+import type { Env, Settings } from "./settings.js";
 
 const DEFAULT_ENDPOINT = "https://api.avo.app";
 
 export interface AvoInspectorOptions {
   apiKey: string;
   /** Dev sends each event at once and logs it. Staging and prod batch, and are quiet. */
-  env: AvoInspectorEnvValueType;
+  env: Env;
   /** Your app's version, in a form that can be ordered. */
   version: string;
   appName?: string;

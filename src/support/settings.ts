@@ -1,4 +1,4 @@
-import type { AvoInspectorEnvValueType } from "../AvoInspectorEnv.js";
+export type Env = "prod" | "dev" | "staging";
 
 /** What can change while an instance runs. */
 export interface Tuning {
@@ -10,7 +10,7 @@ export interface Tuning {
 /** One instance's checked options and tuning. All of its modules share this object. */
 export interface Settings extends Tuning {
   apiKey: string;
-  env: AvoInspectorEnvValueType;
+  env: Env;
   version: string;
   appName: string;
   suffix: string;

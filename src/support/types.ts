@@ -50,3 +50,17 @@ export interface WireEvent {
   eventSpecMetadata?: unknown;
   validatedBranchId?: string;
 }
+
+export type Values = Record<string, unknown>;
+
+export interface ParsedEvent {
+  schema: EventProperty[];
+  /** The properties as they were during the call, without prototypes; absent for a ready schema. */
+  values?: Values;
+  /** The limit that cut the event short, in words. */
+  limit?: string;
+  /** The caller's own object, on which a plugin may have left a note. */
+  given?: unknown;
+  /** In dev and staging, made in the track method. */
+  callSite?: Error;
+}

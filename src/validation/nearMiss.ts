@@ -37,10 +37,14 @@ function editDistance(a: string, b: string, most: number): number {
 const formsOf = (name: string) => ({ name, simple: simplify(name), words: sortedWords(name) });
 type Forms = ReturnType<typeof formsOf>;
 
-function findNearest({ simple, words }: Forms, planned: Forms[]): string | undefined {
+function findNearest(
+  { simple, words }: Forms,
+  planned: Forms[],
+  leastAllowed: number,
+): string | undefined {
   let nearest: string | undefined;
   // Short names differ by one letter without being mistakes.
-  let allowed = simple.length < 4 ? 0 : simple.length < 8 ? 1 : 2;
+  let allowed = simple.length < 4 ? leastAllowed : simple.length < 8 ? 1 : 2;
   for (const other of planned) {
     if (Math.abs(other.simple.length - simple.length) > allowed) continue;
     const distance = other.words === words ? 0 : editDistance(simple, other.simple, allowed);
@@ -52,14 +56,17 @@ function findNearest({ simple, words }: Forms, planned: Forms[]): string | undef
 /** A wrong name tends to come again and again. */
 const memories = new WeakMap<object, { forms: Forms[]; hints: Map<string, string> }>();
 
-/** The end of a sentence that suggests one of the map's keys, or "". The map must be complete. */
-export function didYouMean(name: string, planned: Map<string, unknown>): string {
+/**
+ * The end of a sentence that suggests one of the map's keys, or "". The map must be complete.
+ * `leastAllowed` is how many letters may differ in a very short name.
+ */
+export function didYouMean(name: string, planned: Map<string, unknown>, leastAllowed = 0): string {
   if (!memories.has(planned)) {
     memories.set(planned, { forms: Array.from(planned.keys(), formsOf), hints: new Map() });
   }
   const { forms, hints } = memories.get(planned)!;
   if (!hints.has(name) && hints.size < MAX_REMEMBERED && name.length <= MAX_NAME_LENGTH) {
-    const nearest = findNearest(formsOf(name), forms);
+    const nearest = findNearest(formsOf(name), forms, leastAllowed);
     hints.set(name, nearest === undefined ? "" : `; did you mean "${nearest}"?`);
   }
   return hints.get(name) ?? "";

@@ -1,6 +1,6 @@
 import { LIB_VERSION } from "../../support/libVersion.js";
-import type { Command } from "./commands/Command.js";
 import { check } from "./commands/check.js";
+import { suggest, type Command } from "./commands/Command.js";
 import { decrypt } from "./commands/decrypt.js";
 import { dev } from "./commands/dev.js";
 import { draft } from "./commands/draft.js";
@@ -22,23 +22,36 @@ const isHelpFlag = (arg: string) => arg === "--help" || arg === "-h";
 
 function find(name: string): Command {
   const command = COMMANDS.get(name);
-  if (!command) throw new InputError(`Unknown command "${name}". See avo-inspector help.`, 1);
-  return command;
+  if (command) return command;
+  const ending = suggest(name, [...COMMANDS.keys(), "help", "--version"]);
+  throw new InputError(`Unknown command "${name}"${ending} See avo-inspector help.`, 1);
 }
 
+const exampleOf = (name: string) => `npx avo-inspector ${name} ${find(name).example}`;
+
 function overview(): string[] {
+  const entry = (name: string, summary: string, example: string) => [
+    `  ${name}`,
+    `    ${summary}`,
+    `    Example: ${example}`,
+    "",
+  ];
   return [
+    "Checks an app's analytics events against its tracking plan.",
+    "",
     "Usage: avo-inspector <command> [options]",
     "",
-    ...Array.from(COMMANDS, ([name, { summary }]) => `  ${name.padEnd(15)}${summary}`),
-    "  help           Show this, or the options of one command",
-    "  --version      Print the version",
+    ...Array.from(COMMANDS).flatMap(([name, { summary }]) => entry(name, summary, exampleOf(name))),
+    ...entry("help", "Shows the options of one command.", "npx avo-inspector help check"),
+    "  --version",
+    "    Prints the version.",
   ];
 }
 
 function helpFor(name: string): string[] {
   const { summary, usage } = find(name);
-  return `${summary}\n\nUsage: avo-inspector ${name} ${usage}`.split("\n");
+  const text = `${summary}\n\nUsage: avo-inspector ${name} ${usage}\n\nExample: ${exampleOf(name)}`;
+  return text.split("\n");
 }
 
 async function run([name = "help", ...args]: string[]): Promise<number> {

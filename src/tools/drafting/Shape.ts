@@ -1,4 +1,4 @@
-import type { Values } from "../../AvoSchemaParser.js";
+import type { Values } from "../../support/types.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { vendorOf } from "../vendors/registry.js";
 import { isDataKey, isPersonal } from "./dataKeys.js";

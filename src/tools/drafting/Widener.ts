@@ -1,7 +1,7 @@
 // Finds the least change to one planned event's schemas that lets values pass. Value rules stay.
-import type { Values } from "../../AvoSchemaParser.js";
 import type { Json } from "../../support/json.js";
 import { isContainer } from "../../support/typeOf.js";
+import type { Values } from "../../support/types.js";
 import { compareFit } from "../../validation/walk.js";
 import { findViolations } from "../../validation/findViolations.js";
 import type { Rule } from "../../validation/rules.js";

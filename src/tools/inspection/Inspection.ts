@@ -34,6 +34,8 @@ export interface InspectionOptions {
   reveal?: Reveal;
   findsPersonalData?: boolean;
   audits?: boolean;
+  /** Makes `onEvent` return automatic events too, even if no check reads them. */
+  returnsSkipped?: boolean;
   /** It must say each thing once. */
   warn: Warn;
 }
@@ -115,7 +117,8 @@ export class Inspection implements TrafficSink {
       return undefined;
     }
     const meant = fitToPlan(sent, this.plan);
-    const isSearched = meant || this.options.findsPersonalData || this.isAudited(sent);
+    const { findsPersonalData, returnsSkipped } = this.options;
+    const isSearched = meant || findsPersonalData || returnsSkipped || this.isAudited(sent);
     const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
     this.record?.(toRecord(sent, new Date()));
     if (!meant) this.skipped.add(sent);

@@ -22,6 +22,8 @@ export class SkippedEvents {
   /** A sentence to follow one that says that there were no events, or "". */
   get note(): string {
     const names = Array.from(this.counts, ([name, count]) => `${redact(name)} (${count}×)`);
-    return names.length ? ` Left out as the libraries' own: ${listSome(names.sort())}.` : "";
+    return names.length
+      ? ` Automatic events are not checked unless the plan lists them. These were skipped: ${listSome(names.sort())}.`
+      : "";
   }
 }

@@ -1,6 +1,6 @@
 // One event may stand for a whole funnel, whose steps a property tells apart. A plan has a schema for
 // each step, under one title, and marks it with the name of the property that it pins.
-import type { Values } from "../../AvoSchemaParser.js";
+import type { Values } from "../../support/types.js";
 import type { Candidate } from "../../validation/rules.js";
 
 export const STEP_KEYWORD = "x-step";

@@ -11,7 +11,7 @@ import type { Issue } from "../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE } from "../inspection/result.js";
 import { formatReport, refusalWarning } from "../report/report.js";
 import { appendStepSummary } from "../report/stepSummary.js";
-import { printWarning } from "../report/terminal.js";
+import { printWarning, type Line } from "../report/terminal.js";
 import { plural } from "../text.js";
 import type { Refusal } from "../vendors/common/event.js";
 import type { Run, WatchedTest } from "./Run.js";
@@ -24,7 +24,7 @@ import type { ReporterOptions } from "./types.js";
 export type Settings = Omit<ReporterOptions, "plan"> & { plans: string[] };
 
 export interface Judgement {
-  lines: string[];
+  lines: Line[];
   hasIssues?: boolean;
   /** What fails the run beside its issues. */
   failure?: string;

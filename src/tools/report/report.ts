@@ -4,13 +4,15 @@ import type { Issue, IssueName } from "../inspection/issues/IssueList.js";
 import type { Result } from "../inspection/result.js";
 import { listSome, plural } from "../text.js";
 import type { Refusal } from "../vendors/common/event.js";
+import type { Label, Line } from "./terminal.js";
 
 export function totalLine({ issues, eventCount, automaticCount, baseline }: Result): string {
   const noun = baseline ? "new issue" : "issue";
-  const own = automaticCount
-    ? `, and ${automaticCount.toLocaleString("en")} of the libraries' own`
+  const found = issues.length ? plural(issues.length, noun) : `No ${noun}s`;
+  const audited = automaticCount
+    ? ` The audit also covered ${plural(automaticCount, "automatic event")}.`
     : "";
-  return `${issues.length ? plural(issues.length, noun) : `No ${noun}s`} in ${plural(eventCount, "event")}${own}.`;
+  return `${found} in ${plural(eventCount, "event")}.${audited}`;
 }
 
 export function baselineLine({ known, gone }: Comparison): string {
@@ -27,34 +29,44 @@ export function coverageLine(coverage: PlannedCount[]): string {
   return unseen.length ? `${line} Not seen: ${listSome(unseen)}.` : line;
 }
 
-export function formatBaselineReport(baseline: Comparison): string[] {
-  return [baselineLine(baseline), ...baseline.gone.map((entry) => `  ${describeEntry(entry)}`)];
+export function formatBaselineReport(baseline: Comparison): Line[] {
+  const gone = baseline.gone.map((entry): Line => ({
+    labels: [["  "]],
+    text: describeEntry(entry),
+  }));
+  return [{ text: baselineLine(baseline) }, ...gone];
 }
 
 /** The issues under their events' names, then the totals. `detailsOf` adds lines under an issue. */
 export function formatReport(
   result: Result,
   detailsOf: (issue: Issue) => string[] = () => [],
-): string[] {
+): Line[] {
   const { issues, baseline, coverage } = result;
-  const byEvent = new Map<string, string[]>();
+  const byEvent = new Map<string, Line[]>();
   const codeWidth = issues.reduce((width, { code }) => Math.max(width, code.length), 0);
   const countWidth = issues.reduce((width, { count }) => Math.max(width, `${count}`.length), 0);
   for (const issue of issues) {
     const { eventName, code, message, count } = issue;
-    if (!byEvent.has(eventName)) byEvent.set(eventName, [eventName]);
-    byEvent
-      .get(eventName)!
-      .push(
-        `  ${`${count}`.padStart(countWidth)}×  ${code.padEnd(codeWidth)}  ${message}`,
-        ...detailsOf(issue).map((line) => " ".repeat(countWidth + 7) + line),
-      );
+    if (!byEvent.has(eventName)) byEvent.set(eventName, [{ text: eventName, style: "bold" }]);
+    const labels: Label[] = [
+      [`  ${`${count}`.padStart(countWidth)}×  `, "dim"],
+      [code, "red"],
+      [" ".repeat(codeWidth - code.length + 2)],
+    ];
+    const indent: Label = [" ".repeat(countWidth + 7)];
+    const details = detailsOf(issue).map((text): Line => ({
+      labels: [indent],
+      text,
+      style: "dim",
+    }));
+    byEvent.get(eventName)!.push({ labels, text: message }, ...details);
   }
   return [
     ...Array.from(byEvent.values()).flatMap((lines) => [...lines, ""]),
-    totalLine(result),
+    { text: totalLine(result), style: issues.length ? "red" : "green" },
     ...(baseline ? formatBaselineReport(baseline) : []),
-    ...(coverage ? [coverageLine(coverage)] : []),
+    ...(coverage ? [{ text: coverageLine(coverage) }] : []),
   ];
 }
 

@@ -1,4 +1,4 @@
-import type { Values } from "../../AvoSchemaParser.js";
+import type { Values } from "../../support/types.js";
 import type { EventIssue } from "../inspection/issues/IssueList.js";
 import type { EventRow } from "./page/view.js";
 
@@ -11,13 +11,14 @@ export interface LoggedEvent {
   /** As `/api/events` gives it. */
   json: string;
   values: Values;
+  pageUrl?: string;
   eventIssues: EventIssue[];
   /** The names of the event and its top-level properties, in lower case. */
   searchText: string;
 }
 
 /** The newest events, oldest first. */
-export class EventLog {
+class BoundedLog {
   readonly events: LoggedEvent[] = [];
   private size = 0;
 
@@ -27,5 +28,24 @@ export class EventLog {
     while (this.events.length > MAX_EVENTS || (this.size > MAX_SIZE && this.events.length > 1)) {
       this.size -= this.events.shift()!.json.length;
     }
+  }
+}
+
+/** Automatic events have a log of their own, so that a flood of them never pushes out the app's. */
+export class EventLog {
+  private checked = new BoundedLog();
+  private automatic = new BoundedLog();
+  /** How many automatic events have arrived, including those that are no longer kept. */
+  automaticCount = 0;
+
+  add(event: LoggedEvent): void {
+    if (event.row.isAutomatic) this.automaticCount++;
+    (event.row.isAutomatic ? this.automatic : this.checked).add(event);
+  }
+
+  /** Oldest first. */
+  list(includesAutomatic: boolean): LoggedEvent[] {
+    if (!includesAutomatic) return this.checked.events;
+    return [...this.checked.events, ...this.automatic.events].sort((a, b) => a.row.id - b.row.id);
   }
 }

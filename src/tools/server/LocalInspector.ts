@@ -4,6 +4,7 @@ import { Draft } from "../drafting/Draft.js";
 import type { Inspected, Inspection } from "../inspection/Inspection.js";
 import { clip } from "../inspection/issues/IssueList.js";
 import type { Plan } from "../../plan/Plan.js";
+import type { Label, Line } from "../report/terminal.js";
 import { plural } from "../text.js";
 import { readBatch, type Batch } from "../traffic/decodeRequest.js";
 import { countingEverySend } from "../vendors/inspector.js";
@@ -12,6 +13,24 @@ import { toRecord } from "../traffic/recording.js";
 import { labelOfSource } from "../vendors/registry.js";
 import type { Recorder } from "../files/events/recorder.js";
 import { EventLog } from "./EventLog.js";
+
+/** An automatic event that has an issue is listed like any other event. */
+const isOnlyAutomatic = ({ isSkipped, eventIssues }: Inspected) => isSkipped && !eventIssues.length;
+
+function linesFor(inspected: Inspected, time: string): Line[] {
+  const { name, eventIssues, newIssues } = inspected;
+  if (isOnlyAutomatic(inspected)) {
+    return [{ labels: [[`${time}  · `, "dim"]], text: `${clip(name)} (automatic)`, style: "dim" }];
+  }
+  const mark: Label = eventIssues.length ? ["✗ ", "red"] : ["✓ ", "green"];
+  return [
+    { labels: [[`${time}  `, "dim"], mark], text: clip(name) },
+    ...newIssues.map(({ code, message }): Line => ({
+      labels: [[" ".repeat(12)], [`${code}: `, "red"]],
+      text: message,
+    })),
+  ];
+}
 
 /** The state of a running `dev`: what has arrived, and what was found in it. */
 export class LocalInspector {
@@ -23,11 +42,13 @@ export class LocalInspector {
   /** Changes with the plan, which clears the SDKs' caches. */
   branchId = "local";
   planError?: string;
-  private lastId = 0;
+  private lastRowId = 0;
+  /** The ids in `/api/events` count only the events that it lists by default. */
+  private lastApiId = 0;
 
   constructor(
     readonly inspection: Inspection,
-    private print: (lines: string[]) => void,
+    private print: (lines: Line[]) => void,
     private record?: Recorder,
   ) {}
 
@@ -53,7 +74,7 @@ export class LocalInspector {
   receive(batch: Batch): string[] {
     const receivedAt = new Date();
     const time = receivedAt.toTimeString().slice(0, 8);
-    const lines: string[] = [];
+    const lines: Line[] = [];
     const records: string[] = [];
     const inputErrors: string[] = [];
     this.inspection.record = this.record && ((line) => records.push(line));
@@ -61,11 +82,9 @@ export class LocalInspector {
     const take = (event: TrafficEvent) => {
       if (!this.inspection.plan) this.draft.add(event);
       const inspected = this.inspection.onEvent(event);
-      if (!inspected || (inspected.isSkipped && !inspected.eventIssues.length)) return;
+      if (!inspected) return;
       this.keep(inspected, receivedAt);
-      lines.push(`${time}  ${inspected.eventIssues.length ? "✗" : "✓"} ${clip(inspected.name)}`);
-      for (const { code, message } of inspected.newIssues)
-        lines.push(`            ${code}: ${message}`);
+      lines.push(...linesFor(inspected, time));
     };
     const onEvent = (event: TrafficEvent) => {
       try {
@@ -85,26 +104,30 @@ export class LocalInspector {
     return inputErrors;
   }
 
-  private keep({ event, name, eventIssues }: Inspected, receivedAt: Date): void {
+  private keep(inspected: Inspected, receivedAt: Date): void {
+    const { event, name, eventIssues } = inspected;
+    const isAutomatic = isOnlyAutomatic(inspected);
     const record = toRecord(event, receivedAt);
     const { values, properties, source } = event;
     const eventName = clip(name);
-    const id = ++this.lastId;
+    const url = event.envelope?.url;
     const extras = JSON.stringify({
-      id,
+      ...(isAutomatic ? { isAutomatic } : { id: ++this.lastApiId }),
       issues: eventIssues,
       values: properties ? undefined : values,
     });
     this.log.add({
       row: {
-        id,
+        id: ++this.lastRowId,
         eventName,
         source: labelOfSource(source),
         receivedAt: receivedAt.getTime(),
         issueCount: eventIssues.length,
+        isAutomatic,
       },
       json: `${record.slice(0, -1)},${extras.slice(1)}`,
       values,
+      pageUrl: typeof url === "string" ? clip(url) : undefined,
       eventIssues,
       searchText: [eventName, ...Object.keys(values)].join("\n").toLowerCase(),
     });

@@ -33,8 +33,9 @@ export function pageRoutes(inspector: LocalInspector): Routes {
   return {
     ...fileRoutes(),
 
-    "GET /api/events"({ response }) {
-      sendJson(response, 200, `[${inspector.log.events.map((event) => event.json).join()}]`);
+    "GET /api/events"({ query, response }) {
+      const events = inspector.log.list(query.automatic === "true");
+      sendJson(response, 200, `[${events.map((event) => event.json).join()}]`);
     },
     "DELETE /api/events"({ response }) {
       inspector.forget();
@@ -52,7 +53,7 @@ export function pageRoutes(inspector: LocalInspector): Routes {
       sendJson(response, 200, toText(linesOfPlan(inspector.draft.finish())));
     },
     "GET /page/event"({ query, response }) {
-      const event = inspector.log.events.find(({ row }) => row.id === Number(query.id));
+      const event = inspector.log.list(true).find(({ row }) => row.id === Number(query.id));
       if (!event) throw new HttpError(404, "That event is no longer kept.");
       sendJson(response, 200, JSON.stringify(detailOf(event)));
     },

@@ -1,8 +1,9 @@
-import type { Values } from "../../AvoSchemaParser.js";
+import type { Values } from "../../support/types.js";
 import { nameOf, type Path } from "../../validation/walk.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
-import { checkOf } from "../inspection/issues/codes.js";
+import { checkOf, ISSUE_CODES } from "../inspection/issues/codes.js";
 import { clip, keyOf } from "../inspection/issues/IssueList.js";
+import { VENDORS } from "../vendors/registry.js";
 import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 import type { LoggedEvent } from "./EventLog.js";
 import type { LocalInspector } from "./LocalInspector.js";
@@ -28,17 +29,21 @@ export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): 
   const { log, revision, planError } = inspector;
   const { plan, coverage, eventCount } = inspector.inspection;
   const issues = inspector.inspection.issues();
-  let matches = log.events.filter(matcherFor(filter));
+  const events = log.list(filter.automatic !== "false");
+  let matches = events.filter(matcherFor(filter));
   // The side of a disagreement that came first was not marked, though it may be the one blamed now.
   const blamed = !matches.length && issues.find((issue) => keyOf(issue) === filter.issue);
   if (blamed && checkOf(blamed.code) === "drift") {
-    const others = log.events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));
+    const others = events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));
     matches = others.filter(({ row }) => row.eventName === blamed.eventName);
   }
   return {
     revision,
     received: eventCount,
-    sources: Array.from(new Set(log.events.map(({ row }) => row.source))).sort(),
+    automaticCount: log.automaticCount,
+    libraries: VENDORS.flatMap(({ label, libraries = [label] }) => libraries),
+    libraryAdvice: VENDORS.flatMap(({ silence }) => silence?.localAdvice ?? []),
+    sources: Array.from(new Set(events.map(({ row }) => row.source))).sort(),
     matching: matches.length,
     rows: matches
       .slice(-MAX_ROWS)
@@ -70,6 +75,10 @@ function treeOf(container: unknown, parent: Path): TreeNode[] {
   });
 }
 
-export function detailOf({ row, values, eventIssues }: LoggedEvent): EventDetail {
-  return { ...row, tree: treeOf(values, []), eventIssues };
+export function detailOf({ row, values, pageUrl, eventIssues }: LoggedEvent): EventDetail {
+  const issues = eventIssues.map((issue) => ({
+    ...issue,
+    mayBeInEnvelope: ISSUE_CODES.get(issue.code)?.mayBeInEnvelope,
+  }));
+  return { ...row, pageUrl, tree: treeOf(values, []), issues };
 }

@@ -1,5 +1,4 @@
 import { attempt } from "../../support/safely.js";
-import type { Warn } from "../rules.js";
 import { parsePattern, type Group } from "./parsePattern.js";
 import { stateSetMatcher } from "./stateSetMatcher.js";
 import { worstCaseSteps } from "./worstCaseSteps.js";
@@ -20,7 +19,7 @@ function longestQuickText(pattern: Group): number {
 }
 
 /** A matcher that never hangs, and warns of what it leaves unchecked. */
-export function compileMatcher(source: string, warn: Warn): Matcher {
+export function compileMatcher(source: string, warn: (message: string) => void): Matcher {
   function skip(reason: string): undefined {
     warn(`The pattern /${source}/ is not checked${reason}.`);
     return undefined;
@@ -51,7 +50,10 @@ export function compileMatcher(source: string, warn: Warn): Matcher {
 }
 
 /** The same, where what cannot be checked passes. */
-export function compilePattern(source: string, warn: Warn): (text: string) => boolean {
+export function compilePattern(
+  source: string,
+  warn: (message: string) => void,
+): (text: string) => boolean {
   const matches = compileMatcher(source, warn);
   return (text) => matches(text) ?? true;
 }

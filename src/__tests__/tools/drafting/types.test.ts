@@ -52,7 +52,7 @@ const plan = [
 ];
 
 const calls = String.raw`
-import type { EventName, Track, TrackingPlan } from "../inspection/plan";
+import type { EventName, Track, TrackingPlan } from "./plan";
 declare function send(name: string, properties?: Record<string, unknown>): Promise<void>;
 export const direct: Track = send;
 const track: Track = (name, properties) => send(name, properties);
@@ -112,7 +112,7 @@ test.each([
   ["{ note: null }", "currency"],
 ])("the first error for %s names %s", (properties, name) => {
   cli.run(["types", "--plan", cli.write("plan.json", plan), "-o", "plan.ts"]);
-  const call = `import type { Track } from "../inspection/plan"; declare const track: Track; track("Buy", ${properties});`;
+  const call = `import type { Track } from "./plan"; declare const track: Track; track("Buy", ${properties});`;
   const options = { strict: true, noEmit: true, types: [], lib: ["lib.es5.d.ts"] };
   const [first] = ts.getPreEmitDiagnostics(
     ts.createProgram([cli.path(cli.write("call.ts", call))], options),

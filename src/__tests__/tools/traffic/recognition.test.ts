@@ -200,7 +200,7 @@ test.each([
 
 test("says which events it left out, where there are no others", () => {
   const text = har(entry(hit(""), "en=page_view&_ee=1\nen=scroll\nen=scroll"));
-  const note = /Left out as the libraries' own: GA4's page_view \(1×\), GA4's scroll \(2×\)/;
+  const note = /These were skipped: GA4's page_view \(1×\), GA4's scroll \(2×\)/;
   expect(check(text)).toMatchObject({ status: 0, stderr: expect.stringMatching(note) });
   expectOneLineError(cli.run(["draft", "traffic"]), note);
 });

@@ -53,7 +53,8 @@ function printResult(result: Result, isJson: boolean | undefined): void {
 }
 
 export const check: Command = {
-  summary: "Report the issues in files of events",
+  summary: "Reports the issues in a HAR, a recording or an export of events.",
+  example: "--plan plan.json --audit site.har",
   usage: `[--plan FILE]... [options] EVENTS...
 
 ${EVENTS_HELP}

@@ -5,7 +5,8 @@ import { causeOf, InputError } from "../../InputError.js";
 import { print, printError } from "../../report/terminal.js";
 
 export const decrypt: Command = {
-  summary: "Print the JSON of encrypted values",
+  summary: "Decrypts values that the SDK encrypted, and prints them as JSON.",
+  example: "--private-key avo-private.key < values.txt",
   usage: `--private-key FILE [VALUE...]
 
   --private-key FILE  The key that generate-keys made

@@ -36,7 +36,8 @@ function watchPlan(paths: string[], signature: string, inspector: LocalInspector
 }
 
 export const dev: Command = {
-  summary: "Run the local Inspector, and show events live",
+  summary: "Runs a local Inspector, which shows your app's events live in a browser.",
+  example: "--plan plan.json",
   usage: `[--port 4747] [--host 127.0.0.1] [--plan FILE]... [options]
 
   --port PORT         0 picks a free one
@@ -59,7 +60,7 @@ ${INSPECTION_HELP}
 
     // Taken first, so that no change made meanwhile is missed.
     const signature = signatureOf(values.plan ?? []);
-    const inspection = await openInspection(values);
+    const inspection = await openInspection({ ...values, returnsSkipped: true });
     const inspector = new LocalInspector(
       inspection,
       print,

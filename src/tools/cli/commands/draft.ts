@@ -52,7 +52,8 @@ async function update(path: string, read: EventSource): Promise<number> {
 }
 
 export const draft: Command = {
-  summary: "Write or update a tracking plan from the events that an app sent",
+  summary: "Writes or updates a tracking plan from the events that an app sent.",
+  example: "site.har -o plan.json",
   usage: `EVENTS... [-o FILE] [--force] [--update PLAN]
 
 ${EVENTS_HELP}

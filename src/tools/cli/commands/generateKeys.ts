@@ -29,7 +29,8 @@ function writeKeys(publicKey: string, privateKey: string): void {
 }
 
 export const generateKeys: Command = {
-  summary: "Make a key pair for encrypting values",
+  summary: "Makes a key pair for encrypting the values of properties.",
+  example: "--output",
   usage: `[--output]
 
   -o, --output  Write ${PUBLIC_FILE} and ${PRIVATE_FILE} instead of printing the keys`,

@@ -58,6 +58,7 @@ export async function openInspection(options: {
   "private-key"?: string;
   "personal-data"?: boolean;
   audit?: boolean;
+  returnsSkipped?: boolean;
 }): Promise<Inspection> {
   const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
   const warn = createWarn(printWarning);
@@ -66,6 +67,7 @@ export async function openInspection(options: {
     reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
     findsPersonalData,
     audits: options.audit,
+    returnsSkipped: options.returnsSkipped,
     warn,
   });
 }

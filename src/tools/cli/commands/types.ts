@@ -6,7 +6,8 @@ import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { PLAN_HELP } from "./openInspection.js";
 
 export const types: Command = {
-  summary: "Write TypeScript types for a tracking plan",
+  summary: "Writes TypeScript types for a tracking plan.",
+  example: "--plan plan.json -o tracking.ts",
   usage: `--plan FILE... [-o FILE]
 
 ${PLAN_HELP}

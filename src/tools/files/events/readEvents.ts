@@ -21,7 +21,7 @@ import { labelOf } from "../readText.js";
 
 export const EVENTS_HELP = `  EVENTS              HARs, recordings, vendors' batches and exports, or lists of
                       { event, properties }. Any may be gzipped; - is stdin.
-  --ignore-host HOST  Pass over requests to it and its subdomains. May be repeated.`;
+  --ignore-host HOST  Skip requests to this host and its subdomains. May be repeated.`;
 
 /** Enough to tell any form by. */
 const HEAD_LENGTH = 2000;

@@ -1,5 +1,5 @@
 // Finds the issues that need no plan. It keeps only sums, so the order of events leaves no trace.
-import type { Values } from "../../../AvoSchemaParser.js";
+import type { Values } from "../../../support/types.js";
 import { simplify } from "../../../validation/nearMiss.js";
 import { typeOfValue, Withheld } from "../../../validation/Withheld.js";
 import { describe, driftIssues, type IsListed, type Place, type Sums } from "./driftIssues.js";

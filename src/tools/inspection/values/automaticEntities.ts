@@ -1,5 +1,5 @@
-import type { Values } from "../../../AvoSchemaParser.js";
 import { isRecord } from "../../../support/json.js";
+import type { Values } from "../../../support/types.js";
 import { ENTITIES } from "../../../validation/rules.js";
 import { vendorOf } from "../../vendors/registry.js";
 import type { ReceivedEvent } from "./readEvent.js";

@@ -1,5 +1,5 @@
-import type { Values } from "../../../AvoSchemaParser.js";
 import { isContainer } from "../../../support/typeOf.js";
+import type { Values } from "../../../support/types.js";
 import { Withheld } from "../../../validation/Withheld.js";
 
 /** Well within the parser's limits, so that both give the same values. */

@@ -1,4 +1,5 @@
-import { parseEvent, type Values } from "../../../AvoSchemaParser.js";
+import { parseEvent } from "../../../AvoSchemaParser.js";
+import type { Values } from "../../../support/types.js";
 import type { Circumstances } from "../../../validation/findViolations.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
 import { copyOfJson } from "./copyOfJson.js";

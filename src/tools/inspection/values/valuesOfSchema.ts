@@ -1,10 +1,10 @@
-import { parseEvent, type Values } from "../../../AvoSchemaParser.js";
+import { parseEvent } from "../../../AvoSchemaParser.js";
 import { isRecord } from "../../../support/json.js";
+import type { EventProperty, Values } from "../../../support/types.js";
 import { Withheld } from "../../../validation/Withheld.js";
 import { InputError } from "../../InputError.js";
 import { attempt } from "../../../support/safely.js";
 import { isContainer, typeOf } from "../../../support/typeOf.js";
-import type { EventProperty } from "../../../support/types.js";
 import { itemTypesOf, plainType, type Dialect } from "./dialect.js";
 
 /** Twice what the SDK sends, and far from the stack's limit. */

@@ -1,8 +1,7 @@
 import { element, formatTime } from "./dom.js";
 import type { EventDetail, IssueText, TreeNode } from "./view.js";
 
-/** These may be about what travels beside the properties, such as the URL, which is not missing. */
-const OF_A_VALUE = /^(PersonalData|VendorLimit|BrokenValue)$/;
+const AUTOMATIC_NOTE = "This is an automatic event, so it was not checked against the plan.";
 
 function issueLine({ code, message }: IssueText): HTMLElement {
   return element("p", "issue-line", [element("strong", "", code), " ", message]);
@@ -10,11 +9,11 @@ function issueLine({ code, message }: IssueText): HTMLElement {
 
 /** The event's property tree, with each problem under the property that has it. */
 export function renderDetail(event: EventDetail): Node[] {
-  const unplaced = new Set(event.eventIssues);
+  const unplaced = new Set(event.issues);
 
-  function take(isHere: (name: string, code: string) => boolean): IssueText[] {
+  function take(isHere: (name: string, issue: IssueText) => boolean): IssueText[] {
     const found = Array.from(unplaced).filter(
-      ({ propertyName, code }) => propertyName && isHere(propertyName, code),
+      (issue) => issue.propertyName && isHere(issue.propertyName, issue),
     );
     found.forEach((issue) => unplaced.delete(issue));
     return found;
@@ -44,7 +43,7 @@ export function renderDetail(event: EventDetail): Node[] {
       ]);
     });
     // What is left under this object after its own properties is missing from it.
-    const missing = take((each, code) => each.startsWith(prefix) && !OF_A_VALUE.test(code)).map(
+    const missing = take((each, issue) => each.startsWith(prefix) && !issue.mayBeInEnvelope).map(
       (issue) =>
         element(
           "li",
@@ -59,12 +58,15 @@ export function renderDetail(event: EventDetail): Node[] {
   const hasValues = (nodes: TreeNode[]): boolean =>
     nodes.some((node) => node.json || hasValues(node.children ?? []));
   const note = !event.tree.length
-    ? "This event has no properties."
+    ? `This event has no properties${event.isAutomatic ? ", apart from any that the library adds" : ""}.`
     : !hasValues(event.tree) &&
       "Schema only. To see values, use publicEncryptionKey and --private-key.";
   return [
     element("h2", "", event.eventName),
     element("p", "quiet", `${event.source} · ${formatTime(event.receivedAt)}`),
+    // As text and not as a link, because any site can send events to this server.
+    element("p", "quiet page-url", event.pageUrl && `Page: ${event.pageUrl}`),
+    element("p", "quiet", event.isAutomatic && AUTOMATIC_NOTE),
     ...Array.from(unplaced, issueLine),
     tree,
     element("p", "quiet", note),

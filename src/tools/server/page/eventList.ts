@@ -5,9 +5,11 @@ const list = byId("rows");
 let items = new Map<number, HTMLElement>();
 
 function createItem(row: EventRow, onSelect: (id: number) => void): HTMLElement {
-  const button = element("button", row.issueCount ? "row bad" : "row", [
+  const className = row.issueCount ? "row bad" : row.isAutomatic ? "row automatic" : "row";
+  const button = element("button", className, [
     element("span", "name", row.eventName),
     row.issueCount > 0 && element("span", "badge", plural(row.issueCount, "issue")),
+    row.isAutomatic && element("span", "tag", "automatic"),
     element("span", "source", row.source),
     element("time", "", formatTime(row.receivedAt)),
   ]);

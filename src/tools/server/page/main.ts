@@ -10,6 +10,7 @@ const TABS = ["events", "issues", "coverage"];
 
 const search = byId<HTMLInputElement>("search");
 const onlyIssues = byId<HTMLInputElement>("only-issues");
+const automatic = byId<HTMLInputElement>("automatic");
 const source = byId<HTMLSelectElement>("source");
 
 let overview: Overview | undefined;
@@ -63,7 +64,8 @@ function render(): void {
     byId(`${name}-tab`).setAttribute("aria-current", name === tab ? "page" : "false");
   }
   if (!overview) return;
-  const { received, matching, rows, issues, coverage, planError } = overview;
+  const { automaticCount, matching, rows, issues, coverage, planError } = overview;
+  const received = overview.received + automaticCount;
   if (!received) pinnedId = chosenIssue = undefined;
 
   document.title = `${issues.length ? `(${issues.length}) ` : ""}Local Inspector`;
@@ -78,6 +80,10 @@ function render(): void {
     : "";
 
   showSources(overview.sources);
+  byId("automatic-filter").hidden = !automaticCount;
+  byId("automatic-count").textContent = formatCount(automaticCount);
+  byId("libraries").textContent =
+    `${overview.libraries.join(", ")}. ${overview.libraryAdvice.join(" ")}`;
   byId("one-issue").hidden = !chosenIssue;
   refill(byId("one-issue"), [
     element("span", "", chosenIssue?.message),
@@ -107,6 +113,7 @@ async function refresh(): Promise<void> {
   const parts: Filter = {
     search: search.value,
     onlyIssues: String(onlyIssues.checked),
+    automatic: String(automatic.checked),
     source: source.value,
     issue: chosenIssue?.key ?? "",
   };
@@ -142,6 +149,7 @@ async function poll(): Promise<void> {
 for (const slot of document.querySelectorAll(".origin")) slot.textContent = location.origin;
 search.addEventListener("input", applyFilter);
 onlyIssues.addEventListener("change", applyFilter);
+automatic.addEventListener("change", applyFilter);
 source.addEventListener("change", applyFilter);
 byId("one-issue").addEventListener("click", () => showEvents(""));
 byId("follow").addEventListener("click", () => pin(undefined));

@@ -6,16 +6,20 @@ export interface EventRow {
   source: string;
   receivedAt: number;
   issueCount: number;
+  /** The library sent it by itself, and it was not checked against the plan. */
+  isAutomatic: boolean;
 }
 
 export interface IssueText {
   code: string;
   propertyName?: string;
   message: string;
+  /** Its place may be beside the properties, such as the page's URL. That place is not missing. */
+  mayBeInEnvelope?: boolean;
 }
 
 /** Empty text leaves a part out. `issue` is an issue's key. */
-export type Filter = Record<"search" | "onlyIssues" | "source" | "issue", string>;
+export type Filter = Record<"search" | "onlyIssues" | "automatic" | "source" | "issue", string>;
 
 export interface IssueRow extends IssueText {
   key: string;
@@ -27,7 +31,12 @@ export interface IssueRow extends IssueText {
 
 export interface Overview {
   revision: string;
+  /** Without the automatic events. */
   received: number;
+  automaticCount: number;
+  /** The analytics libraries that can be pointed at the server, and advice on doing so. */
+  libraries: string[];
+  libraryAdvice: string[];
   sources: string[];
   matching: number;
   /** The newest of the matching events, newest first. */
@@ -49,5 +58,6 @@ export interface TreeNode {
 
 export interface EventDetail extends EventRow {
   tree: TreeNode[];
-  eventIssues: IssueText[];
+  pageUrl?: string;
+  issues: IssueText[];
 }

@@ -47,7 +47,7 @@ export function textOf(body: Buffer | undefined): string {
   if (body.length > MAX_BODY_BYTES) throw tooLarge(body.toString("utf8", 0, 10_000));
   const text = String(isGzip(body) ? inflate(body) : body).trim();
   if (text.startsWith(CORRUPTED_GZIP)) {
-    throw new BodyError("its gzip was spoilt by being stored as text", "corrupted");
+    throw new BodyError("its gzip was corrupted by being stored as text", "corrupted");
   }
   return text;
 }
