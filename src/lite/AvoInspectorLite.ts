@@ -11,11 +11,12 @@ import type { Settings, Tuning } from "../support/settings.js";
 import type { EventProperty } from "../support/types.js";
 
 /**
- * An event's properties: an object, or nothing. Wrappers written for 3.x index into this parameter's
- * type, and others pass `null` for it. No narrower type allows both.
+ * An event's properties. A call leaves `T` at its default, and must pass an object or nothing.
+ * `Parameters<…>` sets `T` to `unknown` and gets `any`, because wrappers written for 3.x index into
+ * that type while others pass `null` for it.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-type Properties = any;
+type Properties<T> = unknown extends T ? any : object | null | undefined;
 
 interface Parts {
   settings: Settings;
@@ -89,11 +90,11 @@ export class AvoInspectorLite {
     const settings = readOptions(options, () =>
       AvoInspectorLite.networkTimeout > 0 ? AvoInspectorLite.networkTimeout : Infinity,
     );
-    // Asking `window` leaves out Node's own localStorage, which warns when it is touched.
-    const getLocal = () => (options.persist === false ? undefined : window.localStorage);
-    const storage = createStorage(getLocal, settings.suffix);
+    const mayStore = options.persist !== false && settings.endpoint !== null;
+    // It may be denied. Asking `window` leaves out Node's own, which warns when it is touched.
+    const local = mayStore ? attempt(() => window.localStorage) : undefined;
+    const storage = createStorage(local, settings.suffix);
     const streamId = createStreamId(storage);
-    const local = settings.endpoint === null ? undefined : attempt(getLocal);
     const batcher = createBatcher(settings, local);
     // Now, to spare the first track call. Not on a server: Next.js forbids a prerender the date.
     if (local) streamId();
@@ -113,7 +114,10 @@ export class AvoInspectorLite {
   }
 
   /** Queues the event's schema and resolves with it, or with `[]` for a duplicate. */
-  trackSchemaFromEvent(eventName: string, properties?: Properties): Promise<EventProperty[]> {
+  trackSchemaFromEvent<T = never>(
+    eventName: string,
+    properties?: Properties<T>,
+  ): Promise<EventProperty[]> {
     return guard(() =>
       this._avoParts.track(
         eventName,
@@ -126,9 +130,9 @@ export class AvoInspectorLite {
   }
 
   /** Called, by this name, from the code that Avo Codegen generates. */
-  _avoFunctionTrackSchemaFromEvent(
+  _avoFunctionTrackSchemaFromEvent<T = never>(
     eventName: string,
-    properties: Properties,
+    properties: Properties<T>,
     eventId: string,
     eventHash: string,
   ): Promise<EventProperty[]> {
@@ -151,8 +155,11 @@ export class AvoInspectorLite {
   }
 
   /** Resolves with the schema, and sends nothing. The second parameter is ignored. */
-  extractSchema(properties?: Properties, shouldLogIfEnabled?: boolean): Promise<EventProperty[]>;
-  extractSchema(properties?: Properties): Promise<EventProperty[]> {
+  extractSchema<T = never>(
+    properties?: Properties<T>,
+    shouldLogIfEnabled?: boolean,
+  ): Promise<EventProperty[]>;
+  extractSchema(properties?: unknown): Promise<EventProperty[]> {
     return guard(() => parseEvent(properties).schema);
   }
 

@@ -8,15 +8,14 @@ export interface AvoStorage {
   removeItem(key: string): void;
 }
 
-/** `getLocal` throws where storage is denied. */
-export function createStorage(getLocal: () => Storage | undefined, suffix: string): AvoStorage {
+export function createStorage(local: Storage | undefined, suffix: string): AvoStorage {
   /** Holds only what `localStorage` refused, so that other tabs' writes stay visible. */
   const memory = Object.create(null) as Record<string, string | undefined>;
 
   return {
     getItem<T>(key: string) {
       try {
-        return JSON.parse(memory[key] || getLocal()!.getItem(key + suffix)!) as T;
+        return JSON.parse(memory[key] || local!.getItem(key + suffix)!) as T;
       } catch {
         return null;
       }
@@ -24,13 +23,13 @@ export function createStorage(getLocal: () => Storage | undefined, suffix: strin
     setItem(key, value) {
       attempt(() => {
         memory[key] = JSON.stringify(value);
-        getLocal()!.setItem(key + suffix, memory[key]);
+        local!.setItem(key + suffix, memory[key]);
         delete memory[key];
       });
     },
     removeItem(key) {
       delete memory[key];
-      attempt(() => getLocal()!.removeItem(key + suffix));
+      attempt(() => local!.removeItem(key + suffix));
     },
   };
 }

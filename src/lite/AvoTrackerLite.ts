@@ -45,8 +45,7 @@ export function createTracker(
       trackingId: "",
       createdAt: new Date().toISOString(),
       sessionId: "",
-      // With nowhere to send to, storage is left alone.
-      streamId: settings.endpoint === null ? "" : streamId(),
+      streamId: streamId(),
       samplingRate: settings.samplingRate,
       type: "event",
       eventName,

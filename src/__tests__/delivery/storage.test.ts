@@ -186,13 +186,47 @@ describe.each(entries)("%s", (name, entry) => {
     expect(localStorage[queueKeys()[0]].length).toBeLessThan(100_100);
   });
 
-  test("flushes all that a hidden page has moved to storage", async () => {
-    jest.spyOn(document, "visibilityState", "get").mockReturnValue("hidden");
-    const inspector = create();
-    for (const each of numbered(450)) inspector.trackSchemaFromEvent(each, {});
-    expect(await inspector.flush()).toBe(true);
-    expect([api.names().sort(), storedNames()]).toEqual([numbered(450).sort(), []]);
+  test.each([1, 3])(
+    "flushes all that a hidden page has moved to storage, %i times at once",
+    async (count) => {
+      jest.spyOn(document, "visibilityState", "get").mockReturnValue("hidden");
+      const inspector = create();
+      for (const each of numbered(450)) inspector.trackSchemaFromEvent(each, {});
+      const flush = async () => [await inspector.flush(), api.events.length];
+      expect(await Promise.all(Array.from({ length: count }, flush))).toEqual(
+        Array(count).fill([true, 450]),
+      );
+      expect([api.names().sort(), storedNames()]).toEqual([numbered(450).sort(), []]);
+    },
+  );
+
+  test("takes its events back when it stays visible in an outage, and so survives a clear()", async () => {
+    api.answer = () => ({ status: 503 });
+    const inspector = await trackAndFlush();
+    for (let i = 0; i < 4; i++) await inspector.flush();
+    dispatchEvent(new Event("beforeunload"));
+    const leaseEnd = () => JSON.parse(localStorage[queueKeys()[0]]).leaseEnd;
+    expect(leaseEnd()).toBe(0);
+    await eventually(() => expect(leaseEnd()).toBeGreaterThan(0), 5);
+    localStorage.clear();
+    api.answer = () => ({});
+    await inspector.flush();
+    expect(api.names()).toEqual(["A"]);
   });
+
+  if (name === "full") {
+    test("keeps a crash copy of an event that waits for its spec, until it is sent", async () => {
+      let answer;
+      api.spec = () => ({ body: "null", wait: new Promise((resolve) => (answer = resolve)) });
+      entry.AvoInspector.networkTimeout = 20_000;
+      const inspector = create({ env: "staging" });
+      inspector.trackSchemaFromEvent("A", {});
+      await eventually(() => expect(storedNames()).toEqual(["A"]));
+      answer();
+      expect(await inspector.flush()).toBe(true);
+      expect([api.names(), storedNames()]).toEqual([["A"], []]);
+    });
+  }
 
   test("sends what it stored for an unload that did not happen", async () => {
     jest.spyOn(navigator, "onLine", "get").mockReturnValue(false);
@@ -258,6 +292,26 @@ describe.each(entries)("%s", (name, entry) => {
       expect(storedNames()).toEqual(["A"]);
       await pass(120);
       expect(sent).toEqual(["A"]);
+    });
+
+    test.each([24, -24])("flushes after a test has moved the date by %i hours", async (hours) => {
+      const inspector = create();
+      inspector.trackSchemaFromEvent("A", {});
+      await pass(1);
+      jest.setSystemTime(Date.now() + hours * HOUR);
+      expect([await inspector.flush(), sent]).toEqual([true, ["A"]]);
+    });
+
+    test("adds what it takes from storage to its crash copy", async () => {
+      fetch.mockImplementationOnce(() => new Promise(() => {}));
+      const inspector = create();
+      inspector.setBatchSize(1);
+      for (const each of "AB") await inspector.trackSchemaFromEvent(each, {});
+      await pass(1);
+      storeQueue(0);
+      await pass(2);
+      expect([queueKeys().length, storedNames()]).toEqual([1, ["left", "B"]]);
+      await pass(20);
     });
 
     test("renews its lease, so that a later page leaves its waiting events alone", async () => {

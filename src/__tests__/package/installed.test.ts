@@ -50,6 +50,8 @@ const TYPES = `
   export const read = (properties: Arguments[1], other: Parameters<Lite["extractSchema"]>[0]) => [properties.id, other["id"]];
   const wrapper = (...args: Arguments) => args.length;
   wrapper("no properties"), wrapper("null", null), wrapper("an object", {} as object);
+  // @ts-expect-error a call still needs an object
+  export const wrong = () => full.trackSchemaFromEvent("a number", 5);
   interface Cart { stream: string }
   const cart: Cart = { stream: AvoStreamId.streamId };
   for (const inspector of [full, lite]) {

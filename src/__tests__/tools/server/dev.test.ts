@@ -226,3 +226,14 @@ test("lets other origins send, but not read", async () => {
     }
   }
 });
+
+test("prints automatic events, and lists them in /api/events only when asked", async () => {
+  const server = await cli.dev();
+  await server.post("en=page_view\nen=buy&_ee=1", "/g/collect?v=2&tid=G-1");
+  expect(await server.get("/api/events")).toMatchObject([{ eventName: "buy", id: 1 }]);
+  expect(await server.get("/api/events?automatic=true")).toMatchObject([
+    { eventName: "page_view", isAutomatic: true },
+    { eventName: "buy", id: 1 },
+  ]);
+  await eventually(() => expect(server.stdout).toMatch(/· page_view \(automatic\)\n.*✓ buy\n/));
+});

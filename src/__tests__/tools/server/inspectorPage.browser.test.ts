@@ -123,6 +123,18 @@ describeInChromium("the local Inspector's page", () => {
     await expectTexts("#rows .name", ["Order"]);
   });
 
+  test("shows automatic events dimmed with their page's URL, and can hide them", async () => {
+    await expectText("#libraries", "Segment, RudderStack");
+    const url = "https://shop.example/cart?<b>=1";
+    await server.post({ type: "page", anonymousId: "a", properties: { url } }, "/v1/p");
+    await expectTexts("#rows .automatic .name:visible", ["page"]);
+    await expectText("#detail .page-url", url);
+    await post(["Refund"]);
+    await expectTexts("#rows .name", ["Refund", "page"]);
+    await page.uncheck("#automatic");
+    await expectTexts("#rows .name", ["Refund"]);
+  });
+
   test("offers a draft when there is no plan", async () => {
     server = await cli.dev();
     await post(["Refund", { id: "a" }]);

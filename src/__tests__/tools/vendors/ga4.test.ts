@@ -76,3 +76,12 @@ test("counts a hit once, wherever it is sent again, and two equal lines twice", 
   ];
   expect(found(planOf({}), ...entries)).toEqual(["UnexpectedEvent sell ×2"]);
 });
+
+test("drafts a text that is sometimes blank as a string, and a number as nullable", () => {
+  const body = "en=buy&ep.coupon=SALE&epn.tax=1.5\nen=buy&ep.coupon=&ep.tax=";
+  const { stdout } = cli.run(["draft", cli.write("site.har", har(entry(hit(""), body)))]);
+  expect(JSON.parse(stdout)[0].properties).toEqual({
+    coupon: { type: "string" },
+    tax: { type: ["number", "null"] },
+  });
+});
