@@ -6,7 +6,7 @@ test.beforeEach(async ({ page }) => {
   await page.goto("http://localhost/");
 });
 
-// An ordinary test. Its events are judged all the same.
+// An ordinary test. Its events are still checked.
 test("a product goes into the cart", async ({ page }) => {
   await page.getByRole("button", { name: "Add to cart" }).click();
   await expect(page.getByRole("status")).toHaveText("1 in the cart");

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { transformSync } from "esbuild";
 import { parse as parseYaml } from "yaml";
 import { scripts } from "../../../package.json";
+import { ISSUE_CODES } from "../../tools/inspection/issues/codes";
 import { useApi } from "../helpers/api";
 import { tool, useApp } from "../helpers/app";
 import { describeInChromium, root, useBrowser } from "../helpers/chromium";
@@ -47,6 +48,32 @@ test.each(pages)("%s links to files and names scripts that exist", (page) => {
   expect(links.filter((link) => !existsSync(join(root, dirname(page), link)))).toEqual([]);
   const named = Array.from(read(page).matchAll(/npm run ([\w:-]+)/g), (match) => match[1]);
   expect(Object.keys(scripts)).toEqual(expect.arrayContaining(named));
+});
+
+test.each(pages)("%s links to headings that exist", (page) => {
+  const anchorsOf = (path) =>
+    Array.from(read(path).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = Array.from(read(page).matchAll(/\]\(([^)#]*)#([^)]+)/g)).filter(
+    ([, path, anchor]) => !anchorsOf(path ? join(dirname(page), path) : page).includes(anchor),
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test("the list of issue codes has every code that the source can report, and no other", () => {
+  const listed = Array.from(read("docs/issue-codes.md").matchAll(/^\| `(\w+)`/gm), (row) => row[1]);
+  expect(listed.sort()).toEqual([...ISSUE_CODES.keys()].sort());
+  const reported = readdirSync(join(root, "src/tools"), { recursive: true })
+    .filter((path) => path.endsWith(".ts"))
+    .flatMap((path) =>
+      Array.from(read(`src/tools/${path}`).matchAll(/code: "(\w+)"/g), (match) => match[1]),
+    );
+  expect(reported).toContain("BrokenValue");
+  expect(listed).toEqual(expect.arrayContaining(reported));
 });
 
 describe("in an app that has installed the tarball", () => {
