@@ -7,18 +7,24 @@ const MAX_DEPTH = 32;
 /** Bounds the time that a huge or heavily shared object can take from the page. */
 const MAX_VALUES = 10_000;
 
-/** Stands in the copy for a value that could not be read. Its type is "unknown", as any function's. */
+/** Replaces a value that could not be read. Like any function, it has the type "unknown". */
 const UNREADABLE = () => {};
 
-/** Plain objects, class instances and errors. Unlike instanceof, the tag holds across frames. */
+/**
+ * Whether the value is a plain object, a class instance or an error. Unlike instanceof, the tag
+ * also works for objects from other frames.
+ */
 function isOpened(value: unknown): boolean {
   const tag = Object.prototype.toString.call(value);
   return tag === "[object Object]" || tag === "[object Error]";
 }
 
-/** What `JSON.stringify` would send for the value. An array's `toJSON` is Prototype.js's mistake. */
+/**
+ * What `JSON.stringify` would send for the value. Prototype.js wrongly gives arrays a `toJSON`, so
+ * theirs is ignored.
+ */
 function asSent(value: unknown, key: string): unknown {
-  // Another origin's window throws at any name.
+  // Reading any property of another origin's window throws.
   const toJson = typeOf(value) === "object" && attempt(() => (value as Values).toJSON);
   return typeof toJson === "function" ? toJson.call(value, key) : value;
 }
@@ -30,7 +36,7 @@ export function parseEvent(
   callSite?: Error,
   // #endregion
 ): ParsedEvent & { values: Values } {
-  /** As the caller gave them, since a `toJSON` may make a new object each time. */
+  /** These are the caller's own objects, because a `toJSON` may return a new object each time. */
   const ancestors: unknown[] = [];
   let count = 0;
   let limit: string | undefined;

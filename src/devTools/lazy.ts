@@ -1,12 +1,13 @@
 import { later } from "../delivery/timers.js";
 import { log } from "../support/safely.js";
 
-/** Events wait for a chunk, so one that never arrives must not hold them for good. */
+/** Events wait for a lazy chunk, so a chunk that never arrives must not delay them for ever. */
 export const LOAD_TIMEOUT_MS = 5000;
 
 /** Settles as `work` does or, after `ms`, resolves with what `onTimeout` gives. */
 export function within<T>(ms: number, work: Promise<T>, onTimeout: () => T): Promise<T> {
-  // Jest's and Vitest's clocks let hours pass before a module can load, so they time nothing out.
+  // Jest's and Vitest's fake clocks can skip hours before a module has loaded, so there is no time
+  // limit under them.
   if ("clock" in setTimeout || "_isMockFunction" in setTimeout) return work;
   return new Promise((resolve, reject) => {
     const timer = later(() => resolve(onTimeout()), ms);
@@ -15,8 +16,9 @@ export function within<T>(ms: number, work: Promise<T>, onTimeout: () => T): Pro
 }
 
 /**
- * Returns a function that resolves with the loaded tool, or with nothing if it cannot be had.
- * Only such a call starts the time limit: at a Worker's module scope, no timer can.
+ * Returns a function that resolves with the loaded tool, or with `undefined` if it failed to load.
+ * The time limit starts only when that function is called, because a Worker allows no timer at
+ * module scope.
  */
 export function lazy<T>(
   loading: Promise<T | undefined>,
@@ -31,7 +33,7 @@ export function lazy<T>(
   }
 
   const tool = loading.then((loaded) => {
-    // One that comes late still serves later events.
+    // A chunk that arrives after the time limit is still used for later events.
     outcome = loading;
     return loaded;
   }, giveUp);

@@ -16,7 +16,7 @@ import {
 import type { Spec, SpecSource, Warn } from "../validation/rules.js";
 import { createWarn, gatherWarnings, unlessTestIsOver } from "../validation/warnings.js";
 
-/** Finds an event's spec, and gives the step that judges it. It never rejects. */
+/** Finds an event's spec, and returns the function that validates the event. It never rejects. */
 export type Validator = (
   wireEvent: WireEvent,
   event: ParsedEvent,
@@ -25,11 +25,11 @@ export type Validator = (
 export interface Validation {
   /** What the track call resolves with. */
   properties: EventProperty[];
-  /** Tells the console and the handler of any violations. Throws what the handler throws. */
+  /** Reports any violations to the console and the handler. Throws what the handler throws. */
   report(): void | Promise<void>;
 }
 
-/** Logs the one error. Only a test's track calls are given it too. */
+/** Logs one error for an unreadable plan. In a test, each track call also rejects with it. */
 function withoutPlan(cause: unknown): Validator {
   const message = `trackingPlan cannot be read, so events are not validated: ${(cause as Error).message}`;
   log("error", message);
@@ -37,7 +37,7 @@ function withoutPlan(cause: unknown): Validator {
   return async (_, { schema }) => (isTest() ? () => ({ properties: schema, report }) : undefined);
 }
 
-/** `readPlan` stands in for the hosted specs. */
+/** With `readPlan`, that plan is used in place of the hosted specs. */
 export function createValidator(
   settings: Settings,
   onViolation: ViolationHandler | undefined,
@@ -57,7 +57,7 @@ export function createValidator(
   }
 
   function findHostedSpec({ apiKey, streamId, eventName }: WireEvent) {
-    // An app that names events after its requests would get a new one from each that we make.
+    // An app that names events after its requests would track a new event for each spec request.
     if (eventName.includes(SPEC_PATH)) return undefined;
     const timeoutMs = Math.min(settings.timeout(), LONGEST_SPEC_WAIT_MS);
     return cache.get(eventName, timeoutMs, () =>
@@ -86,7 +86,8 @@ export function createValidator(
   }
 
   return async (wireEvent, event) => {
-    // `snowplowPlugin` leaves this unlisted key, which the parser and so the wire never see.
+    // `snowplowPlugin` adds this key as non-enumerable, so the parser does not see it and it is not
+    // sent.
     const iglu = attempt(() => (event.given as { $iglu?: IgluNames }).$iglu);
     const spec = plan
       ? plan.specFor(wireEvent.eventName, iglu, event.values)

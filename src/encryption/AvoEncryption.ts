@@ -64,7 +64,7 @@ async function openSessions(publicKey: string): Promise<() => Session | Promise<
   }
 }
 
-/** Gives nothing, after one error, if the key is bad. */
+/** If the key is bad, it logs one error and returns `undefined`. */
 export async function createEncryption(publicKey: string): Promise<Encrypt | undefined> {
   let hasFailed = false;
   function fail(error: unknown): undefined {

@@ -3,7 +3,7 @@ import { randomBytes } from "@noble/ciphers/webcrypto";
 import { p256 } from "@noble/curves/p256";
 import type { Bytes, Session } from "./format.js";
 
-/** A wider table would block the first event for longer than later ones gain. */
+/** Building a wider table would delay the first event by more than it saves on later ones. */
 const TABLE_BITS = 6;
 
 /** The curve carries its hash, which saves a third dependency. */

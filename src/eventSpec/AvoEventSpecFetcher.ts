@@ -29,7 +29,7 @@ async function download(url: string, signal?: AbortSignal): Promise<unknown> {
   }
 }
 
-/** Resolves with nothing if the API has no spec, or, after a warning, if it cannot be had. */
+/** Resolves with `undefined` if the API has no spec. If the request fails, it also warns. */
 export async function fetchSpec(
   endpoint: string,
   query: SpecQuery,

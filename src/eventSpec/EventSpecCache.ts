@@ -5,7 +5,7 @@ const LIFETIME_MS = 60_000;
 const MAX_USES = 50;
 /** Apps that put ids into event names would otherwise grow the cache without end. */
 const MAX_NAMES = 1000;
-/** A live request has timed out by itself this long before. */
+/** By this long after its time limit, a request that is still alive has timed out by itself. */
 const GRACE_MS = 500;
 
 type Load = () => Promise<Spec | undefined>;

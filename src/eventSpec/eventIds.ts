@@ -9,7 +9,7 @@ type Ids = Required<Pick<EventProperty, "failedEventIds" | "passedEventIds">>;
 const keyOf = (id: string, place: Path) =>
   [id, ...place].map((step) => JSON.stringify(step)).join();
 
-/** Returns a function that splits the ids by whether they have a fault at a place. */
+/** Returns a function that splits the ids by whether they have a violation at a given path. */
 function indexIds(
   outcomes: Outcome[],
   placeOf: (violation: RawViolation) => Path | undefined,
@@ -28,18 +28,24 @@ function indexIds(
   };
 }
 
-/** For the promise: both lists on each top-level property, where any fault below it counts. */
+/**
+ * For the track call's result: both lists on each top-level property, counting any violation inside
+ * it.
+ */
 export function withAllIds(schema: EventProperty[], outcomes: Outcome[]): EventProperty[] {
   const idsAt = indexIds(outcomes, (violation) => violation.path.slice(0, 1));
   return schema.map((property) => ({ ...property, ...idsAt([property.propertyName]) }));
 }
 
-/** A list's primitives have no entry in the schema, so their faults belong to the list. */
+/** A list's primitive items have no entry in the schema, so their violations belong to the list. */
 function owningProperty(path: Path): Path {
   return typeof path[path.length - 1] === "number" ? owningProperty(path.slice(0, -1)) : path;
 }
 
-/** For the wire: the shorter list of the value rules, on top-level properties and their children. */
+/**
+ * For the request: the shorter of the two lists, for value rules only, on top-level properties and
+ * their children.
+ */
 export function withWireIds(
   schema: EventProperty[],
   values: Values,

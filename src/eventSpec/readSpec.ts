@@ -47,7 +47,7 @@ const VALUE_RULES: Record<ValueRuleKey, (text: string, warn: Warn) => Check[] | 
       checks.push({ code: "ValueBelowMin", expectation: `be at least ${min}`, passes });
     }
     if (max !== undefined) {
-      // What is no number has failed the minimum already, if there is one.
+      // A value that is not a number has already failed the minimum, if there is one.
       const passes = (value: unknown) =>
         min === undefined ? toNumber(value) <= max : !(toNumber(value) > max);
       checks.push({ code: "ValueAboveMax", expectation: `be at most ${max}`, passes });

@@ -7,7 +7,9 @@ const CREATED_KEY = "AvoInspectorStreamIdCreatedAt";
 const ACTIVITY_KEY = "AvoInspectorStreamIdLastActivityAt";
 
 const HOUR_MS = 3_600_000;
-/** Storage is slow, and a minute's error is nothing against limits counted in hours. */
+/**
+ * Storage is slow, and an error of a minute does not matter for limits that are measured in hours.
+ */
 const SYNC_MS = 60_000;
 
 /** Returns a function that gives the stream id, and counts the call as activity. */

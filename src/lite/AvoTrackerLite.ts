@@ -16,7 +16,7 @@ export type Track = (
   eventHash?: string,
 ) => EventProperty[] | Promise<EventProperty[]>;
 
-/** The path of an event from its track call to the batcher. */
+/** Returns the function that takes an event from its track call to the batcher. */
 export function createTracker(
   settings: Settings,
   streamId: () => string,

@@ -31,7 +31,7 @@ export class Plan implements SpecSource {
 
   constructor(private warn: Warn) {}
 
-  /** Adds a parsed plan file of any form, or a list of them. Throws if it is none. */
+  /** Adds a parsed plan file of any form, or a list of them. Throws if it is not a plan. */
   add(file: unknown): this {
     if (Array.isArray(file) && file.length) {
       file.forEach((each) => this.add(each));
@@ -49,7 +49,7 @@ export class Plan implements SpecSource {
     return (this.byName.get(eventName) ?? []).map((event) => event.candidate);
   }
 
-  /** The rules that judge an entity: of its URI or, without one, of its name. */
+  /** The rules for an entity, found by its URI or, if it has none, by its name. */
   entityRules(name: string, uri?: string): Rule[] {
     const schemas = this.igluByName.get(name) ?? [];
     return this.narrow(schemas, uri).map((candidate) => candidate.rule);
@@ -62,7 +62,8 @@ export class Plan implements SpecSource {
     let candidates = this.narrow(named, iglu?.event);
 
     if (this.igluByName.size && BUILT_IN.test(eventName) && !iglu?.event) {
-      // Another vendor's schema may happen to have this name. One meant for it shares its fields.
+      // Another vendor's schema may have the same name by chance. A schema that was meant for this
+      // event has the same fields.
       const isMeant = ({ isIglu, rule }: Candidate) =>
         !iglu || !isIglu || Object.keys(values ?? {}).some((name) => rule.properties!.has(name));
       candidates = candidates.filter(isMeant);
@@ -78,7 +79,10 @@ export class Plan implements SpecSource {
     return { candidates, nearMiss };
   }
 
-  /** Data that names an Iglu schema is judged by that one. Other forms know only names. */
+  /**
+   * Data that names an Iglu schema is validated against that schema. Other forms of plan match by
+   * name only.
+   */
   private narrow(events: PlannedEvent[], uri: string | undefined): Candidate[] {
     const exact = events.filter((event) => event.exactRule && event.candidate.id === uri);
     if (exact.length)
@@ -110,7 +114,7 @@ export class Plan implements SpecSource {
   }
 }
 
-/** Without options, anything will do. */
+/** With no options, every value passes. */
 function anyOf(options: Rule[]): Rule {
   if (options.length < 2) return options[0] ?? ANYTHING;
   return { checks: [], choices: [{ options, isExclusive: false }] };

@@ -3,7 +3,7 @@ import { isRecord, type Json } from "../support/json.js";
 import { attempt } from "../support/safely.js";
 import { isSchema } from "./keywords.js";
 
-/** Their values map names to schemas, so a name there is no keyword. */
+/** The values of these keywords map names to schemas, so the names in them are not keywords. */
 const SCHEMA_MAPS = /^(properties|patternProperties|definitions|\$defs|dependen(cies|tSchemas))$/;
 const DATA_KEYWORDS = /^(enum|const|default|examples)$/;
 
@@ -27,7 +27,7 @@ export class SchemaDocument {
     this.copies.clear();
   }
 
-  /** Nothing where no `$schema` says: then the keywords of every draft apply. */
+  /** `undefined` if there is no `$schema`, in which case the keywords of every draft apply. */
   draftOf(schema: Json): number | undefined {
     return this.drafts.get(schema);
   }
@@ -57,7 +57,7 @@ export class SchemaDocument {
   private copy(source: unknown, outerDraft: number | undefined, isMap: boolean): unknown {
     if (Array.isArray(source)) return source.map((each) => this.copy(each, outerDraft, false));
     if (!isRecord(source)) return source;
-    // A plan written in code, or in YAML, can hold itself.
+    // A plan that is written in code or in YAML can contain itself.
     if (this.copies.has(source)) return this.copies.get(source);
     const copy = Object.create(null) as Json;
     const draft = draftNamedBy(source.$schema) ?? outerDraft;

@@ -48,7 +48,7 @@ export function addListRules(
   if (forEveryItem.length) rule.items = compile(forEveryItem, `${where}[]`);
 }
 
-/** `quantity: integer` is easily written, and as JSON Schema says nothing. */
+/** `quantity: integer` is an easy mistake, and as JSON Schema it would check nothing. */
 function reportShorthand(name: string, source: unknown, where: string, warn: Warn): void {
   const list = listOf(source);
   const isType = list.every((each) => TYPES.has(each));
@@ -97,7 +97,10 @@ function listProperties(
   return properties;
 }
 
-/** `patternProperties`, and `additionalProperties`, which applies to what its own part leaves. */
+/**
+ * Adds `patternProperties`, and `additionalProperties`, which applies to the keys that its own part
+ * does not list.
+ */
 function addKeyRules(rule: Rule, part: Json, where: string, compiler: Compiler): void {
   const properties = rule.properties!;
   const { additionalProperties: additional } = part;

@@ -9,7 +9,10 @@ import type { SchemaDocument } from "./SchemaDocument.js";
 const NOTHING: Json = { type: [] };
 
 export interface SchemaOptions {
-  /** JSON Schema to the letter. Else an optional `null` passes, and `allOf` merges properties. */
+  /**
+   * Follows JSON Schema exactly. Otherwise an optional `null` passes, and `allOf` merges
+   * properties.
+   */
   isStrict?: boolean;
   /** Avo's export writes an object that nobody has specified as one with no properties. */
   isEmptyOpen?: boolean;

@@ -7,7 +7,7 @@ const isChoice = (value: unknown) => isSchemaList(value) && (value as unknown[])
 const isNumber = (value: unknown) => typeof value === "number";
 const isUnchecked = (value: unknown) => value === true;
 
-/** The keywords that hold or steer other schemas, and what each one's value must be. */
+/** The keywords that contain or select other schemas, and what each one's value must be. */
 export const STRUCTURE = new Map<string, (value: unknown) => boolean>(
   Object.entries({
     allOf: isSchemaList,

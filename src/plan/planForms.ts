@@ -1,4 +1,4 @@
-// Tells a plan file's form, and reads its events.
+// Detects a plan file's form, and reads its events.
 import { isRecord, type Json } from "../support/json.js";
 import type { Candidate, Property, Rule, Warn } from "../validation/rules.js";
 import { listOf, mappedNames } from "./compileParts.js";
@@ -49,7 +49,7 @@ function readIglu(item: unknown, warn: Warn, isEntityOnly?: boolean): PlannedEve
   };
 }
 
-/** Read as JSON Schema, `{ sku: { type: "string" } }` says nothing at all. */
+/** Read as a JSON Schema, `{ sku: { type: "string" } }` would check nothing. */
 function refusePropertyMap(schema: Json, place: string): void {
   const isProperty = ([key, value]: [string, unknown]) =>
     !STRUCTURE.has(key) && isRecord(value) && !!value.type && TYPES.has(listOf(value.type)[0]);
@@ -176,7 +176,9 @@ function readSegment(entries: unknown[], global: unknown, warn: Warn): PlannedEv
   return events;
 }
 
-/** Gives nothing for what is in no form of ours. Its reader throws if the file is malformed. */
+/**
+ * Returns `undefined` if the value is in no known form. The reader throws if the file is malformed.
+ */
 export function readerFor(file: unknown): Reader | undefined {
   if (!isRecord(file)) return undefined;
   const { events, eventSchemas, contextSchemas, data } = file;

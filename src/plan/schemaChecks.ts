@@ -8,7 +8,7 @@ import { attempt } from "../support/safely.js";
 import { typeOf } from "../support/typeOf.js";
 import { formatNamed } from "./formats.js";
 
-/** Gives nothing if the keyword's value is malformed or unknown. */
+/** Returns `undefined` if the keyword's value is malformed or unknown. */
 type CheckMaker = (limit: unknown, schema: Json, warn: Warn) => Check | undefined;
 
 /** As a share of the result: 19.99 / 0.01 is not quite 1999. */
@@ -25,7 +25,7 @@ function canonical(value: unknown): string {
   return `{${keys.map((key) => `${canonical(key)}:${canonical(value[key])}`).join()}}`;
 }
 
-// As in JSON Schema, a limit says nothing of a value of another type.
+// As in JSON Schema, a limit does not apply to a value of another type.
 const lengthOf = (value: unknown) => (typeof value === "string" ? ucs2length(value) : undefined);
 const itemsOf = (value: unknown) => (Array.isArray(value) ? value.length : undefined);
 const keysOf = (value: unknown) => (isRecord(value) ? sentKeys(value).length : undefined);

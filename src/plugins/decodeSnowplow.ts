@@ -40,7 +40,10 @@ function nameOf(item: unknown): string {
   return match[1];
 }
 
-/** Gives nothing for the event types that are not inspected, such as transactions. Throws if malformed. */
+/**
+ * Returns `undefined` for event types that are not inspected, such as transactions. Throws if the
+ * payload is malformed.
+ */
 export function decodeSnowplow(payload: Json, withEntities: boolean): SnowplowEvent | undefined {
   const properties = Object.create(null) as Json;
   const iglu: IgluNames = {};

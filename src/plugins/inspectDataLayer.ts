@@ -11,7 +11,10 @@ export interface DataLayerOptions {
   propertiesToExclude?: string[];
 }
 
-/** Keeps, on the inspector, what a dataLayer held at a stop. The next start passes over that. */
+/**
+ * When the plugin stops, it saves the dataLayer's items on the inspector under this prefix, so that
+ * the next start can skip them.
+ */
 const SEEN_PREFIX = "_seenIn:";
 
 function isWanted(name: string, include?: string[], exclude?: string[]): boolean {
@@ -49,13 +52,14 @@ export function inspectDataLayer(inspector: Inspector, options?: DataLayerOption
     function push(this: unknown): number {
       // eslint-disable-next-line prefer-rest-params -- passed on exactly as they came
       const items = arguments as unknown as unknown[];
-      // First, so that events keep their order when a tag pushes another.
+      // The items are inspected first, so that events keep their order when a tag pushes another
+      // event.
       Array.prototype.forEach.call(items, inspectItem);
       return previous.apply(this, items);
     }
 
     layer.push = push;
-    // By identity and not by place, since GTM trims a long dataLayer.
+    // Items are compared by identity and not by index, because GTM trims a long dataLayer.
     const seen = (notes[SEEN_PREFIX + name] || []).slice();
     layer.slice().forEach((item) => {
       const index = seen.indexOf(item);
@@ -64,7 +68,8 @@ export function inspectDataLayer(inspector: Inspector, options?: DataLayerOption
     });
 
     return () => {
-      // A wrapper that came after ours still calls it, so then ours stays and only goes quiet.
+      // A wrapper that was added after ours still calls ours. In that case ours stays, but does
+      // nothing.
       if (layer.push === push) layer.push = previous;
       Object.defineProperty(notes, SEEN_PREFIX + name, { value: layer.slice(), writable: true });
     };

@@ -1,6 +1,6 @@
 /** Google's own bookkeeping. */
 const INTERNAL_KEY = /^(event(Callback|Timeout)?$|gtm\.|gtag\.|(firebase|ga|google)?_)/;
-/** These steer a gtag() call, and are not sent. */
+/** These keys control a gtag() call, and are not sent. */
 const GTAG_CONTROL = /^(send_to|groups|event_callback|event_timeout)$/;
 
 type Json = Record<string, unknown>;
@@ -10,13 +10,13 @@ export interface DataLayerEvent {
   properties: Json;
 }
 
-/** GTM boxes what its templates push. The second name is that of older builds. */
+/** GTM wraps the items that its templates push. Older builds use the second method name. */
 function unbox(item: Json): Json {
   const open = item && (item.getUntrustedMessageValue || item.getUntrustedUpdateValue);
   return typeof open === "function" ? open.call(item) : item;
 }
 
-/** Gives nothing for an item that is no event of the site's. */
+/** Returns `undefined` for an item that is not one of the site's events. */
 export function readDataLayerItem(
   pushed: unknown,
   isKeyWanted: (key: string) => boolean,

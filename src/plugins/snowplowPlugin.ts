@@ -11,8 +11,9 @@ export interface SnowplowPlugin {
 }
 
 /**
- * Under Do Not Track or its opt-out cookie, the browser tracker drops an event, yet calls plugins.
- * It shows only in that the payload has none of what the tracker reads from the page and cookies.
+ * With Do Not Track or its opt-out cookie, the browser tracker drops an event but still calls
+ * plugins. The only sign is that the payload lacks the fields that the tracker reads from the page
+ * and from cookies.
  */
 function isOptedOut({ tv, vp, ds, duid }: Record<string, unknown>): boolean {
   return /^js-/.test(tv as string) && !vp && !ds && !duid;
@@ -27,11 +28,12 @@ export function snowplowPlugin(
 
   function read(payload: Record<string, unknown>): HostEvent | undefined {
     const found = isOptedOut(payload) ? undefined : decodeSnowplow(payload, withEntities);
-    // Unlisted, so that `trackingPlan` finds it, and the parser and so the wire do not.
+    // The key is non-enumerable, so `trackingPlan` finds it, but the parser does not and it is not
+    // sent.
     if (found) Object.defineProperty(found.properties, "$iglu", { value: found.iglu });
     return found;
   }
 
-  // By then the payload is final, and with the tracker's own queue.
+  // At this hook the payload is final, and is already in the tracker's own queue.
   return { afterTrack: (payload) => inspect(inspector, "Snowplow", () => read(payload)) };
 }

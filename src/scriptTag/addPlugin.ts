@@ -31,7 +31,7 @@ function lookUp(source: unknown, name: unknown): { owner?: unknown; plugin: unkn
 
 export function createAddPlugin(inspector: unknown): AddPlugin {
   const scripts = Object.create(null) as Record<string, Promise<unknown>>;
-  /** Each starts a plugin. The first is under way. */
+  /** Each function starts one plugin. The first in the list is running. */
   const waiting: (() => void)[] = [];
 
   /** Throws where Trusted Types refuse the URL, so a trusted one can still follow. */
@@ -79,7 +79,7 @@ export function createAddPlugin(inspector: unknown): AddPlugin {
 
       if (isScriptUrl(source))
         new Promise((resolve) => resolve(load(source))).then(run).catch(skip);
-      // At once, so that it is in place for the calls that follow.
+      // A plugin that needs no script runs at once, so that it sees the calls that follow.
       else new Promise(run).catch(skip);
     }
 

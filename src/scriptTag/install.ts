@@ -30,7 +30,8 @@ export function install(create: (stub: Stub) => object): void {
   try {
     inspector = create(stub) as Instance;
   } catch (error) {
-    // Its own message names the missing field. From here on, calls would only pile up.
+    // The error's message names the missing field. Later calls are dropped, or they would fill the
+    // stub.
     console.error((error as Error).message);
     stub.push = () => (stub.length = 0);
     return;

@@ -5,7 +5,10 @@ export interface Stub extends Array<unknown> {
 
 export const page = () => window as unknown as Record<string, unknown>;
 
-/** `window.inspector`, unless that only names an element or a frame, which is no own property. */
+/**
+ * `window.inspector`, unless that is only the name of an element or a frame. Those are not own
+ * properties.
+ */
 export function findInspector(): Stub | undefined {
   const isOwn = Object.prototype.hasOwnProperty.call(window, "inspector");
   return isOwn ? (page().inspector as Stub) : undefined;

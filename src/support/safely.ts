@@ -1,4 +1,4 @@
-// The ways in which a failure is kept from reaching the page.
+// Helpers that keep a failure from reaching the page.
 
 /** For what a browser may lack or refuse: gives `undefined` in place of the error. */
 export function attempt<T>(action: () => T): T | undefined {

@@ -20,6 +20,6 @@ export interface Settings extends Tuning {
   samplingRate: number;
   /** `networkTimeout`, in milliseconds. `Infinity` is no limit. */
   timeout(): number;
-  /** Says each thing once. */
+  /** Logs each message only once. */
   warn(message: string): void;
 }

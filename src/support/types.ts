@@ -55,7 +55,7 @@ export type Values = Record<string, unknown>;
 
 export interface ParsedEvent {
   schema: EventProperty[];
-  /** The properties as they were during the call, without prototypes; absent for a ready schema. */
+  /** The properties as they were during the call, without prototypes. Absent for `trackSchema`. */
   values?: Values;
   /** The limit that cut the event short, in words. */
   limit?: string;

@@ -17,7 +17,10 @@ function mix(first: number, second: number): number {
   return hash ^ (hash >>> 13);
 }
 
-/** Quick, and only for telling apart events that agree in all else. The keys' order does not count. */
+/**
+ * A fast hash, only for distinguishing events that are otherwise equal. It ignores the order of
+ * keys.
+ */
 export function hashOf(value: unknown, depth = 0): number {
   if (typeof value === "string") return ~hashOfText(value);
   if (typeof value === "number") {
@@ -37,7 +40,10 @@ export function hashOf(value: unknown, depth = 0): number {
 
 let last: { content: unknown; hash: number } | undefined;
 
-/** Of an event's properties, which both the filter of retries and the audit ask for. */
+/**
+ * The hash of an event's properties. It is cached, because the retry filter and the audit both need
+ * it.
+ */
 export function hashOfContent(content: unknown): number {
   if (!last || last.content !== content) last = { content, hash: hashOf(content) };
   return last.hash;

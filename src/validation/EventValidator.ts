@@ -32,7 +32,10 @@ function toViolations(violations: RawViolation[]): Violation[] {
   return Array.from(byMessage.values());
 }
 
-/** Avo's plans list some entities as properties. Gives the faults, with those judged as entities. */
+/**
+ * Avo's plans list some entities as properties. This replaces their violations with those of the
+ * entities.
+ */
 function validateAsEntities(
   candidate: Candidate,
   event: EventToValidate,
@@ -60,13 +63,16 @@ function validateAgainst(candidate: Candidate, event: EventToValidate): RawViola
   if (!(ENTITIES in values) || rule.properties?.has(ENTITIES)) {
     return findViolations(rule, values, id, event);
   }
-  // Entities stand beside an event's own data, so no rule for that may count them.
+  // Entities are separate from an event's own data, so the rules for that data must not see them.
   const own = Object.create(null) as Json;
   for (const name in values) if (name !== ENTITIES) own[name] = values[name];
   return validateAsEntities(candidate, event, findViolations(rule, own, id, event));
 }
 
-/** Judges an event against every candidate, and reports on the one that it fits best. */
+/**
+ * Validates an event against every candidate, and reports the violations of the one that it fits
+ * best.
+ */
 export function validateEvent(spec: Spec, event: EventToValidate): Verdict {
   if (!spec.candidates.length) {
     const predicate = `is not in the plan${spec.nearMiss ?? ""}`;

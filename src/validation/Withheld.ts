@@ -10,7 +10,7 @@ export class Withheld {
   /** The type "null" is `null` or `undefined`: the schema does not say. */
   constructor(
     readonly type: string,
-    /** What the sender's own validation said of the value, for a planned event's id. */
+    /** Whether the sender's own validation said that the value fails for a planned event's id. */
     readonly hasFailed?: (id: string) => boolean,
   ) {}
 

@@ -139,7 +139,10 @@ class ViolationFinder implements Walk {
   }
 }
 
-/** All that can be proven against a value, copied by the parser, under the rule of one event id. */
+/**
+ * Finds every violation of one planned event's rule that can be proven. The value is the parser's
+ * copy.
+ */
 export function findViolations(
   rule: Rule,
   value: unknown,

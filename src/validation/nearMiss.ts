@@ -1,4 +1,4 @@
-/** Past these, a name gets no hint, so that neither time nor memory grows without end. */
+/** Beyond these limits a name gets no suggestion, so that time and memory stay bounded. */
 const MAX_REMEMBERED = 10_000;
 const MAX_NAME_LENGTH = 200;
 

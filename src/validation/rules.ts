@@ -11,7 +11,7 @@ export interface Check {
   code: ViolationCode;
   /** Completes "The property must …". */
   expectation: string;
-  /** Gives nothing where it cannot tell. */
+  /** Returns `undefined` if it cannot decide. */
   passes(value: unknown): boolean | undefined;
   /** The same check as a hosted spec states it, where one can. */
   hosted?: [ValueRuleKey, string];
@@ -24,7 +24,10 @@ export interface Rule {
   checks: Check[];
   /** Whether `null` skips everything but `types`. */
   passesNull?: boolean;
-  /** Whether an optional property's `null` is judged, as JSON Schema has it. Else it passes. */
+  /**
+   * Whether an optional property's `null` is validated, as JSON Schema specifies. Otherwise it
+   * passes.
+   */
   isStrict?: boolean;
   /** Whether the plan says more than is checked, so that a pass proves nothing. */
   isPartial?: boolean;
@@ -82,19 +85,22 @@ export interface Spec {
   candidates: Candidate[];
   /** Without candidates: what the plan has that is nearly this, as the end of a sentence. */
   nearMiss?: string;
-  /** For the value of `$entities`, beside whatever a candidate says of it. */
+  /** The rule for `$entities`, in addition to any that a candidate has. */
   entities?: Rule;
   /** Hosted specs only. */
   metadata?: { branchId?: string };
 }
 
-/** A plan, as the validator sees it. It gives nothing for an event that is none of its business. */
+/**
+ * A plan, as the validator sees it. It returns `undefined` for an event that should not be
+ * validated.
+ */
 export interface SpecSource {
   specFor(eventName: string, iglu?: IgluNames, values?: Json): Spec | undefined;
 }
 
 export const ENTITIES = "$entities";
-/** Holds a Snowplow event's data where that is no object. */
+/** Holds a Snowplow event's data if that is not an object. */
 export const DATA = "$data";
 
 /** Takes bigints, and ignores the `toJSON` that Prototype.js gives to arrays. */
@@ -109,7 +115,7 @@ export function asText(value: unknown): string {
   return typeof value === "object" ? toJson(value) : String(value);
 }
 
-/** A number or a bigint as a number, and anything else as nothing. */
+/** Converts a number or a bigint to a number, and anything else to `undefined`. */
 export function numberOf(value: unknown): number | undefined {
   return typeof value === "number" || typeof value === "bigint" ? Number(value) : undefined;
 }

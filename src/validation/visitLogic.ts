@@ -1,4 +1,4 @@
-// anyOf, oneOf, if and not, in three values: a part fits, fails, or cannot be told.
+// Validates anyOf, oneOf, if and not. Each part passes, fails or is undecided.
 import { addTypeMismatch, compareFit, type Trial, type Walk } from "./walk.js";
 import type { Rule } from "./rules.js";
 import { typeOfValue } from "./Withheld.js";
@@ -9,7 +9,7 @@ const MAX_NAMED_OPTIONS = 10;
 const mayFit = (trial: Trial) => !trial.violations.length;
 const fits = (trial: Trial) => mayFit(trial) && trial.isSure;
 
-/** Of forms that all failed, reports the one that was most likely meant. */
+/** If all alternatives failed, reports the one that was most likely meant. */
 function reportClosest(walk: Walk, trials: Trial[], value: unknown): void {
   const isHere = ({ violations }: Trial) => violations[0].path.length === walk.path.length;
   const ofRightType = trials.filter((trial) => !(trial.violations[0].types && isHere(trial)));

@@ -9,8 +9,10 @@ function addUnexpected(walk: Walk, { properties }: Rule, name: string): void {
   walk.add("UnexpectedProperty", `is not in the plan${hint}`);
 }
 
-/** Whether an optional property's value is to be judged. On the wire, `undefined` looks like null. */
-function isJudged(walk: Walk, { isStrict }: Rule, value: unknown): boolean {
+/**
+ * Whether an optional property's value must be validated. In a schema, `undefined` looks like null.
+ */
+function isValidated(walk: Walk, { isStrict }: Rule, value: unknown): boolean {
   if (value === undefined) return false;
   if (typeOfValue(value) !== "null" || (isStrict && !(value instanceof Withheld))) return true;
   walk.doubt();
@@ -22,7 +24,7 @@ function visitListed(walk: Walk, parent: Rule, property: Property, value: unknow
   const isNull = typeOfValue(value) === "null";
   if (isNull && rejectsNull) walk.imply(rule, null);
   if (!isNull || !isRequired) {
-    if (isJudged(walk, parent, value)) walk.visit(rule, value);
+    if (isValidated(walk, parent, value)) walk.visit(rule, value);
     return;
   }
   const trial = value === undefined || rejectsNull ? undefined : walk.trial(rule, null);
@@ -36,7 +38,7 @@ function visitByName(walk: Walk, rule: Rule, name: string, value: unknown): void
     if (matches === undefined) walk.doubt();
     if (!matches) continue;
     if (!keyRule.rule) addUnexpected(walk, rule, name);
-    else if (isJudged(walk, rule, value)) walk.addAll(walk.trial(keyRule.rule, value));
+    else if (isValidated(walk, rule, value)) walk.addAll(walk.trial(keyRule.rule, value));
   }
   if (!rule.names || value === undefined) return;
   const { violations, isSure } = walk.trial(rule.names, name, "name");
@@ -71,7 +73,7 @@ export function visitObject(walk: Walk, rule: Rule, object: Json): void {
   }
   if (properties) findMissing(walk, properties, object);
   for (const dependent of dependents) {
-    if (isJudged(walk, rule, object[dependent.name]))
+    if (isValidated(walk, rule, object[dependent.name]))
       walk.addAll(walk.trial(dependent.rule, object));
   }
 }

@@ -9,13 +9,18 @@ export interface RawViolation {
   path: Path;
   /** Completes a sentence that begins with the property's name. */
   predicate: string;
-  /** For a type mismatch: the types that would have done. */
+  /** For a type mismatch: the types that would have passed. */
   types?: string[];
-  /** A value fault of a missing or mistyped property: it counts on the wire, and nowhere else. */
+  /**
+   * A missing or mistyped property also fails its value rules. That counts only for the ids that
+   * are sent.
+   */
   isImplied?: boolean;
 }
 
-/** Faults are always proven. Without any, `isSure` says whether the pass is too. */
+/**
+ * Violations are always proven. If there are none, `isSure` says whether the pass is proven too.
+ */
 export interface Trial {
   violations: RawViolation[];
   isSure: boolean;
@@ -33,9 +38,11 @@ export interface Walk {
   /** Notes that something could not be checked. */
   doubt(): void;
   visit(rule: Rule, value: unknown): void;
-  /** Judges the value without reporting. `as` tells it from the value that stands at this path. */
+  /** Validates the value without reporting. `as` distinguishes it from the value at this path. */
   trial(rule: Rule, value: unknown, as?: string): Trial;
-  /** Runs the value rules that a hosted spec's ids need, on a value that is at fault already. */
+  /**
+   * Runs the value rules that a hosted spec's ids need, on a value that already has a violation.
+   */
   imply(rule: Rule, value: unknown): void;
 }
 
@@ -43,7 +50,10 @@ const STRUCTURE: ViolationCode[] = ["RequiredMissing", "UnexpectedProperty", "Ty
 
 export const breaksValueRule = (violation: RawViolation) => !STRUCTURE.includes(violation.code);
 
-/** Below zero if `a` is the closer fit: by value faults, then by each kind of structure fault. */
+/**
+ * Below zero if `a` is the closer fit. Wrong values are compared first, and then each kind of
+ * structural violation.
+ */
 export function compareFit(a: RawViolation[], b: RawViolation[]): number {
   const lead = [0, 0, 0, 0];
   for (const violation of a)

@@ -5,7 +5,7 @@ import type { Warn } from "./rules.js";
 const MAX_REMEMBERED = 1000;
 const MAX_LISTED = 5;
 
-/** Says each thing once. */
+/** Returns a `warn` that passes each message on only once. */
 export function createWarn(say: Warn): Warn {
   const said = new Set<string>();
   return (message) => {
@@ -34,7 +34,9 @@ export function gatherWarnings(warn: Warn): { warn: Warn; end(): void } {
 /** Jest gives its console this key once a file's tests are done, and then fails at any log. */
 const isTestOver = () => Object.prototype.hasOwnProperty.call(console, "_log");
 
-/** What comes too late for Jest's console goes to stderr, where it fails no test. */
+/**
+ * A message that comes too late for Jest's console goes to stderr, where it does not fail the run.
+ */
 export function unlessTestIsOver(warn: Warn): Warn {
   const advice = "It came after the test had ended: give tests `endpoint: null`.";
   return (message) => {

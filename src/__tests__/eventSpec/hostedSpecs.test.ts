@@ -98,7 +98,7 @@ describe("results", () => {
     ]);
   });
 
-  test("prefers any number of structure faults to one value fault", async () => {
+  test("prefers any number of structural violations to one wrong value", async () => {
     const events = [
       { id: "pinned", p: { a: { t: "int", p: { 2: ["pinned"] } } } },
       { id: "missing", p: { a: { t: "int" }, b: { r: true } } },

@@ -238,7 +238,7 @@ describeInChromium.each(ENTRIES)("with the %s entry", (entry) => {
       });
     });
 
-    test("reads gtag calls, and passes over what is no event of the site's", async () => {
+    test("reads gtag calls, and skips what is no event of the site's", async () => {
       const page = await open();
       await page.evaluate(() => {
         self.plugins.inspectDataLayer(self.inspector);

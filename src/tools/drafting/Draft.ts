@@ -15,9 +15,11 @@ import { formatJson } from "./formatJson.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
 import { Shape } from "./Shape.js";
 
-/** More are a sign of ids in event names, and no plan that anyone could review. */
+/**
+ * More names than this suggest that event names contain ids, and nobody could review such a plan.
+ */
 export const MAX_DRAFTED_EVENTS = 10_000;
-/** More are data, and no funnel. */
+/** With more values than this, the property holds data and not the steps of a funnel. */
 const MAX_STEPS = 30;
 
 export interface DraftedPlan {
@@ -33,7 +35,7 @@ export interface DraftedPlan {
 export const linesOfPlan = ({ schemas }: DraftedPlan) => formatJson(schemas).split("\n");
 
 interface Drafted {
-  /** By the value that may tell a step; under "" without one. */
+  /** By the name of the step, or under "" for events without one. */
   shapes: Map<string, Shape>;
   /** Whether the app itself has sent it. */
   isWanted?: boolean;
@@ -74,19 +76,19 @@ function stepsOf(name: string, { shapes, stepKey, funnels }: Drafted): [Step | u
 
 /** A plan that grows from the events that it is shown. */
 export class Draft {
-  /** Whether events were left out for having too many names. */
+  /** Whether some events were skipped because there were too many names. */
   isFull = false;
   readonly skipped = new SkippedEvents();
   private events = new Map<string, Drafted>();
   private limits = new Set<string>();
   private isRetry = createRetryFilter();
 
-  /** Where types conflict, the commonest wins unless it `keepsEveryType`. */
+  /** If types conflict, the most common one is used, unless `keepsEveryType` is set. */
   constructor(private keepsEveryType = false) {}
 
   /**
-   * A library's own events and keys are noted too. They enter the plan only where the app uses the
-   * same name, since `check` then judges them as well.
+   * Automatic events and the properties that a library adds are recorded too. They enter the plan
+   * only if the app uses the same name, because `check` then validates them as well.
    */
   add(sent: TrafficEvent, step?: Step): void {
     if (this.isRetry(sent)) return;

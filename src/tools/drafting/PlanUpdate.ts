@@ -11,7 +11,7 @@ import { isDataKey } from "./dataKeys.js";
 import { Draft, type DraftedPlan } from "./Draft.js";
 import { Widener } from "./Widener.js";
 
-/** The least change that lets the events that it is shown pass a plan of plain JSON Schemas. */
+/** Finds the smallest change to a plan of plain JSON Schemas that lets the given events pass. */
 export class PlanUpdate {
   /** For the events and steps that the plan lacks. */
   readonly draft = new Draft(true);
@@ -58,7 +58,7 @@ export class PlanUpdate {
     const { candidate } = outcomes.sort((a, b) => compareFit(a.violations, b.violations))[0];
     if (!this.wideners.has(candidate)) this.wideners.set(candidate, new Widener());
     const values = { ...event.values };
-    // Entities are judged only by a schema that lists them.
+    // Entities are validated only by a schema that lists them.
     if (!candidate.rule.properties?.has(ENTITIES)) delete values[ENTITIES];
     this.wideners
       .get(candidate)!

@@ -3,13 +3,16 @@ import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { vendorOf } from "../vendors/registry.js";
 import { isDataKey, isPersonal } from "./dataKeys.js";
 
-/** An object with more names than this is a map, and its names are let go. */
+/** An object with more keys than this is a map, and its keys are forgotten. */
 export const MAX_FIELDS = 1000;
 
 /** The type of an empty string from a vendor that also sends `null` as one. */
 export const BLANK = "blank";
 
-/** All that was seen at one place. It holds only sums, so the order of events leaves no trace. */
+/**
+ * Everything that was seen at one path. It holds only counts, so the order of events does not
+ * matter.
+ */
 export class Shape {
   count = 0;
   /** For each source, how often each type came. */
@@ -23,7 +26,7 @@ export class Shape {
   /** For the values under keys that are data. */
   rest?: Shape;
   items?: Shape;
-  /** False while only a library has added it, of its own accord. */
+  /** False as long as only a library has added it, and the app has not sent it. */
   isWanted = false;
 
   add(value: unknown, source: string, isWanted: boolean): void {

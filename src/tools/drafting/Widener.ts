@@ -1,4 +1,5 @@
-// Finds the least change to one planned event's schemas that lets values pass. Value rules stay.
+// Finds the smallest change to one planned event's schemas that lets values pass. It never changes
+// value rules.
 import type { Json } from "../../support/json.js";
 import { isContainer } from "../../support/typeOf.js";
 import type { Values } from "../../support/types.js";
@@ -9,7 +10,9 @@ import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { addKeys, at, dropRequired, TYPE_NAMES, widenType, type Needs } from "./schemaChanges.js";
 import { Shape } from "./Shape.js";
 
-/** Rules are made from a copy of their schema. This leads from each of its parts to the original. */
+/**
+ * Rules are compiled from a copy of their schema. This maps each part of the copy to the original.
+ */
 function pairUp(
   copy: unknown,
   source: unknown,
@@ -28,7 +31,10 @@ function allows({ properties, isClosed, keyRules = [] }: Rule, key: string): boo
   return !keyRules.some(({ matches, rule }) => !rule && matches(key));
 }
 
-/** The rules beside its own that judge a value. Of a choice, that is the form that it fits best. */
+/**
+ * The other rules that apply to a value. Among alternatives, that is the one that the value fits
+ * best.
+ */
 function branchesFor(
   { choices = [], conditions = [] }: Rule,
   value: unknown,
@@ -55,10 +61,10 @@ function branchesFor(
 export class Widener {
   private needs = new Map<Rule, Needs>();
 
-  /** `around` holds the rules that led here without a step into the value. */
+  /** `around` has the rules that were already applied to this same value. */
   visit(rule: Rule, value: unknown, source: string, place = "", around: Rule[] = []): void {
     const type = typeOfValue(value);
-    // No types at all is the schema `false`, which somebody meant.
+    // An empty list of types is the schema `false`, which someone wrote on purpose.
     if (around.includes(rule) || !TYPE_NAMES.has(type) || rule.types?.length === 0) return;
     if (rule.types && !rule.types.includes(type)) {
       // A wider type would not help a value that a value rule refuses.

@@ -1,4 +1,4 @@
-// Tells keys that are data, such as ids, from the names of properties.
+// Distinguishes keys that are data, such as ids, from the names of properties.
 import { findPersonalData } from "../inspection/personalData/findPersonalData.js";
 
 const DATA_KEY = new RegExp(
@@ -33,7 +33,7 @@ export interface KeyFacts {
   kind: string;
 }
 
-/** The keys that look like names, and are shown to be data by how they come and go. */
+/** Finds keys that look like names, but that appear so irregularly that they must be data. */
 export function findDataKeys(keys: KeyFacts[], isTopLevel: boolean): KeyFacts[] {
   const rare = keys.filter(({ share }) => share <= 0.25);
   if (rare.length >= RARE_KEYS * (isTopLevel ? 2 : 1)) return rare;

@@ -76,7 +76,10 @@ function literalsOf({ schemas = [], checks }: Rule): unknown[] | undefined {
   return listed.filter((value) => checks.every((check) => check.passes(value) !== false));
 }
 
-/** The rules that also judge a rule's value. Each entry is a choice, of which at least one must hold. */
+/**
+ * The other rules that apply to the same value. Each entry is a list of alternatives, of which at
+ * least one must hold.
+ */
 type Peers = Rule[][];
 
 const hasStructure = ({ properties, isClosed, items, tuples }: Rule) =>
@@ -87,7 +90,10 @@ const choicesOf = ({ choices = [] }: Rule): Peers =>
 const isClosedBy = (peers: Peers) =>
   peers.some((options) => options.length > 0 && options.every(({ isClosed }) => isClosed));
 
-/** What a value may be whose own rule names no type. An object intersected with `string` would be of no use. */
+/**
+ * The types that a value may have if its own rule names none. Intersecting an object type with
+ * `string` would be useless.
+ */
 const typesLeftBy = (peers: Peers) =>
   ALL_TYPES.filter((type) =>
     peers.every(
@@ -98,7 +104,10 @@ const typesLeftBy = (peers: Peers) =>
     ),
   );
 
-/** The peers of a part of the value. A choice says nothing of a part that one of its options leaves open. */
+/**
+ * The peers of one part of the value. Alternatives do not constrain a part that one of them leaves
+ * open.
+ */
 function peersAt(peers: Peers, partOf: (rule: Rule) => Rule | undefined): Peers {
   return peers.flatMap((options) => {
     const parts = options.filter((option) => partOf(option) || !option.isClosed).map(partOf);
@@ -114,7 +123,8 @@ export function planTypes(plan: Plan): string {
   const open = new Set<Rule>();
 
   function typeOfRule(rule: Rule, peers: Peers = [], around: Rule[] = []): string {
-    // A choice that leads back to itself with no object or list between says nothing.
+    // Alternatives that refer back to themselves, with no object or list in between, constrain
+    // nothing.
     if (around.includes(rule)) return "unknown";
     if (open.has(rule) && !aliases.has(rule)) aliases.set(rule, `Nested${aliases.size + 1}`);
     if (aliases.has(rule)) return aliases.get(rule)!;
@@ -174,7 +184,7 @@ export function planTypes(plan: Plan): string {
   ): string {
     const members: string[] = [];
     properties?.forEach(({ names, isRequired, rule }, name) => {
-      // Any one of several names will do, and entities are no part of the call.
+      // The property may have any one of its names, and entities are not passed to the track call.
       const isOptional = !isRequired || names.length > 1 || name === ENTITIES;
       const ofProperty = peersAt(peers, (peer) => peer.properties?.get(name)?.rule);
       const type = union([

@@ -24,7 +24,7 @@ export interface Conflict {
   others: [type: string, count: number][];
 }
 
-/** What a reviewer of the schema should be told. */
+/** What someone who reviews the drafted schema needs to know. */
 export interface Remarks {
   onConflict?(conflict: Conflict): void;
   /** `limit` is set where the object's keys may be names, and were too many. */
@@ -37,9 +37,9 @@ function totalOf(shape: Shape, type: string): number {
   return Array.from(shape.types.values()).reduce((sum, counts) => sum + (counts.get(type) ?? 0), 0);
 }
 
-/** For each source, how often each kind came, commonest first. */
+/** For each source, how often each kind of value arrived, with the most common first. */
 function kindsBySource(shape: Shape): [string, number][][] {
-  // An item without children is taken for whichever of the two its neighbours are.
+  // An item without children may be an object or a list. It is assumed to be like the other items.
   const emptyKind = totalOf(shape, "list") > totalOf(shape, "object") ? "array" : "object";
   return Array.from(shape.types.values(), (counts) => {
     const kinds = new Map(KIND_ORDER.map((kind) => [kind, 0]));
@@ -68,7 +68,7 @@ function splitKeys(shape: Shape, event: Shape): { named: [string, Shape][]; rest
       ([key, field]) => field.isWanted && (!isTopLevel || key !== ENTITIES || field.fields?.size),
     )
     .sort(byKey);
-  // One object among many events shows nothing of which keys come again.
+  // An object that occurred only once does not show which of its keys repeat.
   const isAlwaysThere = ({ count }: Shape) =>
     count === shape.objects && (count > 1 || count === event.objects);
   const facts = fields
@@ -92,7 +92,7 @@ function splitKeys(shape: Shape, event: Shape): { named: [string, Shape][]; rest
   }
   if (!shape.rest?.isWanted && !dataKeys.size) return { named: fields };
 
-  // Among data, only a key that is always there is surely a name.
+  // In an object whose other keys are data, a key counts as a name only if it is always present.
   const isName = ([key, field]: [string, Shape]) =>
     !dataKeys.has(key) && (isTopLevel || isAlwaysThere(field));
   const rest = new Shape().merge(shape.rest ?? new Shape());
@@ -105,7 +105,7 @@ function splitKeys(shape: Shape, event: Shape): { named: [string, Shape][]; rest
  * `onConflict`, every type that came is allowed.
  */
 export function schemaOfShape(event: Shape, { onConflict, onOpen }: Remarks): Json {
-  /** A map's values belong to different keys, so there any number of types may stand together. */
+  /** A map's values belong to different keys, so different types do not conflict there. */
   function describe(shape: Shape, place: string, isInMap: boolean): Json {
     const bySource = kindsBySource(shape);
     const winners = bySource.flatMap((kinds) =>

@@ -1,4 +1,7 @@
-/** Cuts text that comes in pieces into the texts of JSON values, so that no file is held whole. */
+/**
+ * Splits text that arrives in chunks into the texts of JSON values, so that no file is held in
+ * memory whole.
+ */
 export interface Splitter {
   push(text: string): void;
   end(): void;

@@ -5,7 +5,7 @@ import { isGzip } from "../vendors/common/body.js";
 
 const ZIP = Buffer.from("PK\x03\x04");
 
-/** The chunks again, of which the first is long enough to tell the file's kind by. */
+/** Yields the same bytes, with a first chunk that is long enough to detect the file's kind. */
 async function* withHead(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let head: Buffer | undefined = Buffer.alloc(0);
   for await (const chunk of chunks) {

@@ -13,7 +13,7 @@ export function countLineBreaks(text: string): number {
   return count;
 }
 
-/** Our files begin with ASCII, so a zero byte gives UTF-16 away even without a byte-order mark. */
+/** Our files begin with ASCII, so a zero byte identifies UTF-16 even without a byte-order mark. */
 function decoderFor([first, second]: Buffer): (bytes: Buffer) => string {
   const isLittle = (first === 0xff && second === 0xfe) || second === 0;
   const isBig = (first === 0xfe && second === 0xff) || first === 0;
@@ -46,7 +46,7 @@ export async function* readText(
   onBytes?: (count: number) => void,
 ): AsyncGenerator<string> {
   let decode: ((bytes: Buffer) => string) | undefined;
-  /** What the next piece may start with that is no part of the text. */
+  /** What the next chunk may start with that must be dropped from the text. */
   let leftover = "\ufeff";
   try {
     for await (const bytes of readBytes(path, onBytes)) {

@@ -35,7 +35,7 @@ export class Coverage {
       }
     };
     count(this.occurrences, clip(name));
-    // Another vendor's or version's event is not the planned one.
+    // An event with another Iglu vendor or version is not the planned one.
     if (!isUnexpected || !iglu?.event) count(this.seen, clip(eventName));
     const step = plan
       ?.candidatesFor(eventName)

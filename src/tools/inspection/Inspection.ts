@@ -36,13 +36,13 @@ export interface InspectionOptions {
   audits?: boolean;
   /** Makes `onEvent` return automatic events too, even if no check reads them. */
   returnsSkipped?: boolean;
-  /** It must say each thing once. */
+  /** It must print each message only once. */
   warn: Warn;
 }
 
 export interface Inspected {
   event: ReceivedEvent;
-  /** Whether it is a library's own, which the plan does not list. */
+  /** Whether it is an automatic event that the plan does not list. */
   isSkipped: boolean;
   /** The event's name, without any personal data. */
   name: string;
@@ -50,12 +50,12 @@ export interface Inspected {
   newIssues: Issue[];
 }
 
-/** What `dev`, `check` and the listener share: events go in, and issues pile up. */
+/** Takes events and collects their issues. `dev`, `check` and the Playwright gate all use it. */
 export class Inspection implements TrafficSink {
   plan: Plan | undefined;
-  /** Gets a line for all that a later inspection needs to come to the same issues. */
+  /** Receives the lines of a recording, from which a later inspection finds the same issues. */
   record?: (line: string) => void;
-  /** Without those that were left out. */
+  /** Does not include skipped automatic events. */
   eventCount!: number;
   /** Whether some issues are not listed. */
   isFull!: boolean;
@@ -64,7 +64,10 @@ export class Inspection implements TrafficSink {
   refusals!: Refusals;
   private audit!: Audit;
   private issueList!: IssueList;
-  /** One for each source: an action has another shape for each vendor that it goes to. */
+  /**
+   * There is one for each source, because an event has a different shape for each vendor that it
+   * goes to.
+   */
   private drift!: Map<string, DriftFinder>;
   private isRetry!: ReturnType<typeof createRetryFilter>;
   /** The number of the latest event. */
@@ -78,7 +81,8 @@ export class Inspection implements TrafficSink {
   /** A baseline decides which side of a disagreement between events is blamed. */
   issues(isListed: IsListed = () => false): Issue[] {
     const issues = combine([
-      // These were against whatever came first.
+      // These drift issues compared each event with the first of its kind. The finders give the
+      // final ones.
       ...this.issueList.all.filter(({ issue }) => checkOf(issue.code) !== "drift"),
       ...Array.from(this.drift.values()).flatMap((finder) => finder.issues(isListed)),
       ...this.undelivered(),
@@ -110,7 +114,9 @@ export class Inspection implements TrafficSink {
     if (this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
   }
 
-  /** Gives nothing for a retry, or where there is nothing to look for. Throws an InputError. */
+  /**
+   * Returns `undefined` for a retry, and for an event that no check reads. Throws an InputError.
+   */
   onEvent(sent: TrafficEvent): Inspected | undefined {
     if (this.isRetry(sent)) {
       if (this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date()));
@@ -125,7 +131,7 @@ export class Inspection implements TrafficSink {
     return event && this.inspect(sent, event, !meant);
   }
 
-  /** How many of the libraries' own events were looked at beside the app's. */
+  /** How many automatic events the audit covered, in addition to the app's events. */
   get auditedAutomaticCount(): number {
     return this.options.audits ? this.skipped.count : 0;
   }
@@ -160,7 +166,8 @@ export class Inspection implements TrafficSink {
     let name = eventName;
 
     if (this.options.findsPersonalData) {
-      // Of a library's own event only the page is searched: its keys hold an `identify`'s traits.
+      // For an automatic event only the page is searched, because its properties may be the traits
+      // of an `identify`.
       const searched = isSkipped ? { ...event, values: {} } : event;
       const found = findInEvent(searched, (path) => this.allowsAddress(event, spec, path));
       const hide = (text: string) => hideNames(text, found.names);
@@ -200,7 +207,7 @@ export class Inspection implements TrafficSink {
     }
     const roots = rootsOf(spec);
     const property = (name: string) => {
-      // An entity that the plan lacks is left alone.
+      // An entity that is not in the plan is not compared.
       if (name === ENTITIES) return !!this.plan;
       return name === DATA ? roots.length > 0 : coversProperty(roots, name);
     };

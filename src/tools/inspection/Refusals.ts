@@ -1,4 +1,4 @@
-// The events of which every request so far has failed.
+// Tracks the events for which every request so far has failed.
 import type { Refusal, TrafficEvent } from "../vendors/common/event.js";
 
 /** Past this, further events are not remembered. */

@@ -6,7 +6,7 @@ import { redact } from "./personalData/findPersonalData.js";
 const MAX_NAMES = 100;
 const MAX_NAME_LENGTH = 100;
 
-/** The libraries' own events that were not judged. */
+/** Counts the automatic events that were not validated. */
 export class SkippedEvents {
   count = 0;
   private counts = new Map<string, number>();

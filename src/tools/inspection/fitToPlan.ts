@@ -6,7 +6,7 @@ import type { Rule } from "../../validation/rules.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
 
-/** Whether the plan would rather have this value than the text that stands for it. */
+/** Whether the plan expects this value's type, and not the string that was sent for it. */
 function prefers(rules: Rule[], value: unknown): boolean {
   const types = rules.flatMap((rule) => rule.types ?? []);
   if (value === null)
@@ -22,7 +22,10 @@ function replaced(parent: unknown, [step, ...rest]: Path, value: unknown): unkno
   return copy;
 }
 
-/** The event as the team means it: a library's own events and keys count only if planned. */
+/**
+ * Adjusts an event to the plan. Automatic events, and properties that the library adds, count only
+ * if the plan lists them.
+ */
 export function fitToPlan(event: TrafficEvent, plan: Plan | undefined): TrafficEvent | undefined {
   const { isAutomatic, libraryProperties, guesses } = event;
   if (event.isCall) return undefined;

@@ -1,4 +1,4 @@
-// What a finished inspection comes to.
+// The result of a finished inspection.
 import { InputError } from "../InputError.js";
 import { compareWithBaseline, listedIn, type Comparison } from "./issues/baseline.js";
 import { missingEvents, type PlannedCount } from "./Coverage.js";
@@ -9,7 +9,7 @@ export interface Result {
   /** Those that fail the run. */
   issues: Issue[];
   eventCount: number;
-  /** The libraries' own events that an audit looked at beside those. */
+  /** How many automatic events the audit covered, in addition to `eventCount`. */
   automaticCount?: number;
   baseline?: Comparison;
   coverage?: PlannedCount[];
@@ -32,7 +32,7 @@ export function resultOf(
   ];
   if (!listed) return { issues, eventCount, automaticCount, coverage };
 
-  // What this run did not look for may well still occur.
+  // A baseline's entry is not gone just because this run did not look for it.
   const wasSought = ({ code }: IssueName) =>
     code === "MissingEvent" ? requiresAll : inspection.seeks(code);
   const baseline = compareWithBaseline(issues, listed.filter(wasSought));

@@ -1,4 +1,4 @@
-// What a plan says of one place in an event, through every choice and condition.
+// Finds the plan's rules for one path in an event, through all alternatives and conditions.
 import type { Path } from "../../validation/walk.js";
 import type { Rule } from "../../validation/rules.js";
 
@@ -46,7 +46,10 @@ export function listsProperty(roots: Rule[], name: string): boolean {
   return roots.some((root) => branchesOf(root).some((rule) => rule.properties?.has(name)));
 }
 
-/** Whether the plan has a verdict on the property: by its name, by a pattern, or by allowing none. */
+/**
+ * Whether the plan decides about the property: by its name, by a pattern, or by forbidding unlisted
+ * ones.
+ */
 export function coversProperty(roots: Rule[], name: string): boolean {
   const covers = ({ properties, isClosed, keyRules }: Rule) =>
     isClosed || properties?.has(name) || keyRules?.some(({ matches }) => matches(name));

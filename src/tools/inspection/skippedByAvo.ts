@@ -11,7 +11,7 @@ export function patternsSkippedByAvo(plan: Plan): string[] {
   const sources = Array.from(eachRule(roots))
     .flatMap(({ checks }) => checks)
     .flatMap(({ hosted }) => (hosted?.[0] === "rx" ? hosted[1] : []));
-  // One that is no pattern at all has a warning of its own, and is not checked here either.
+  // An invalid pattern gets its own warning, and is not checked here either.
   const isSkipped = (source: string) => attempt(() => RegExp(source)) && !isSafe(source);
   return Array.from(new Set(sources)).filter(isSkipped);
 }

@@ -1,5 +1,6 @@
-// One event may stand for a whole funnel, whose steps a property tells apart. A plan has a schema for
-// each step, under one title, and marks it with the name of the property that it pins.
+// One event name may cover a whole funnel, with a property that names the step. The plan then has
+// one schema for each step, all with the same title. Each schema names that property in `x-step`,
+// and pins its value.
 import type { Values } from "../../support/types.js";
 import type { Candidate } from "../../validation/rules.js";
 

@@ -54,7 +54,7 @@ export interface TrafficIssue {
 export interface WaitOptions {
   /** In milliseconds. The default is 10,000. */
   timeout?: number;
-  /** Passes over the events for which it gives false. */
+  /** Skips the events for which it returns false. */
   where?: (event: SeenEvent) => boolean;
 }
 

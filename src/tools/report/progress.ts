@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { attempt } from "../../support/safely.js";
 import { escapeControls } from "./terminal.js";
 
-/** Smaller files are done before anyone could wonder. */
+/** Smaller files are read too quickly to need a progress display. */
 const LARGE_BYTES = 5_000_000;
 const REDRAW_MS = 100;
 const CLEAR_LINE = "\r\x1b[K";

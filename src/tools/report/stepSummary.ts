@@ -8,12 +8,14 @@ import { escapeControls, printWarning } from "./terminal.js";
 
 /** GitHub drops a summary of over 1 MiB. */
 const MAX_LIST_LENGTH = 150_000;
-/** All that Markdown, HTML or GitHub's own links could give a meaning to, within a line. */
+/**
+ * Every character that Markdown, HTML or GitHub's automatic links could interpret within a line.
+ */
 const MARKUP = /[\\`*[\]<>&|~$#!@]|:(?! )|(?<![a-z\d])_|_(?![a-z\d])|(?<=www)\./gi;
 
 function asText(text: string): string {
   const escaped = escapeControls(text).replace(MARKUP, (char) => `&#${char.charCodeAt(0)};`);
-  // Addresses and mentions are linked after entities are read.
+  // GitHub links addresses and mentions after it has decoded entities, so escaping is not enough.
   return escaped.replace(/&#64;/g, "$&<wbr>");
 }
 

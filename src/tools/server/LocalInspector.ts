@@ -90,7 +90,7 @@ export class LocalInspector {
       try {
         take(countingEverySend(event));
       } catch (error) {
-        // Whatever one item does, the others are kept.
+        // An unexpected error in one item must not lose the other items.
         throw new InputError(causeOf(error));
       }
     };

@@ -22,25 +22,27 @@ function describeProperties(
     const { names, isRequired, rule: own } = listed;
     if (name === ENTITIES && !depth) return;
     const isList = typeWord(own) === "list" && !!own.items;
-    const judged = isList ? own.items! : own;
-    // The hosted form cannot say "present, but may be null", nor "here or elsewhere".
+    const valueRule = isList ? own.items! : own;
+    // The hosted format cannot express "required, but may be null", or "either a property or an
+    // entity".
     const hasOnePlace = names.length === 1 && !mayBeEntities.includes(listed);
     const r = isRequired && hasOnePlace && findViolations(own, null).length > 0;
     const property: Json = {
-      t: judged.types?.includes("null") && isList ? "any" : typeWord(judged),
+      t: valueRule.types?.includes("null") && isList ? "any" : typeWord(valueRule),
       r,
     };
     if (isList) property.l = true;
 
-    for (const { hosted } of judged.checks) {
-      // There, a pattern or a range fails any other type, where JSON Schema lets it pass.
+    for (const { hosted } of valueRule.checks) {
+      // In the hosted format, a pattern or a range fails a value of another type. JSON Schema lets
+      // it pass.
       if (!hosted || (property.t === "any" && (hosted[0] === "rx" || hosted[0] === "minmax")))
         continue;
       property[hosted[0]] = { ...(property[hosted[0]] as Json), [hosted[1]]: [id] };
     }
-    if (judged.properties?.size && depth < MAX_DEPTH) {
-      property.children = describeProperties(judged, id, depth + 1);
-      if (!judged.isClosed) property.open = true;
+    if (valueRule.properties?.size && depth < MAX_DEPTH) {
+      property.children = describeProperties(valueRule, id, depth + 1);
+      if (!valueRule.isClosed) property.open = true;
     }
     described[name] = property;
   });

@@ -54,7 +54,10 @@ function readBytes(request: IncomingMessage): Promise<Buffer> {
   });
 }
 
-/** The request's body, gunzipped if it says so. Throws a BodyError if it is too large or spoilt. */
+/**
+ * The request's body, gunzipped if its header says so. Throws a BodyError if it is too large or
+ * corrupted.
+ */
 export async function readBody(request: IncomingMessage): Promise<Buffer> {
   const bytes = await readBytes(request);
   const encoding = request.headers["content-encoding"]?.toLowerCase() ?? "identity";

@@ -2,7 +2,7 @@ import { toHostedSpec } from "./hostedSpec.js";
 import { HttpError, sendJson, type Routes } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
 
-/** What SDKs and libraries ask of their hosts beside taking events. Any origin may call these. */
+/** The routes that SDKs and libraries need apart from sending events. Any origin may call them. */
 export function openRoutes(inspector: LocalInspector): Routes {
   return {
     "GET /trackingPlan/eventSpec"({ query, response }) {

@@ -24,7 +24,10 @@ const isEveryAddress = (host: string) => host === "0.0.0.0" || host === "::";
 
 const isPixel = (url: URL) => !!decodeRequest({ method: "GET", url, body: Buffer.alloc(0) });
 
-/** A site can point its own name at this machine, and would then be of the same origin. */
+/**
+ * Prevents DNS rebinding, where a site points its own name at this machine to become the same
+ * origin.
+ */
 function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): void {
   const own = attempt(() => new URL(`http://${headers.host}`));
   const name = own?.hostname.replace(/^\[|\]$/g, "") ?? "";

@@ -16,7 +16,7 @@ function decode(request: TrafficRequest, path: string): Batch {
   const refusal = imitated?.collector!.whyRefused(path, url.searchParams);
   if (refusal) throw new HttpError(400, refusal);
   const matches = matchVendors(url, "sure");
-  // Some SDKs post to the URL as it was given to them.
+  // Some Inspector SDKs post to the URL exactly as it was given, without adding a path.
   if (path === "/") matches.unshift({ vendor: inspectorSdk, urlMatch: "sure" });
   const isRoute = matches[0].urlMatch === "sure";
   const decoded = decodeRequest(request, matches);

@@ -31,7 +31,8 @@ export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): 
   const issues = inspector.inspection.issues();
   const events = log.list(filter.automatic !== "false");
   let matches = events.filter(matcherFor(filter));
-  // The side of a disagreement that came first was not marked, though it may be the one blamed now.
+  // The side of a disagreement that arrived first has no marked events, but may be the one that is
+  // blamed now.
   const blamed = !matches.length && issues.find((issue) => keyOf(issue) === filter.issue);
   if (blamed && checkOf(blamed.code) === "drift") {
     const others = events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));

@@ -8,17 +8,23 @@ import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event
 import type { HostTest } from "./hosts.js";
 
 const MAX_LISTED = 10;
-/** A request's twin comes soon before or after it. */
+/** A forwarded copy of a request, its twin, arrives shortly before or after the original. */
 const MAX_REMEMBERED = 10_000;
 
 export interface SeenRequest extends TrafficRequest {
-  /** Whether it may be shown once more, as when a service worker or a redirect passes it on. */
+  /**
+   * Whether the request may appear a second time, because a service worker or a redirect forwards
+   * it.
+   */
   isForwarded?: boolean;
-  /** Adds what is known of each of its events from elsewhere. */
+  /** Adds information from outside the request to each of its events. */
   annotate?(event: TrafficEvent): void;
 }
 
-/** It never quotes the request, which holds keys. */
+/**
+ * A request or an item that could not be read. The text never quotes the request, which contains
+ * keys.
+ */
 export interface RequestInputError {
   text: string;
   kind?: BodyErrorKind;
@@ -68,12 +74,15 @@ export class RequestReader {
       .map(({ label, silence }) => ({ label, advice: silence!.testAdvice }));
   }
 
-  /** What could not be checked of the requests that are a vendor's. */
+  /** The vendors' requests and items that could not be read. */
   get inputErrors(): RequestInputError[] {
     return this.unexplained().filter(({ lookalike }) => !lookalike);
   }
 
-  /** One sentence on the unreadable requests whose path alone is like a vendor's, if there are any. */
+  /**
+   * A warning about unreadable requests that only resemble a vendor's by their path, if there are
+   * any.
+   */
   get lookalikeWarning(): string | undefined {
     const places = this.unexplained().flatMap(({ lookalike }) => lookalike ?? []);
     const distinct = Array.from(new Set(places));
@@ -86,7 +95,7 @@ export class RequestReader {
     this.found.push({ text, place: this.total });
   }
 
-  /** Gives nothing for a request that is not analytics. */
+  /** Returns `undefined` for a request that is not analytics. */
   read(request: SeenRequest | undefined): AnalyticsRequest | undefined {
     this.total++;
     if (!request) return undefined;
@@ -110,7 +119,7 @@ export class RequestReader {
       const earlierIds = this.resent.size ? this.takeResent(bodyKey()) : [];
       const take = (event: TrafficEvent) => {
         (event.envelope ??= {}).host = request.url.host;
-        // So that a refusal can name it.
+        // An event without an id gets one, so that a refusal can refer to it.
         hasMadeIds ||= !event.id;
         event.id ||= earlierIds[events.length] ?? randomUUID();
         request.annotate?.(event);
@@ -178,7 +187,10 @@ export class RequestReader {
     });
   }
 
-  /** A forwarded request is often shown once without its body. It is enough that its twin was read. */
+  /**
+   * A forwarded request often appears once without its body. That is not an error if its twin was
+   * read.
+   */
   private unexplained() {
     const used = new Map<string, number>();
     return this.found.filter(({ twinKey = "", isForwarded }) => {

@@ -1,4 +1,4 @@
-// An item of a file is known by its content.
+// Recognises an item of a file by its content.
 import { isRecord, type Json } from "../../support/json.js";
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
 import { InputError } from "../InputError.js";
@@ -61,6 +61,9 @@ export function decodeExport(item: unknown): Exported {
   return { found, isDataLayer };
 }
 
-/** What a dataLayer holds beside events: variables, commands, and functions, which dump as null. */
+/**
+ * Apart from events, a dataLayer holds variables, commands and functions. Functions are dumped as
+ * null.
+ */
 export const isNameless = (item: unknown) =>
   !isRecord(item) || !("event" in item || "eventName" in item);

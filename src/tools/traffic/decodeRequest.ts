@@ -1,4 +1,5 @@
-// A request is known by what it holds. Its URL only says how plainly it must show that.
+// Recognises a request by its content. The URL only decides how many identifying fields that
+// content needs.
 import { isRecord } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import { BodyError, parseBody } from "../vendors/common/body.js";
@@ -7,7 +8,7 @@ import { describeBatch, type Batch } from "./describeBatch.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { VENDORS } from "../vendors/registry.js";
 
-/** Enough of a body that cannot be parsed to tell whose it is. */
+/** How much of a body that cannot be parsed is searched for a vendor's marks. */
 const MARKED_LENGTH = 10_000;
 
 export type { Batch };
@@ -19,10 +20,10 @@ export interface Unreadable {
   isSure: boolean;
 }
 
-/** Every vendor with what a URL shows of it, likeliest first. */
+/** Every vendor with how well the URL matches it, best match first. */
 export type VendorMatches = { vendor: Vendor; urlMatch: UrlMatch }[];
 
-/** `atPath` is what a vendor's default path counts for: at our own server, it is proof. */
+/** `atPath` is how much a vendor's default path counts. At our own server, the path is proof. */
 export function matchVendors(url: URL, atPath: UrlMatch = "path"): VendorMatches {
   const path = url.pathname.replace(/\/$/, "");
   const all = VENDORS.map((vendor): VendorMatches[number] => {
@@ -34,7 +35,7 @@ export function matchVendors(url: URL, atPath: UrlMatch = "path"): VendorMatches
   );
 }
 
-/** For the first vendor whose shape a parsed body has. */
+/** The batch of the first vendor that recognises a parsed body. */
 export function batchOf(body: unknown, matches: VendorMatches): Batch | undefined {
   for (const { vendor, urlMatch } of matches) {
     const items = vendor.itemsOf(body, urlMatch);
@@ -43,7 +44,7 @@ export function batchOf(body: unknown, matches: VendorMatches): Batch | undefine
   return undefined;
 }
 
-/** Throws a BodyError if the body is no vendor's. */
+/** Throws a BodyError if no vendor recognises the body. */
 function findBatch(request: TrafficRequest, matches: VendorMatches): Batch | undefined {
   const { method, url } = request;
   if (!/^(GET|HEAD|POST)$/.test(method)) return undefined;
@@ -64,15 +65,15 @@ function blame(error: BodyError, matches: VendorMatches): Unreadable | undefined
   const [{ vendor, urlMatch }] = matches;
   const head = error.text?.slice(0, MARKED_LENGTH) ?? "";
   if (urlMatch === "sure") return { vendor, error, isSure: true };
-  // Only JSON: a page's source or a log may quote any word.
+  // Marks count only in JSON, because a page's source or a log may contain any word.
   const marked = /^[{[]/.test(head) && matches.find((each) => each.vendor.marks?.test(head));
   if (marked) return { vendor: marked.vendor, error, isSure: true };
-  // A body that can be seen, and shows nothing of a vendor, is none of our business.
+  // A body that can be decoded and has no vendor's marks is not analytics.
   if (urlMatch === "none" || error.text !== undefined) return undefined;
   return { vendor, error, isSure: error.kind === "corrupted" };
 }
 
-/** Gives nothing for a request that is not analytics. */
+/** Returns `undefined` for a request that is not analytics. */
 export function decodeRequest(
   request: TrafficRequest,
   matches = matchVendors(request.url),
@@ -85,9 +86,12 @@ export function decodeRequest(
   }
 }
 
-/** Gives nothing for what is no event, such as an `identify`. Throws an InputError. */
+/**
+ * Returns `undefined` for an item that is not an event, such as a profile update. Throws an
+ * InputError.
+ */
 export function readItem(vendor: Vendor, item: unknown): TrafficEvent | undefined {
-  // 3.x's stored queue has these.
+  // The stored queue of 3.x can contain null items.
   if (item === null) return undefined;
   if (!isRecord(item)) throw new InputError("an event must be an object");
   const event = vendor.read(item) as TrafficEvent | undefined;

@@ -1,4 +1,4 @@
-// What a request as a whole says of each of its events.
+// Adds what a request as a whole says to each of its events.
 import { attempt } from "../../support/safely.js";
 import type { Envelope, Sizes } from "../vendors/common/event.js";
 import { recordIn } from "../vendors/common/readers.js";

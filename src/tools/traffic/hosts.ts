@@ -17,7 +17,9 @@ function readHost(given: unknown): string {
   );
 }
 
-/** Tells these hosts and their subdomains: on any port, unless one is given. */
+/**
+ * Returns a test for these hosts and their subdomains. It matches any port, unless one is given.
+ */
 export function matchHosts(hosts: unknown[]): HostTest {
   const endings = hosts.map((host) => `.${readHost(host)}`);
   return (host) =>

@@ -1,4 +1,5 @@
-// Rows that look like flat events, and would be misjudged as such.
+// Detects rows that look like flat events, but would give wrong results if they were checked as
+// such.
 import { type Json } from "../../support/json.js";
 import { VENDORS } from "../vendors/registry.js";
 
@@ -7,7 +8,7 @@ const INSTEAD = "Give a HAR, a recording, or lines of { event, properties }";
 const BESIDE_NAME =
   /^(eventName|type|id|time(stamp)?|ts|date|source|context|env|\w+(At|Id|Key|Version)|appName|lib\w+|samplingRate|avoFunction|eventHash|properties|eventProperties)$/;
 
-/** Why an item that is no vendor's cannot be read, if it cannot. */
+/** The reason why an item that no vendor recognises cannot be read, if it cannot. */
 export function whyUnreadable(item: Json): string | undefined {
   const kind = VENDORS.map((vendor) => vendor.describeUnusableExport?.(item)).find(Boolean);
   if (kind) return `it is a row of ${kind}. ${INSTEAD}`;

@@ -1,4 +1,4 @@
-// The lines that `dev --record` and the Playwright listener write.
+// The lines that `dev --record` and the Playwright fixture write.
 import { isRecord, type Json } from "../../support/json.js";
 import { parseEvent } from "../../AvoSchemaParser.js";
 import type { IgluNames } from "../../support/types.js";
@@ -12,10 +12,13 @@ import { inspector } from "../vendors/inspector.js";
 import { isPlaceholder, textOfId } from "../vendors/common/limits.js";
 import { DATA_LAYER, vendorOf, VENDORS } from "../vendors/registry.js";
 
-/** Only the lines that version 1 could not say have this one: it would judge them as the app's events. */
+/**
+ * Only automatic events and refusals get version 2. A reader of version 1 would mistake them for
+ * the app's events.
+ */
 const RECORD_VERSION = 2;
 const SOURCES = [DATA_LAYER, ...VENDORS.map((vendor) => vendor.source)];
-/** The libraries' own keys that repeat their cookies. Only their types are recorded. */
+/** Properties that libraries add and that repeat their cookies. Only their types are recorded. */
 const COOKIE_KEY =
   /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id)$/;
 
@@ -122,7 +125,7 @@ export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
   event.isCall = record.isCall === true || undefined;
   event.libraryProperties = readOwn(record);
   if (Array.isArray(guesses)) event.guesses = guesses.filter(isGuess);
-  // It stands for what an Inspector SDK sent.
+  // `sent` is only for events that an Inspector SDK sent.
   if (source !== inspector.source) event.sent = undefined;
   return event;
 }

@@ -6,13 +6,14 @@ import { Recent } from "../Recent.js";
 const REMEMBERED = 25_000;
 const MAX_KEY_LENGTH = 300;
 
-/** Returns a function that tells whether an event has come before. */
+/** Returns a function that says whether an event is a retry of an earlier one. */
 export function createRetryFilter(): (event: TrafficEvent) => boolean {
   const seen = new Recent<number>(REMEMBERED);
 
   return ({ id, source, eventName, properties, eventProperties }) => {
     if (!id || (typeof id !== "string" && typeof id !== "number")) return false;
-    // With other content it is no retry, or else the order would decide which of the two is checked.
+    // An event with the same id but other content is not a retry. Otherwise the order would decide
+    // which is checked.
     const content = hashOf([source, eventName, hashOfContent(properties ?? eventProperties)]);
     // The bare id is the quicker key, and is nearly always enough.
     const first = seen.get(String(id));

@@ -104,7 +104,7 @@ export const amplitude: Vendor = {
       isAutomatic:
         isAutomatic(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
       ...splitLibraryKeys(all, isLibraryKey),
-      // The second is its name in exports, and the third in `amplitude-js`.
+      // The id is `$insert_id` in exports, and `uuid` in `amplitude-js`.
       id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
       envelope: {
         url,

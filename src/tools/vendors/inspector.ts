@@ -4,7 +4,10 @@ import type { TrafficEvent } from "./common/event.js";
 import { hasAny, jsonAnswer, listWith, objectIn } from "./common/readers.js";
 import type { Vendor } from "./common/Vendor.js";
 
-/** Where Inspector's own events are looked at as such, a double is something to see. */
+/**
+ * Makes a repeated Inspector event count twice, because users want to see that an SDK sent it
+ * twice.
+ */
 export function countingEverySend(event: TrafficEvent): TrafficEvent {
   if (event.sent) event.id = undefined;
   return event;
@@ -31,7 +34,7 @@ export const inspector: Vendor = {
     ("eventName" in item && ("eventProperties" in item || !("event" in item))),
 
   read(sent) {
-    // Older SDKs' marker.
+    // Older SDKs send this marker, which is not an event.
     if (sent.type === "sessionStarted") return undefined;
     const { eventName = sent.event, eventProperties, properties, messageId: id } = sent;
     if (typeof eventName !== "string" || !eventName.trim()) {

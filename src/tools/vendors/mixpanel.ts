@@ -24,7 +24,7 @@ const countKeys = ({ properties }: Json, keys: string[]) =>
 const MARKS = ["mp_lib", "$insert_id"];
 /** An app's own event may have any one of these. */
 const HINTS = ["token", "time", "distinct_id"];
-/** It changes a profile, and is no event. */
+/** Such an item changes a user's profile, and is not an event. */
 const isUpdate = (item: Json) => "$token" in item;
 
 function isItem(item: Json, urlMatch: UrlMatch): boolean {

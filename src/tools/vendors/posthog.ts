@@ -13,7 +13,7 @@ import {
 } from "./common/readers.js";
 import type { UrlMatch, Vendor } from "./common/Vendor.js";
 
-/** What its library asks for as it starts, even where it will send no event. */
+/** The library makes these requests when it starts, even if it will send no events. */
 const isStartRequest = ({ pathname, searchParams }: URL) =>
   /\/array\/[^/]+\/config(\.js)?$/.test(pathname) ||
   (/\/(flags|decide)\/$/.test(pathname) && searchParams.has("v"));
@@ -70,7 +70,7 @@ export const posthog: Vendor = {
 
   read(item) {
     const eventName = nameIn(item, "event");
-    // A piece of a session's replay.
+    // This is part of a session replay, and not an event.
     if (eventName.startsWith("$snapshot")) return undefined;
     // An export may hold the properties as JSON text.
     const { properties: given } = item;

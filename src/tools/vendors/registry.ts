@@ -8,7 +8,10 @@ import { posthog } from "./posthog.js";
 import { segment } from "./segment.js";
 import { snowplow } from "./snowplow/snowplow.js";
 
-/** The first that recognises a body gets it. PostHog's events also have the keys that mark Mixpanel's. */
+/**
+ * The first vendor that recognises a body reads it. PostHog comes before Mixpanel, because its
+ * events also have the keys that identify Mixpanel's.
+ */
 export const VENDORS: Vendor[] = [inspector, ga4, segment, amplitude, posthog, mixpanel, snowplow];
 
 /** The source of items from a dumped dataLayer, which no request carries. */

@@ -29,7 +29,7 @@ function isMessage(item: Json, urlMatch: UrlMatch): boolean {
   const hasIds = hasOurIds || hasAny(item, "messageId", "userId");
   if (urlMatch === "sure") return hasType(item) || hasIds;
   if (hasType(item) && (hasOurIds || (isTrack && hasIds))) return true;
-  // Where the path names the call, the body need not.
+  // If the path names the call, the body need not have a type.
   if (urlMatch === "path") return hasOurIds || (isTrack && (hasIds || hasType(item)));
   return isTrack && "writeKey" in item;
 }
@@ -65,7 +65,7 @@ export const segment: Vendor = {
   },
 
   itemsOfRequest({ method, url: { pathname, searchParams: query } }, urlMatch) {
-    // The library's own metrics.
+    // This request has the library's metrics, and no events.
     if (urlMatch === "sure" && pathname.endsWith("/m")) return [];
     const type = PIXEL_PATH.exec(pathname)?.[1];
     if (method === "POST" || !(type || query.has("event"))) return undefined;
@@ -96,7 +96,7 @@ export const segment: Vendor = {
     const { type = "event" in item ? "track" : undefined, userId, messageId: id } = item;
     const context = recordIn(item.context);
     const page = recordIn(context.page);
-    // A `page` call's own properties stand for the context's.
+    // The properties of a `page` call override those in its context.
     const { url, referrer, title } =
       type === "page" ? { ...page, ...recordIn(item.properties) } : page;
     const envelope = {

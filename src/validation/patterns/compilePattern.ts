@@ -9,7 +9,7 @@ const QUICK_STEPS = 1e5;
 const MAX_NATIVE_STEPS = 2e8;
 const LONGEST_QUICK_TEXT = 4096;
 
-/** Whether a text matches. It gives nothing where it cannot tell in time. */
+/** Whether a string matches. It returns `undefined` if finding out would take too long. */
 export type Matcher = (text: string) => boolean | undefined;
 
 function longestQuickText(pattern: Group): number {

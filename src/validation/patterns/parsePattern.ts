@@ -7,7 +7,10 @@ export interface Group {
 
 export type Token =
   | Group
-  /** A character, class or escape. The engine judges it, since there nothing can backtrack. */
+  /**
+   * A character, class or escape. `RegExp` matches it, because it cannot backtrack on one
+   * character.
+   */
   | { kind: "atom"; regExp: RegExp }
   /** `^`, `$`, `\b` or `\B`. */
   | { kind: "position"; text: string }

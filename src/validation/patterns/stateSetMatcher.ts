@@ -13,7 +13,7 @@ interface State {
   atom?: RegExp;
   /** What must hold at this place in the text. */
   holds?(chars: Chars, index: number): boolean;
-  /** Tells whether the state is in the current set already. */
+  /** Shows whether the state is already in the current set. */
   visitedAt?: object;
 }
 
@@ -90,8 +90,8 @@ function buildMachines(pattern: Group): Machine[] {
 }
 
 /**
- * Follows every way through the pattern at once, so its time grows only in line with the text.
- * The matcher gives `undefined` if even that is too long.
+ * Follows every path through the pattern at once, so its time grows linearly with the text. The
+ * matcher returns `undefined` if even that takes too long.
  */
 export function stateSetMatcher(pattern: Group): (chars: Chars) => boolean | undefined {
   const machines = buildMachines(pattern);

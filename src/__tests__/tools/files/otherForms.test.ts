@@ -39,7 +39,7 @@ test("reads a schema of Segment's whole message by its title", () => {
   ]);
 });
 
-test("passes over an Iglu folder's Avro files", () => {
+test("skips an Iglu folder's Avro files", () => {
   for (const [format, content] of [
     ["avro", { type: "record", name: "buy", fields: [] }],
     ["jsonschema", { self: { name: "buy" }, required: ["price"] }],

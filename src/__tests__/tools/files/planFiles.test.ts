@@ -58,7 +58,7 @@ describe("a folder", () => {
     cli.write("schemas/events.ndjson", events);
   });
 
-  test("is searched in depth, and its other files are passed over", () => {
+  test("is searched in depth, and its other files are skipped", () => {
     expect(issuesBy("schemas")).toEqual(["TypeMismatch id"]);
     expect(check("schemas").stderr).toBe("");
   });

@@ -152,8 +152,9 @@ describeInChromium("the reporter", () => {
     expect(await suite.run()).toEqual(ends(1, /no option "requireall"; did you mean "requireAll"/));
     setUp({}, { use: { analytics: { block: "no" } } });
     expect(await suite.run()).toEqual(ends(1, /2 passed[^]*needs true or false for "block"/));
-    const spoilt = 'await page.evaluate(() => fetch("/2/httpapi", { method: "POST", body: "{" }));';
-    setUp({}, {}, QUICK.replace('await page.click("#add");', `$& ${spoilt}`));
+    const corrupted =
+      'await page.evaluate(() => fetch("/2/httpapi", { method: "POST", body: "{" }));';
+    setUp({}, {}, QUICK.replace('await page.click("#add");', `$& ${corrupted}`));
     expect(await suite.run()).toEqual(
       ends(1, /2 passed[^]*Amplitude cannot be read.*shop.spec.ts:3/),
     );

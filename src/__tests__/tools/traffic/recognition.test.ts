@@ -114,14 +114,14 @@ describe("a request whose body was not kept", () => {
     expect(check(har(...entries, entry(url, null))).status).toBe(2);
   });
 
-  const spoilt = entry("/e/", gzipSync("{}").toString());
+  const corrupted = entry("/e/", gzipSync("{}").toString());
   const attached = entry("/api", "", { request: { postData: { _file: "a" } } });
   const lost = entry("https://api.segment.io/v1/t", null);
   test.each([
-    ["Playwright", [spoilt], true],
+    ["Playwright", [corrupted], true],
     ["Playwright", [lost, attached], false],
     ["Playwright", [lost], false],
-    ["WebInspector", [spoilt], false],
+    ["WebInspector", [corrupted], false],
     ["mitmproxy", [lost], false],
   ])("gets advice that fits %s, case %#", (creator, entries, advisesAttach) => {
     const { status, stderr } = check(harBy(creator, entries));
@@ -129,7 +129,7 @@ describe("a request whose body was not kept", () => {
   });
 });
 
-test("--ignore-host passes over a host and its subdomains", () => {
+test("--ignore-host skips a host and its subdomains", () => {
   const hosts = ["ads.example", "a.ads.example:8443", "notads.example"];
   const text = har(
     ...hosts.map((host) => entry(`https://${host}/x`, segment)),

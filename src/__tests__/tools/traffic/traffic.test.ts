@@ -188,7 +188,7 @@ describe("a HAR", () => {
   });
 
   test.each([
-    ["spoilt gzip", { text: zipped.toString() }, /entry 1: .*PostHog.*content: "attach"/],
+    ["corrupted gzip", { text: zipped.toString() }, /entry 1: .*PostHog.*content: "attach"/],
     ["a body that was left out", { mimeType: "text/plain", text: "" }, /entry 1: .*not kept/],
     ["a body outside its folder", { _file: "../body.bin" }, /outside the HAR's folder/],
     ["a link out of its folder", { _file: "link" }, /outside the HAR's folder/],

@@ -39,7 +39,7 @@ const noEvents = ({ skipped }: Inspection) => `There are no events to check.${sk
 
 type Flags = ReturnType<typeof readFlags>;
 
-/** What fails a run whatever its baseline says. */
+/** The error that fails a run even if the baseline lists all its issues. */
 function failureOf(inspection: Inspection, flags: Flags): InputError | undefined {
   if (flags["require-all"] && !inspection.eventCount)
     return new InputError(noEvents(inspection), 1);

@@ -62,7 +62,7 @@ export async function readPrivateKey(path: string): Promise<Decrypt> {
     try {
       return Buffer.concat([decipher.update(ciphertext), decipher.final()]).toString();
     } catch {
-      // GCM cannot tell these causes apart.
+      // GCM cannot distinguish these causes.
       throw new InputError("bad authentication tag: wrong key, or a changed or truncated value");
     }
   };

@@ -22,7 +22,7 @@ function writeKeys(publicKey: string, privateKey: string): void {
     hasPrivate = true;
     writeFileSync(PUBLIC_FILE, publicKey + "\n", { flag: "wx", mode: 0o644 });
   } catch (error) {
-    // Half a pair would block the next try.
+    // One key file without the other would make the next attempt fail.
     if (hasPrivate) rmSync(PRIVATE_FILE);
     throw new InputError(`Cannot write the key files: ${causeOf(error)}.`);
   }

@@ -33,7 +33,7 @@ async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
     try {
       return decrypt(encrypted);
     } catch (error) {
-      // Without its numbers, a cause is one of few, and so is said once.
+      // The numbers are removed so that there are only a few distinct messages, each printed once.
       const cause = causeOf(error).replace(/, (at )?\d+( bytes|,)/, "");
       warn(`Some values cannot be decrypted, so only their types are checked: ${cause}.`);
       return undefined;
@@ -41,7 +41,7 @@ async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
   };
 }
 
-/** Reads the plan that `check` or `dev` judges by. */
+/** Reads the plan that `check` or `dev` validates against. */
 export async function openPlan(paths: string[]): Promise<Plan | undefined> {
   const plan = await readPlanFiles(paths);
   const skipped = plan ? patternsSkippedByAvo(plan).map((source) => `/${source}/`) : [];

@@ -22,7 +22,7 @@ ${PLAN_HELP}
     if (!values.plan) throw new InputError("types needs --plan FILE.");
     const paths = [...values.plan, ...positionals];
     checkOutput(values.output, paths, true);
-    // What `check` cannot check is of no matter here.
+    // Warnings about keywords that `check` does not support are irrelevant for types.
     const plan = await readPlanFiles(paths, () => {});
     writeOutput(values.output, planTypes(plan!).split("\n"), true);
     return 0;

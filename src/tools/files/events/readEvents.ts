@@ -1,4 +1,4 @@
-// Reads a file of events, whose form is told from its content.
+// Reads a file of events, and detects its format from its content.
 import { isRecord } from "../../../support/json.js";
 import { InputError } from "../../InputError.js";
 import { attempt } from "../../../support/safely.js";
@@ -23,7 +23,7 @@ export const EVENTS_HELP = `  EVENTS              HARs, recordings, vendors' bat
                       { event, properties }. Any may be gzipped; - is stdin.
   --ignore-host HOST  Skip requests to this host and its subdomains. May be repeated.`;
 
-/** Enough to tell any form by. */
+/** This many characters are enough to detect any format. */
 const HEAD_LENGTH = 2000;
 /** A form's `data=`, or the base64 of JSON or of gzip. */
 const ENCODED_BODY = /^(([\w.%-]+=[^&\n]*&)*data=|eyJ|W3s|H4sI)/;
@@ -47,7 +47,7 @@ class EventFile {
   private label: string;
   private har?: HarReader;
   private isDataLayer = false;
-  /** They are no problem if the file turns out to be a dataLayer. */
+  /** Items without a name are not errors if the file turns out to be a dataLayer. */
   private nameless = new InputErrors();
 
   constructor(
@@ -59,7 +59,7 @@ class EventFile {
     this.label = labelOf(path);
   }
 
-  /** Gives why the file as a whole is of no use, if it is not. */
+  /** Returns the reason why the whole file is unusable, if it is. */
   async read(): Promise<string | undefined> {
     const progress = trackProgress(this.path, this.label);
     await splitFile(this.path, (head, isAll) => this.choose(head, isAll), progress.onBytes).finally(
@@ -131,7 +131,7 @@ class EventFile {
   private readItem(item: unknown, line: number): void {
     if (Array.isArray(item) && item.every(isRecord))
       return item.forEach((each) => this.readItem(each, line));
-    // A HAR that begins with something of its own.
+    // This is a HAR whose first key is not `log`, so it was not detected from its start.
     if (
       isRecord(item) &&
       isRecord(item.log) &&
@@ -158,7 +158,7 @@ function messageOf(error: unknown): string {
   throw error;
 }
 
-/** Reads all that can be read. Gives the error to end with, if any of it was bad. */
+/** Reads everything that can be read. If there was an input error, it returns that error. */
 export async function readEvents(
   paths: string[],
   sink: TrafficSink,

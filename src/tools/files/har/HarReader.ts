@@ -75,7 +75,7 @@ export class HarReader {
     ];
   }
 
-  /** Why the file is of no use, if it is not. */
+  /** The reason why the file is unusable, if it is. */
   get whyUnusable(): string | undefined {
     const { count, total, ignored, silentLibraries } = this.requests;
     const advice =

@@ -1,4 +1,4 @@
-// Tells from a HAR's requests for documents which load of a page an event belongs to.
+// Uses a HAR's requests for documents to find the page load that an event belongs to.
 import type { Json } from "../../../support/json.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
 import { recordIn } from "../../vendors/common/readers.js";

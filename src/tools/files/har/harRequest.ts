@@ -38,7 +38,10 @@ function readAttached(name: string, harPath: string): Buffer {
   throw tooLarge();
 }
 
-/** Some exporters write each byte as one character. Text that was UTF-8 then shows it. */
+/**
+ * Some exporters write each byte as one character. This detects UTF-8 text that was written that
+ * way.
+ */
 function isLatin1(text: string, creator: string): boolean {
   if (text.startsWith("\x1f\x8b")) return true;
   if (/WebInspector|Firefox|Playwright/.test(creator) || !/[\xc2-\xf4][\x80-\xbf]/.test(text))

@@ -17,8 +17,9 @@ function isEscapedAt(text: string, start: number, end: number): boolean {
 }
 
 /**
- * Gives the text of each entry with its request, and of the rest only the plain values of the entry
- * and its response. Other objects and lists are most of a HAR, and become 0 without being parsed.
+ * Yields the text of each entry. It keeps the request, and the primitive values of the entry and
+ * its response. The other objects and lists make up most of a HAR, and are replaced by 0 without
+ * being parsed.
  */
 export function splitHar(emit: (entry: string) => void, fail: (reason: string) => void): Splitter {
   let depth = 0;

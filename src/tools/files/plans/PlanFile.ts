@@ -22,7 +22,7 @@ import { readTextFile } from "../readText.js";
 
 const ignore = () => undefined;
 
-/** Only a plain schema is read to the letter. */
+/** Only a plain JSON Schema is read strictly, so a strict rule identifies one. */
 function isPlain(item: unknown): boolean {
   if (!isRecord(item) || typeof item.title !== "string") return false;
   const [candidate] = new Plan(ignore).add(item).candidatesFor(item.title);
@@ -55,7 +55,7 @@ export class PlanFile {
         `${path} cannot be updated, since ${cause}. Only plain JSON Schemas in one JSON file can be.`,
       );
     if (path === "-" || isFolder(path)) throw refuse("it is no file");
-    // For its errors, which name the line.
+    // The file is read as a plan first, because those errors name the line.
     await readPlanFiles([path], ignore);
     if (isGzip(readFileSync(path))) throw refuse("it is gzipped");
     const text = await readTextFile(path);
@@ -66,7 +66,7 @@ export class PlanFile {
     return new PlanFile(path, text, schemas as Json[]);
   }
 
-  /** Writes `schemas` as they are now: wholly, or not at all. */
+  /** Writes the current `schemas`. The file is replaced completely, or not at all. */
   async save(): Promise<void> {
     const { path, schemas } = this;
     const isList = this.text.trimStart().startsWith("[");

@@ -8,7 +8,7 @@ import { plural } from "../../text.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
 import { PlanFile } from "./PlanFile.js";
 
-/** Gives all of some events to a sink, and then the error to end with, if any were bad. */
+/** Passes events to a sink. If there was an input error, it then returns that error. */
 export type EventSource = (sink: TrafficSink) => Promise<InputError | undefined>;
 
 /** May add to the new schemas before they are written. */

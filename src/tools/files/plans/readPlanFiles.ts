@@ -10,7 +10,9 @@ import { findPlanFiles, isFolder } from "./findPlanFiles.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readTextFile } from "../readText.js";
 
-/** A file with one of these is meant as a plan, so that it is an error if it cannot be parsed. */
+/**
+ * A file that contains one of these words is meant as a plan, so a syntax error in it is reported.
+ */
 const PLAN_WORDS =
   /json-schema\.org|self-desc|\b(jsonSchema|self|title)"?\s*:|"rules"\s*:\s*\{\s*"(\$schema|type|properties|events)"|^\s*rules:/m;
 

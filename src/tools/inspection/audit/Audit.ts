@@ -1,4 +1,5 @@
-// The faults that no plan can describe. Where a check cannot know, it says nothing.
+// Runs the checks for mistakes that no plan can describe. A check that cannot be sure reports
+// nothing.
 import type { TrafficEvent } from "../../vendors/common/event.js";
 import { vendorOf } from "../../vendors/registry.js";
 import type { EventIssue } from "../issues/IssueList.js";
@@ -24,7 +25,7 @@ export class Audit {
     }));
   }
 
-  /** `read` is the event as the plan means it. */
+  /** `read` is the event after `fitToPlan`, which may have changed its properties. */
   findIn(sent: TrafficEvent, read: ReceivedEvent): EventIssue[] {
     const { eventName, isAutomatic, libraryProperties, envelope = {} } = sent;
     const plain = read.properties === sent.properties ? read : readEvent(sent, undefined);
@@ -40,7 +41,7 @@ export class Audit {
     };
     const eventIssues: EventIssue[] = [];
     for (const { code, find } of this.checks) {
-      // A key may be personal too.
+      // A property's name may contain personal data too.
       for (const { propertyName, message, kind } of find(event)) {
         const shown = redact(propertyName);
         eventIssues.push({

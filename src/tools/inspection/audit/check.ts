@@ -12,7 +12,7 @@ export interface Audited extends Pick<
   "eventName" | "isAutomatic" | "libraryProperties"
 > {
   vendor?: Vendor;
-  /** The app's, as sent: no plan has a say. */
+  /** The app's properties as they were sent, without any change for the plan. */
   values: Json;
   /** What two events must share to be the same. */
   content: unknown;
@@ -23,11 +23,11 @@ export type CheckIssue = Omit<EventIssue, "code">;
 
 export interface Check {
   code: string;
-  /** Begins a run. `retract` takes back an earlier event's fault that proved to be none. */
+  /** Begins a run. `retract` withdraws an earlier event's issue that turned out to be wrong. */
   start(retract: (eventName: string, issue: CheckIssue) => void): (event: Audited) => CheckIssue[];
 }
 
-/** Visits each text that `isOdd`. The path is changed afterwards. */
+/** Visits each string for which `isOdd` is true. `path` is reused, so copy it to keep it. */
 export function eachText(
   container: unknown,
   isOdd: (text: string) => boolean,

@@ -14,7 +14,7 @@ const samePage: Check["start"] = () => {
     if (view === undefined || !pageLoad || !url) return [];
     const key = `${streamOf(event)} ${pageLoad}`;
     const last = lasts.get(key);
-    // An app may tell its virtual pages apart by any property.
+    // An app may use any property to distinguish its virtual pages.
     const parts = Object.entries({
       ...event.values,
       "": [view, url, path, title, isStorageDenied],
@@ -54,7 +54,7 @@ export const duplicateEvent: Check = {
   code: "DuplicateEvent",
   start(retract) {
     const ways = [samePurchase, samePage, sameAction].map((start) => start(retract));
-    // Each must see every event.
+    // All three run for every event, because each remembers what it has seen.
     return (event) => ways.map((find) => find(event)).find((issues) => issues.length) ?? [];
   },
 };

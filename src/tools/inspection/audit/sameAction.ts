@@ -1,16 +1,18 @@
-// The same event, twice for one action.
+// Finds an event that was tracked twice for one action.
 import { hashOf, hashOfContent } from "../../hashOf.js";
 import { Recent } from "../../Recent.js";
 import { CAMPAIGN_KEY } from "../../vendors/common/readers.js";
 import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
 
-/** Nobody clicks twice as quickly. In a test, where the input is known, it may be longer. */
+/** Nobody clicks twice within 50 ms. In a test the input is known, so the limit can be longer. */
 const [WITHIN_MS, WITHIN_TEST_MS] = [50, 1000];
-/** A library that starts replays what was queued for it, however far apart that was tracked. */
+/**
+ * When a library starts, it sends its queued events at once, however far apart they were tracked.
+ */
 const REPLAY_MS = 100;
 const REMEMBERED = 10_000;
 const HEARTBEAT = /heart.?beat|keep.?alive|(^|[^a-z])(ping|tick|pulse|poll)($|[^a-z])/i;
-/** How far a timer's beats may differ. */
+/** How much the intervals of a timer may differ, as a share of the interval. */
 const JITTER = 0.3;
 
 const TRACKED_TWICE: CheckIssue = {
@@ -20,11 +22,11 @@ const TRACKED_TWICE: CheckIssue = {
 };
 
 interface Last {
-  /** With its key, which is a hash of the same, this tells events apart. */
+  /** A second hash of the event's properties, which guards against collisions of the map's key. */
   content: number;
   time: number;
   action?: number;
-  /** Since the one before it. */
+  /** The time since the previous such event. */
   gap: number;
   wasReported: boolean;
 }
@@ -33,7 +35,7 @@ interface Last {
 export const streamOf = ({ vendor, envelope: { host, destination, visitor, context } }: Audited) =>
   hashOf([vendor?.source, host, destination, visitor, context]);
 
-/** Whether the library may have made two values equal: GA4 by redacting, and Mixpanel by cutting. */
+/** Whether the library may have made two different values equal, by redacting or cutting them. */
 function isBlurred({ values, vendor }: Audited): boolean {
   let isFound = false;
   const isChanged = (text: string) =>
@@ -42,7 +44,7 @@ function isBlurred({ values, vendor }: Audited): boolean {
   return isFound;
 }
 
-/** An app may pass these itself, though a library's own are left out of the properties. */
+/** These count as added by the library, but an app may also pass different ones itself. */
 const campaignOf = ({ libraryProperties }: Audited) =>
   libraryProperties && Object.entries(libraryProperties).filter(([key]) => CAMPAIGN_KEY.test(key));
 
@@ -51,7 +53,7 @@ export const sameAction: Check["start"] = (retract) => {
   const clocks = new Recent<number>(REMEMBERED);
   const starts = new Recent<number, number>(REMEMBERED);
 
-  /** For GA4, which gives only the time from each event to the next. */
+  /** Computes a time for vendors whose events have only the time since the previous event. */
   function addUp(key: string, gap = 1e6): number {
     const time = (clocks.get(key) ?? 0.5) + (gap >= 0 ? gap : 1e6);
     clocks.set(key, time);
@@ -68,7 +70,7 @@ export const sameAction: Check["start"] = (retract) => {
     const time = isClockless ? addUp(`${stream} ${load}`, envelope.gap) : envelope.time;
     const mayStart = view !== undefined || (isClockless && envelope.gap === undefined);
     if (time && mayStart) starts.set(stream, time);
-    // A whole second is most likely from a clock that has no more.
+    // A timestamp in whole seconds is probably from a clock that is too coarse.
     if (
       !time ||
       time % 1000 === 0 ||

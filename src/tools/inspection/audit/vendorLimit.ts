@@ -9,7 +9,7 @@ const SIZES: Record<keyof Sizes, [subject: string, unit: string, cure: string]> 
   requestEvents: ["Its request", "events", "Send smaller batches"],
 };
 
-/** In characters, of which an emoji is one. */
+/** Counts characters, so an emoji counts as one. */
 const isLonger = (text: unknown, [most]: Limit = [Infinity, ""]) =>
   typeof text === "string" &&
   text.length > most &&
@@ -53,7 +53,7 @@ function find({
   }
 
   checkName("", eventName, limits.eventName);
-  // What a library puts into a click or a download of its own is not the app's to change.
+  // The app cannot change the properties of an automatic click or download event.
   const isApps = !isAutomatic || envelope.view !== undefined;
   const isChecked = (key: unknown) => isApps && !limits.exempt?.test(String(key));
   if (limits.propertyName || limits.propertyCount) {

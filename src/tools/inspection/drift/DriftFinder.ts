@@ -1,13 +1,17 @@
-// Finds the issues that need no plan. It keeps only sums, so the order of events leaves no trace.
+// Finds events that disagree with each other. It keeps only counts, so the order of events does not
+// matter.
 import type { Values } from "../../../support/types.js";
 import { simplify } from "../../../validation/nearMiss.js";
 import { typeOfValue, Withheld } from "../../../validation/Withheld.js";
 import { describe, driftIssues, type IsListed, type Place, type Sums } from "./driftIssues.js";
 import { clip, type EventIssue, type TimedIssue } from "../issues/IssueList.js";
 
-/** Event and property names together. Apps that put ids into names would have no end of them. */
+/**
+ * The limit on event and property names together. An app that puts ids into names has unlimited
+ * names.
+ */
 const MAX_NAMES = 100_000;
-/** Types that say nothing of what a property is meant to be. */
+/** These types do not show which type a property is meant to have. */
 const VAGUE = new Set(["null", "unknown", Withheld.EMPTY, Withheld.ANY]);
 
 export interface DriftOptions {
@@ -44,7 +48,7 @@ export class DriftFinder {
     return driftIssues(this.sums, isListed);
   }
 
-  /** Gives how the event differs from the first of its kind, to show as it arrives. */
+  /** Returns how the event differs from the first one of its kind, for display as it arrives. */
   add(fullName: string, values: Values, covered: Covered, now: number): EventIssue[] {
     const name = clip(fullName);
     [this.eventIssues, this.now] = [[], now];

@@ -66,8 +66,9 @@ function issueAt(
 }
 
 /**
- * The right side is the plan's; else one that a baseline does not blame, so that a baseline keeps
- * matching whichever side it was made with; else the commonest; else the first in the alphabet.
+ * The correct side is the one that the plan covers. Without a plan, it is a side that the baseline
+ * does not blame, so that the baseline keeps matching. Otherwise it is the most common side, and in
+ * a tie the first in the alphabet.
  */
 function blameWrongSides(
   group: Place[],
@@ -135,7 +136,8 @@ export function driftIssues(sums: Sums, isListed: IsListed): TimedIssue[] {
   return [
     ...spellings.flatMap((group) => blameWrongSides(group, nameOf, describe.similarName, isListed)),
     ...Array.from(sums.uses.values()).flatMap((group) => {
-      // A type that differs within one event differs from other events' too, by the same mistake.
+      // A property that has two types within one event is not also reported for differing from
+      // other events.
       const steady = group.filter(({ types }) => types.size === 1);
       return [
         ...group.filter(({ types }) => types.size > 1).map(inconsistency),

@@ -2,13 +2,13 @@ export const MAX_ISSUES = 10_000;
 /** For names and messages, which senders can make as long as they like. */
 const MAX_TEXT = 1000;
 
-/** Something wrong with one event. */
+/** An issue as it occurs in one event. */
 export interface EventIssue {
   code: string;
   /** Empty where the whole event is meant. */
   propertyName: string;
   message: string;
-  /** Tells apart the findings of one code at one place, such as an address and a card number. */
+  /** Distinguishes issues of one code at one path, such as an e-mail address and a card number. */
   kind?: string;
 }
 
@@ -24,7 +24,7 @@ export interface Issue extends IssueName {
   count: number;
 }
 
-/** With the number of the first event that had it, by which issues are listed. */
+/** An issue, with the number of the first event that had it. Issues are listed in that order. */
 export interface TimedIssue {
   issue: Issue;
   since: number;
@@ -37,7 +37,7 @@ export function keyOf({ code, eventName, propertyName = "", kind = "" }: IssueNa
   return `${code} ${kind} ${eventName.length} ${eventName}${withoutIndexes(propertyName)}`;
 }
 
-/** The round trip through a Buffer lets go of the long string, which a slice would keep alive. */
+/** Copying through a Buffer frees the long string, which a slice would keep in memory. */
 export function clip(text: string): string {
   return text.length > MAX_TEXT ? Buffer.from(text.slice(0, MAX_TEXT)).toString() + "…" : text;
 }
@@ -45,7 +45,7 @@ export function clip(text: string): string {
 /** Makes one issue of two, such that it does not matter which came first. */
 function merge(issue: Issue, { propertyName = "", message }: Omit<Issue, "count">): void {
   if (issue.propertyName && issue.propertyName !== propertyName) {
-    // It keeps its index for as long as it has shown at one place only.
+    // An issue keeps its list index as long as it has occurred at only one index.
     const anywhere = withoutIndexes(propertyName);
     issue.message = issue.message.replace(issue.propertyName, () => anywhere);
     message = message.replace(propertyName, () => anywhere);
@@ -78,14 +78,14 @@ export class IssueList {
     return Array.from(this.issues.values());
   }
 
-  /** Takes back one event's finding. */
+  /** Withdraws one event's occurrence of an issue. */
   retract(name: string, eventIssue: EventIssue): void {
     const key = keyOf({ ...eventIssue, eventName: clip(name) });
     const issue = this.issues.get(key)?.issue;
     if (issue && !--issue.count) this.issues.delete(key);
   }
 
-  /** Counts the findings of the event numbered `now`, and gives the issues that are new. */
+  /** Counts the issues of the event with the number `now`, and returns those that are new. */
   add(name: string, eventIssues: EventIssue[], now: number): Issue[] {
     const eventName = clip(name);
     const added: Issue[] = [];

@@ -23,7 +23,7 @@ export function readBaselineEntry(item: unknown): IssueName {
   throw new InputError('a baseline\'s entry needs a "code" and an "eventName"');
 }
 
-/** An entry without a kind, as earlier releases wrote them, stands for every kind. */
+/** An entry without a kind matches every kind. */
 const keysOf = (issue: IssueName) => [keyOf(issue), keyOf({ ...issue, kind: "" })];
 
 export function listedIn(baseline: IssueName[]): (issue: IssueName) => boolean {

@@ -1,4 +1,4 @@
-// Finds e-mail addresses, payment card numbers and JWTs in a text, in time that grows in line with it.
+// Finds e-mail addresses, payment card numbers and JWTs in a string, in linear time.
 import { isRecord } from "../../../support/json.js";
 import { attempt } from "../../../support/safely.js";
 
@@ -18,7 +18,7 @@ const DOMAIN = /^(?:[\p{L}\d][\p{L}\d-]{0,62}\.){1,8}\p{L}{2,24}(?![\p{L}\d])/u;
 const NO_DOMAIN =
   /^v?\d+\.\d+\.|^\d+(\.\d+)?x[.-]|\.(png|jpe?g|gif|svg|webp|avif|ico|bmp|heic|[cm]?jsx?|tsx?|css|json|html?|map|pdf|txt|xml|woff|ttf|webm|tgz|gz|wasm)$/i;
 const JWT = /(?<![\w-])(eyJ[\w-]+)\.[\w-]+\.[\w-]*/g;
-/** A run of digits, or digits in a card's groups, that is no part of a longer word or number. */
+/** A run of digits, or digits grouped as on a card, that is not part of a longer word or number. */
 const DIGITS =
   /(?<![\p{L}\d_#]|[\p{L}\d][.-])(?:\d{13,19}|\d{4}([ -])\d{4}\1\d{4}\1\d{4}|\d{4}([ -])\d{6}\2\d{4,5})(?![\p{L}\d_]|[.-][\p{L}]*\d)/gu;
 /** Visa, Mastercard, Amex, Discover, UnionPay, Diners and JCB, each at its own lengths. */
@@ -79,19 +79,19 @@ function unescape(text: string): string {
   return once(once(text.replace(/(?<=\d)\+(?=\d{4})/g, " ")));
 }
 
-/** `key` is the name that the text stands under. */
+/** `key` is the name of the property that has the text. */
 export function findPersonalData(text: string, key = ""): Sighting[] {
   if (!SUSPECT.test(text)) return [];
   const plain = /[%+]/.test(text) ? unescape(text) : text;
   return [...findAddresses(plain), ...findCards(plain, key), ...findTokens(plain)];
 }
 
-/** A name, with what it should not hold replaced by its kind. */
+/** Replaces any personal data in a name with the name of its kind. */
 export function redact(name: string): string {
   const sightings = findPersonalData(name);
   if (!sightings.length) return name;
   const hide = (rest: string, { kind, text }: Sighting) =>
     rest.replace(text, `<${kind.replace(/^an? /, "")}>`);
-  // A name with a great many is hidden whole.
+  // A name with very many matches is hidden completely.
   return sightings.length > 10 ? "<personal data>" : sightings.reduce(hide, unescape(name));
 }

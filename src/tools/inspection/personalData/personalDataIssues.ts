@@ -21,7 +21,10 @@ const KIND_NAMES: Record<Kind, string> = {
   "a JWT": "jwt",
 };
 
-/** What the library sends beside the properties, where leaks are usual. An `identify`'s traits are not. */
+/**
+ * The fields beside the properties, where leaks are common. The traits of an `identify` are not
+ * among them.
+ */
 function envelopeOf({ source, envelope = {}, values }: ReceivedEvent): Json {
   const { url, path, referrer, title, userId, userProperties } = envelope;
   const vendor = vendorOf(source);
@@ -29,7 +32,7 @@ function envelopeOf({ source, envelope = {}, values }: ReceivedEvent): Json {
     ? { page_path: path, user_id: userId, user_properties: userProperties }
     : {};
   vendor?.pageKeys?.forEach((key, index) => (found[key] = [url, referrer, title][index]));
-  // What is among the values has been searched there.
+  // A field that is also among the properties has already been searched.
   for (const key in found) if (found[key] === values[key]) delete found[key];
   return copyOfJson(found) ?? {};
 }
@@ -41,7 +44,7 @@ function kindsIn(text: string, key?: string): Kind[] {
 
 export interface PersonalData {
   eventIssues: EventIssue[];
-  /** The event's and properties' names that hold some, and so must not be shown. */
+  /** The event and property names that contain personal data, and so must not be shown. */
   names: string[];
 }
 

@@ -6,12 +6,15 @@ import { Withheld } from "../../../validation/Withheld.js";
 const MAX_DEPTH = 16;
 const MAX_VALUES = 5000;
 
-/** Objects that inherit from this have no names but their own, and stay on the engine's fast path. */
+/**
+ * Objects that inherit from this have no inherited properties, but stay on the engine's fast path.
+ */
 const NO_MEMBERS = Object.create(null) as object;
 
 /**
- * What the parser would copy of parsed JSON, and quicker: there are no getters, cycles or
- * `toJSON`s to allow for, and no schema to build. Gives nothing for a large or deep event.
+ * Makes the same copy of parsed JSON as the schema parser, but faster, because there are no
+ * getters, cycles or `toJSON` methods, and no schema to build. Returns `undefined` for a large or
+ * deep event.
  */
 export function copyOfJson(properties: Values): Values | undefined {
   let room = MAX_VALUES;

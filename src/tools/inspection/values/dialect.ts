@@ -3,7 +3,10 @@ import { isRecord, type Json } from "../../../support/json.js";
 import { Withheld } from "../../../validation/Withheld.js";
 
 export interface Dialect {
-  /** Whether its type "unknown" means a value that JSON cannot hold, and not one it cannot name. */
+  /**
+   * Whether the type "unknown" means a value that JSON cannot hold. Other SDKs use it for any type
+   * that they cannot name.
+   */
   isWeb: boolean;
   /** Whether a failed id can only mean a failed value rule. */
   trustsIds: boolean;

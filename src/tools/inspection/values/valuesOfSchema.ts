@@ -10,7 +10,7 @@ import { itemTypesOf, plainType, type Dialect } from "./dialect.js";
 /** Twice what the SDK sends, and far from the stack's limit. */
 const MAX_DEPTH = 64;
 
-/** Gives the JSON of an encrypted value, or nothing if it cannot be had. */
+/** Returns the JSON of an encrypted value, or `undefined` if it cannot be decrypted. */
 export type Reveal = (encrypted: string) => string | undefined;
 
 type HasFailed = Withheld["hasFailed"];
@@ -34,7 +34,10 @@ function deeper(depth: number): number {
   return depth + 1;
 }
 
-/** The value, if it can be had and is what the schema says: NaN comes back as null. */
+/**
+ * The decrypted value, if it has the type that the schema says. NaN does not, because it decrypts
+ * as null.
+ */
 function decrypted(encrypted: string, type: string, reveal: Reveal): unknown {
   const json = reveal(encrypted);
   const value = json === undefined ? undefined : attempt((): unknown => JSON.parse(json));
@@ -46,7 +49,9 @@ function decrypted(encrypted: string, type: string, reveal: Reveal): unknown {
   return limit ? undefined : values.value;
 }
 
-/** Values for the validator from a wire schema: decrypted where possible, else withheld. */
+/**
+ * Makes values for the validator from a schema. Those that cannot be decrypted become `Withheld`.
+ */
 export function valuesOfSchema(
   schema: unknown[],
   dialect: Dialect,
@@ -90,13 +95,13 @@ export function valuesOfSchema(
     const { propertyType, children, encryptedPropertyValue: encrypted } = property;
     const type = plainType(propertyType, dialect);
     const isEncrypted = typeof encrypted === "string";
-    // Only `null` gets a ciphertext, which tells it from `undefined`.
+    // `null` gets a ciphertext and `undefined` does not, which distinguishes them.
     if (type === "null" && isEncrypted) return null;
     const value = isEncrypted && reveal ? decrypted(encrypted, type, reveal) : undefined;
     if (value !== undefined) return value;
 
     const hasFailed = dialect.trustsIds ? readIds(property) : undefined;
-    // Beside a ciphertext or a typed list, empty children say nothing.
+    // If there is a ciphertext or a typed list, empty children carry no information.
     const hasChildren =
       Array.isArray(children) && (children.length > 0 || (!isEncrypted && type === propertyType));
     if (hasChildren && type === "list") return listOf(children, hasFailed, deeper(depth));

@@ -7,7 +7,7 @@ function issueLine({ code, message }: IssueText): HTMLElement {
   return element("p", "issue-line", [element("strong", "", code), " ", message]);
 }
 
-/** The event's property tree, with each problem under the property that has it. */
+/** The event's property tree, with each issue under the property that has it. */
 export function renderDetail(event: EventDetail): Node[] {
   const unplaced = new Set(event.issues);
 
@@ -42,7 +42,7 @@ export function renderDetail(event: EventDetail): Node[] {
         children && branch(children, `${path}.`),
       ]);
     });
-    // What is left under this object after its own properties is missing from it.
+    // The remaining issues under this object are about properties that it lacks.
     const missing = take((each, issue) => each.startsWith(prefix) && !issue.mayBeInEnvelope).map(
       (issue) =>
         element(

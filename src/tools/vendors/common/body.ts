@@ -1,4 +1,4 @@
-// The one tolerant reader of request bodies: gzip, a form, base64 and JSON, in any nesting.
+// Reads any request body. It may be gzip, a form, base64 or JSON, nested in any way.
 import { gunzipSync } from "node:zlib";
 import { attempt } from "../../../support/safely.js";
 import { findSyntaxError } from "../../findSyntaxError.js";
@@ -10,14 +10,16 @@ export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 /** How gzip begins once it has been stored as UTF-8 text. */
 const CORRUPTED_GZIP = "\x1f\ufffd";
 
-/** `missing` and `spoilt` are the doing of whatever recorded the request. */
+/** `missing` and `corrupted` are caused by the tool that recorded the request. */
 export type BodyErrorKind = "missing" | "corrupted" | "large" | "malformed";
 
 export class BodyError extends InputError {
   constructor(
     message: string,
     readonly kind: BodyErrorKind,
-    /** As far as it could be decoded. Nothing if it is compressed or missing, and so could be anything. */
+    /**
+     * The body as far as it could be decoded. It is absent if the body is compressed or missing.
+     */
     readonly text?: string,
   ) {
     super(message);
@@ -36,7 +38,9 @@ export function inflate(bytes: Buffer): Buffer {
   }
 }
 
-/** Nothing where the headers tell of a body that a browser or a recorder did not hand over. */
+/**
+ * Returns `undefined` if the headers announce a body that the browser or recorder did not provide.
+ */
 export function keptBody(bytes: Buffer | null, length: unknown, type: unknown): Buffer | undefined {
   if (bytes?.length) return bytes;
   return (length === undefined ? type : Number(length)) ? undefined : Buffer.alloc(0);

@@ -1,4 +1,4 @@
-// What every vendor's events are read into.
+// The common form that every vendor's events are converted to.
 import type { Json } from "../../../support/json.js";
 import type { IgluNames } from "../../../support/types.js";
 import type { Path } from "../../../validation/walk.js";
@@ -20,7 +20,7 @@ export interface Envelope {
   pageLoad?: string;
   /** When it was tracked, in milliseconds by the library's clock. */
   time?: number;
-  /** GA4's, in place of a time: the milliseconds since its previous event. */
+  /** For vendors without timestamps: the milliseconds since the previous event. */
   gap?: number;
   /** The project, source or property that it went to. Often a key. */
   destination?: unknown;
@@ -29,17 +29,17 @@ export interface Envelope {
   userId?: unknown;
   /** A hash of what else the app may set on one event, such as its group. */
   extras?: number;
-  /** GA4's only: the other vendors' are an `identify`'s traits. */
+  /** Only GA4 sends these with events. For other vendors they are the traits of an `identify`. */
   userProperties?: Json;
   /** GA4's consent mode says that analytics storage is denied. */
   isStorageDenied?: boolean;
-  /** Only those that pass its vendor's limits. */
+  /** Only the sizes that exceed the vendor's limits. */
   sizes?: Sizes;
   /** Amplitude's `min_id_length`. */
   shortestId?: number;
   /** The browser context of a Playwright test. */
   context?: string;
-  /** In such a context: the latest input or navigation before it, if that can be told. */
+  /** In such a context: the latest input or navigation before the event, if it is known. */
   action?: number;
   withoutConsent?: boolean;
 }
@@ -53,17 +53,19 @@ export interface Sizes {
 export interface TrafficEvent {
   source: string;
   eventName: string;
-  /** The values, where they travel in the clear. */
+  /** The values, if they were sent unencrypted. */
   properties?: Json;
-  /** The schema, where they do not. */
+  /** The schema, if the values were not sent. */
   eventProperties?: unknown[];
-  /** Whether the library sent the event of its own accord. */
+  /** Whether the library sent the event by itself, such as a page view. */
   isAutomatic?: boolean;
   /** Whether it is a call that no plan describes, such as Segment's `page`. */
   isCall?: boolean;
   /** The keys that the library added. */
   libraryProperties?: Json;
-  /** Texts that may stand for a value of another type, where the wire has no such type. */
+  /**
+   * Strings that may stand for a value of another type, which the vendor's format cannot express.
+   */
   guesses?: { path: Path; value: unknown }[];
   /** What a retry repeats. */
   id?: unknown;
@@ -73,7 +75,7 @@ export interface TrafficEvent {
   sent?: Json;
 }
 
-/** News that one request for an earlier event has failed. */
+/** Says that one request for an earlier event has failed. */
 export interface Refusal extends Pick<TrafficEvent, "source" | "eventName" | "id" | "envelope"> {
   /** The answer's status, or the page's Content-Security-Policy. */
   refusedBy: number | "CSP";

@@ -1,7 +1,7 @@
 // What a vendor documents that it cuts, drops or refuses.
 import type { Sizes } from "./event.js";
 
-/** `effect` is what happens past it, and follows the vendor's name in a sentence. */
+/** `effect` says what happens beyond the limit, and follows the vendor's name in a sentence. */
 export type Limit = [most: number, effect: string];
 
 export interface Limits extends Partial<Record<keyof Sizes, Limit>> {
@@ -22,7 +22,7 @@ export interface Limits extends Partial<Record<keyof Sizes, Limit>> {
   reservedStart?: RegExp;
   /** The properties that have rules of their own, or that the library fills in. */
   exempt?: RegExp;
-  /** The user ids that it refuses, beside those that are placeholders anywhere. */
+  /** The user ids that the vendor refuses, in addition to the common placeholders. */
   refusedIds?: RegExp;
 }
 
@@ -32,6 +32,6 @@ const PLACEHOLDER =
 export const isPlaceholder = (id: string, limits: Limits | undefined) =>
   PLACEHOLDER.test(id) || !!limits?.refusedIds?.test(id);
 
-/** Nothing for an id that is absent. */
+/** Returns `undefined` for an id that is absent. */
 export const textOfId = (id: unknown) =>
   /^(string|number|boolean)$/.test(typeof id) && id !== "" ? String(id) : undefined;

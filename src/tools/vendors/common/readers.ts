@@ -33,7 +33,10 @@ export const recordIn = (value: unknown): Json => (isRecord(value) ? value : {})
 export const hasAny = (item: unknown, ...keys: string[]) =>
   isRecord(item) && keys.some((key) => key in item);
 
-/** The list, if it has an item of the kind. An empty one could be anybody's. */
+/**
+ * Returns the list if it has an item of that kind. An empty list counts only if the URL is a sure
+ * match.
+ */
 export function listWith(
   list: unknown,
   urlMatch: UrlMatch,
@@ -51,14 +54,16 @@ export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
   return id ? JSON.stringify([id, ...parts]) : undefined;
 }
 
-/** In milliseconds, from those, from seconds, or from a date. */
+/** Converts milliseconds, seconds or a date string to milliseconds. */
 export function timeIn(value: unknown): number | undefined {
   const number = Number(value ?? NaN);
   const time = typeof value === "string" && Number.isNaN(number) ? Date.parse(value) : number;
   return time > 0 ? Math.round(time < 1e11 ? time * 1000 : time) : undefined;
 }
 
-/** Tells the app's properties from the library's. A project's token never goes any further. */
+/**
+ * Separates the app's properties from those that the library adds, and hides the project's token.
+ */
 export function splitLibraryKeys(all: Json, isAutomatic: (key: string) => boolean) {
   const properties = Object.create(null) as Json;
   const libraryProperties = Object.create(null) as Json;

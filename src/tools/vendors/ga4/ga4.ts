@@ -29,17 +29,19 @@ function isCopy(url: URL): boolean {
 
 function hitsOf(request: TrafficRequest): unknown[] {
   const shared = Object.fromEntries(request.url.searchParams);
-  // An event in the query is alone, so a body that was not kept was empty.
+  // An event in the query is the request's only event, so a body that was not recorded was empty.
   const text = "en" in shared && !request.body ? "" : textOf(request.body);
   const lines = text.split("\n").flatMap((line) => line.trim() || []);
   // A ping has neither a name nor a body.
   if (!lines.length && "en" in shared) lines.push("");
   const counts = new Map<string, number>();
-  // A page that is not in front leaves `_et` out, and so does an event in the same millisecond.
+  // `_et` is absent while the page is in the background, and for an event in the same millisecond
+  // as the last.
   let isTimed = false;
   return lines.map((line) => {
     const hit: Hit = { ...shared, ...Object.fromEntries(new URLSearchParams(line)) };
-    // Not the line's number: a server that passes a hit on may send each event by itself.
+    // The line's number would not work as an id, because a server that forwards a hit may send each
+    // event separately.
     const content = digest(contentOf(hit));
     counts.set(content, (counts.get(content) ?? 0) + 1);
     const gap = "_et" in hit ? Number(hit._et) : undefined;

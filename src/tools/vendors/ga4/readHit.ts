@@ -6,9 +6,9 @@ import { numberIn, otherMeaning, readItem } from "./readItem.js";
 
 export type Hit = Record<string, string>;
 
-/** These are the library's own even where the app asks for them. */
+/** These count as automatic even if the app sends them itself. */
 export const ALWAYS_AUTOMATIC = /^(page_view|user_engagement|first_visit|session_start)$/;
-/** These are unless `_ee` shows a call of `gtag("event")`. */
+/** These count as automatic unless `_ee` shows a call of `gtag("event")`. */
 const AUTOMATIC =
   /^(scroll|click|file_download|form_(start|submit)|video_(start|progress|complete)|view_search_results)$/;
 /** Options of `config`, which arrive as parameters of every event. */
@@ -46,7 +46,7 @@ export function contentOf(hit: Hit): string {
   return JSON.stringify(keys.sort().map((key) => [key, hit[key]]));
 }
 
-/** `place` tells the event from the others of its request. */
+/** `place` distinguishes the event from the others in its request. */
 export function readHit(
   hit: Hit,
   place: unknown,

@@ -30,7 +30,7 @@ const ITEM_TEXTS: Record<string, string> = {
 
 type Guess = (key: string, value: unknown) => void;
 
-/** What is no number stays text, so that the plan finds it wrong. */
+/** A string that is not a number stays a string, so that the plan reports it. */
 export const numberIn = (text: string) =>
   text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
 
