@@ -83,7 +83,7 @@ export class Run {
   describe(): string {
     const requestCount = this.watched.reduce((sum, { notes }) => sum + notes.requestCount, 0);
     if (!this.watched.length) {
-      return `None of the ${plural(this.testCount, "test")} had the fixture: import test from "avo-inspector/playwright/test".`;
+      return `No test had the fixture, out of ${this.testCount}. Import test from "avo-inspector/playwright/test".`;
     }
     return `${plural(this.watched.length, "test")} with the fixture made ${plural(requestCount, "request")}.`;
   }

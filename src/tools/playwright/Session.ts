@@ -43,8 +43,8 @@ function sayNothingIsJudged({ config }: WorkerInfo): void {
   printWarning(
     // A merge prints this again, above its own report.
     isBlob
-      ? "A run with the blob reporter is judged by merge-reports, if its config has avo-inspector/playwright/reporter."
-      : "Nothing was judged, since avo-inspector/playwright/reporter is not among this run's reporters.",
+      ? "A run with the blob reporter is checked by merge-reports, if its config has avo-inspector/playwright/reporter."
+      : "Nothing was checked, since avo-inspector/playwright/reporter is not among this run's reporters.",
   );
 }
 

@@ -20,7 +20,9 @@ export function draftSummary(plan: DraftedPlan): string[] {
   const { counts } = plan;
   const total = counts.reduce((sum, [, count]) => sum + count, 0);
   const seldom = counts.filter(([, count]) => count < ENOUGH_TO_BE_SURE).map(([name]) => name);
-  const doubt = seldom.length ? ` Seen too seldom to be sure of: ${listSome(seldom)}.` : "";
+  const doubt = seldom.length
+    ? ` Seen fewer than ${ENOUGH_TO_BE_SURE} times, so their optional properties may be drafted as required: ${listSome(seldom)}.`
+    : "";
   return [
     `Drafted ${plural(counts.length, "name")} from ${plural(total, "event")}.${doubt}`,
     ...draftGaps(plan),

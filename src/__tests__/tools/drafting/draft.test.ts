@@ -46,7 +46,7 @@ test("writes closed schemas with what every event has required, and no value", (
   expect(stdout).not.toContain("s3cr3t");
   expect([status, stderr]).toEqual([
     0,
-    "Drafted 2 names from 4 events. Seen too seldom to be sure of: Rare.\n",
+    "Drafted 2 names from 4 events. Seen fewer than 3 times, so their optional properties may be drafted as required: Rare.\n",
   ]);
 });
 

@@ -163,10 +163,10 @@ describeInChromium("the fixture, with the real libraries", () => {
     expect(output).toContain('A page did not answer at the end of "asks"');
   });
 
-  test("says once that nothing was judged without the reporter", async () => {
+  test("says once that nothing was checked without the reporter", async () => {
     suite.write("a.spec.ts", `${IMPORT} for (const n of [1, 2, 3, 4]) test("t" + n, () => {});`);
     suite.configure({});
     const { status, output } = await suite.run("--reporter=line");
-    expect([status, output.match(/Nothing was judged/g)]).toEqual([0, ["Nothing was judged"]]);
+    expect([status, output.match(/Nothing was checked/g)]).toEqual([0, ["Nothing was checked"]]);
   });
 });

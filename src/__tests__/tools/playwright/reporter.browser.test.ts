@@ -143,7 +143,7 @@ describeInChromium("the reporter", () => {
       ),
     );
     setUp({}, {}, 'import { test } from "@playwright/test"; test("plain", () => {});');
-    expect(await suite.run()).toEqual(ends(1, /None of the 1 test had the fixture/));
+    expect(await suite.run()).toEqual(ends(1, /No test had the fixture, out of 1/));
     expect(await suite.run("--list")).toEqual(ends(0, /Total: 1 test/));
   });
 
