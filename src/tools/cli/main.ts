@@ -24,7 +24,8 @@ function find(name: string): Command {
   const command = COMMANDS.get(name);
   if (command) return command;
   const ending = suggest(name, [...COMMANDS.keys(), "help", "--version"]);
-  throw new InputError(`Unknown command "${name}"${ending} See avo-inspector help.`, 1);
+  const commands = `The first argument must be one of: ${[...COMMANDS.keys(), "help"].join(", ")}.`;
+  throw new InputError(`Unknown command "${name}"${ending} ${commands}`, 1);
 }
 
 const exampleOf = (name: string) => `npx avo-inspector ${name} ${find(name).example}`;

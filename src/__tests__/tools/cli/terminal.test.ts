@@ -20,12 +20,27 @@ test.each([
   [["check", "--plna", "plan.json"], "--plan", 2],
   [["check", "--personaldata"], "--personal-data", 2],
   [["dev", "--prot=1"], "--port", 2],
+  [["check", "-plan", "plan.json"], "--plan", 2],
+  [["check", "-audit"], "--audit", 2],
+  [["check", "--personal"], "--personal-data", 2],
+  [["generate"], "generate-keys", 1],
 ])("%j gets the suggestion %s", (args, meant, status) => {
   expectOneLineError(cli.run(args), `did you mean "${meant}"?`, status);
 });
 
 test("suggests nothing for a name that is like no other", () => {
-  expectOneLineError(cli.run(["check", "--colour"]), "Unknown option '--colour'. See --help.");
+  expectOneLineError(cli.run(["check", "--colour"]), 'Unknown option "--colour". See --help.');
+});
+
+test.each([["audit"], ["site.har"], ["--plan"]])(
+  "%s in place of a command gets the list",
+  (arg) => {
+    expectOneLineError(cli.run([arg]), "must be one of: dev, check, draft,", 1);
+  },
+);
+
+test.each([[["--plan"]], [["--plan", "--audit", "site.har"]]])("%j lacks a value", (args) => {
+  expectOneLineError(cli.run(["check", ...args]), 'The option "--plan" needs a value.');
 });
 
 test("counts automatic events apart from the issues", () => {

@@ -1,5 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from "node:util";
-import { didYouMean } from "../../../validation/nearMiss.js";
+import { didYouMean, simplify } from "../../../validation/nearMiss.js";
 import { InputError } from "../../InputError.js";
 
 export interface Command {
@@ -13,19 +13,40 @@ export interface Command {
   run(args: string[]): number | Promise<number>;
 }
 
-/** Ends a sentence about an unknown name: with the nearest known name, if one is near enough. */
+/**
+ * Ends a sentence about an unknown name. It suggests the only known name that starts with it, or
+ * else the nearest one, if that is near enough.
+ */
 export function suggest(name: string, known: string[]): string {
-  return didYouMean(name, new Map(known.map((each) => [each, each])), 1) || ".";
+  const completions = known.filter((each) => simplify(each).startsWith(simplify(name)));
+  const meant = completions.length === 1 ? completions[0] : name;
+  return didYouMean(meant, new Map(known.map((each) => [each, each])), 1) || ".";
 }
 
-/** `parseArgs`, with its errors cut to their first sentence. */
+/** Describes the first wrong option as it was typed. Node's own error calls `-plan` "-p". */
+function describeWrongOption({ args = [], options = {} }: ParseArgsConfig): string | undefined {
+  const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const [typed] = args[token.index].split("=");
+    if (!Object.hasOwn(options, token.name)) {
+      const known = [...Object.keys(options), "help"].map((name) => `--${name}`);
+      return `Unknown option "${typed}"${suggest(typed, known)}`;
+    }
+    const lacksValue = !token.inlineValue && (token.value === undefined || /^-./.test(token.value));
+    if (options[token.name].type === "string" && lacksValue) {
+      return `The option "${typed}" needs a value. If that starts with "-", write --${token.name}=VALUE.`;
+    }
+  }
+  return undefined;
+}
+
+/** `parseArgs`, with errors that fit on one line. */
 export function readArgs<T extends ParseArgsConfig>(config: T): ReturnType<typeof parseArgs<T>> {
   try {
     return parseArgs(config);
   } catch (error) {
     const [sentence] = (error as Error).message.split(/\.\s/);
-    const unknown = /^Unknown option '(--.*)'$/.exec(sentence)?.[1];
-    const known = [...Object.keys(config.options ?? {}), "help"].map((name) => `--${name}`);
-    throw new InputError(`${sentence}${unknown ? suggest(unknown, known) : "."} See --help.`);
+    throw new InputError(`${describeWrongOption(config) ?? `${sentence}.`} See --help.`);
   }
 }
