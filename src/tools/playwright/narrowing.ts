@@ -53,9 +53,6 @@ export function narrowingOf(config: FullConfig, argv: string[]): string | undefi
 }
 
 /** Playwright has no public word for it. */
-export const hasOnly = (suite: Suite): boolean =>
-  suite
-    .entries()
-    .some(
-      (entry) => (entry as { _only?: boolean })._only || (entry.type !== "test" && hasOnly(entry)),
-    );
+export const hasOnly = ({ suites, tests }: Suite): boolean =>
+  [...suites, ...tests].some((entry) => (entry as { _only?: boolean })._only) ||
+  suites.some(hasOnly);

@@ -22,6 +22,18 @@ const OPTIONS: OptionKinds<ReporterOptions> = {
 const isStdoutTaken = ({ reporter }: FullConfig) =>
   reporter.some(([name, options]) => /^(json|junit)$/.test(name) && !recordIn(options).outputFile);
 
+/** The oldest Playwright that the gate has been run with. */
+const OLDEST_VERSION = "1.40";
+
+const isSupported = ({ version }: FullConfig) =>
+  version.localeCompare(OLDEST_VERSION, "en", { numeric: true }) >= 0;
+
+function failureOf(error: unknown): Judgement {
+  const failure =
+    error instanceof InputError ? error.message : `The run could not be checked: ${String(error)}`;
+  return { lines: [], failure };
+}
+
 /** Judges the analytics of a whole run, which the fixture of `avo-inspector/playwright/test` collects. */
 export default class AnalyticsReporter implements Reporter {
   private settings: Settings;
@@ -63,22 +75,23 @@ export default class AnalyticsReporter implements Reporter {
   async onEnd(result: FullResult): Promise<{ status: "failed" } | undefined> {
     if (!this.begun) return undefined;
     const [config, suite] = this.begun;
-    const run = new Run(config, suite, result, this.folder, this.isMerge);
-    if (!run.testCount) return undefined;
-
-    const { lines, hasIssues, failure } = await judgeRun(
-      run,
-      this.settings,
-      config.updateSnapshots,
-    ).catch((error: unknown): Judgement => {
-      if (error instanceof InputError) return { lines: [], failure: error.message };
-      throw error;
-    });
+    // Some versions of Playwright, such as 1.55, pass a run whose reporter throws.
+    const { lines, hasIssues, failure } = await this.judge(config, suite, result).catch(failureOf);
     if (lines.length) (isStdoutTaken(config) ? printNotes : print)(["", "Analytics", "", ...lines]);
     if (failure) printError(failure);
     if (!hasIssues && !failure) return undefined;
-    // `merge-reports` pays no heed to a status.
-    if (this.isMerge) process.once("exit", () => (process.exitCode ||= 1));
+    // `merge-reports` ignores a reporter's status, and so do old versions of Playwright.
+    if (this.isMerge || !isSupported(config)) process.once("exit", () => (process.exitCode ||= 1));
     return result.status === "passed" ? { status: "failed" } : undefined;
+  }
+
+  private async judge(config: FullConfig, suite: Suite, result: FullResult): Promise<Judgement> {
+    if (!isSupported(config)) {
+      throw new InputError(
+        `The reporter needs Playwright ${OLDEST_VERSION} or later, but this is ${config.version}.`,
+      );
+    }
+    const run = new Run(config, suite, result, this.folder, this.isMerge);
+    return run.testCount ? judgeRun(run, this.settings, config.updateSnapshots) : { lines: [] };
   }
 }

@@ -41,7 +41,11 @@ export async function snapshotPlan(
   });
   if (badInput) throw badInput;
   await noteSenders(plan.schemas, run);
-  mkdirSync(dirname(path), { recursive: true });
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+  } catch (error) {
+    throw new InputError(`Cannot create the folder of ${path}: ${causeOf(error)}.`);
+  }
   writeOutput(path, linesOfPlan(plan), false);
   const lines = [
     ...draftSummary(plan),

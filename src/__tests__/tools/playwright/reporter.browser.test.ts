@@ -147,6 +147,24 @@ describeInChromium("the reporter", () => {
     expect(await suite.run("--list")).toEqual(ends(0, /Total: 1 test/));
   });
 
+  test("fails the run itself when it cannot finish, and does not rely on Playwright for that", async () => {
+    setUp({ plan: "plan.json/tracking/plan.json" });
+    expect(await suite.run()).toEqual(ends(1, /2 passed[^]*Cannot create the folder of e2e.plan/));
+
+    // This reporter stands for a Playwright whose objects are not what ours expects.
+    const breaks =
+      "onBegin(config, suite) { for (const test of suite.allTests()) test.location = { line: 1 }; }";
+    suite.write("breaks.ts", `export default class { ${breaks} }`);
+    const ours = ["avo-inspector/playwright/reporter", { plan: "plan.json" }];
+    setUp({}, { reporter: [["list"], ["./breaks.ts"], ours] });
+    expect(await suite.run()).toEqual(
+      ends(1, /avo-inspector: The run could not be checked: TypeE/),
+    );
+
+    suite.write("breaks.ts", 'export default class { onBegin(c) { c.version = "1.9.2"; } }');
+    expect(await suite.run()).toEqual(ends(1, /needs Playwright 1.40 or later, but this is 1.9.2/));
+  });
+
   test("a mistyped option, or a request that cannot be read, fails the run and no test", async () => {
     setUp({ requireall: false });
     expect(await suite.run()).toEqual(ends(1, /no option "requireall"; did you mean "requireAll"/));
