@@ -165,7 +165,7 @@ function readSegment(entries: unknown[], global: unknown, warn: Warn): PlannedEv
     else if (/^common$/i.test(type))
       commons.push((fields.jsonSchema ?? fields.rules ?? {}) as Json);
     else if (!OTHER_CALLS.test(type))
-      warn(`rules[${index}] is passed over: its type, "${type}", is unknown.`);
+      warn(`rules[${index}] is skipped: its type, "${type}", is unknown.`);
   });
   for (const rules of commons) {
     // It always describes a whole message, even where it names only the context.

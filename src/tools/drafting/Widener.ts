@@ -23,7 +23,7 @@ function pairUp(
   return pairs.set(copy, source);
 }
 
-const faultsOf = (rule: Rule, value: unknown) =>
+const violationsOf = (rule: Rule, value: unknown) =>
   findViolations(rule, value).filter(({ isImplied }) => !isImplied);
 
 function allows({ properties, isClosed, keyRules = [] }: Rule, key: string): boolean {
@@ -43,7 +43,7 @@ function branchesFor(
     options
       .map((option) => ({
         option,
-        violations: faultsOf(option, value),
+        violations: violationsOf(option, value),
         isOtherType: option.types?.includes(typeOfValue(value)) === false,
       }))
       .sort(
@@ -53,7 +53,7 @@ function branchesFor(
   return [
     ...choices.map(({ options }) => closest(options)),
     ...conditions.map(({ test, then, otherwise }) =>
-      faultsOf(test, value).length ? otherwise : then,
+      violationsOf(test, value).length ? otherwise : then,
     ),
   ];
 }

@@ -76,7 +76,7 @@ export default class AnalyticsReporter implements Reporter {
     if (!this.begun) return undefined;
     const [config, suite] = this.begun;
     // Some versions of Playwright, such as 1.55, pass a run whose reporter throws.
-    const { lines, hasIssues, failure } = await this.judge(config, suite, result).catch(failureOf);
+    const { lines, hasIssues, failure } = await this.check(config, suite, result).catch(failureOf);
     if (lines.length) (isStdoutTaken(config) ? printNotes : print)(["", "Analytics", "", ...lines]);
     if (failure) printError(failure);
     if (!hasIssues && !failure) return undefined;
@@ -85,7 +85,7 @@ export default class AnalyticsReporter implements Reporter {
     return result.status === "passed" ? { status: "failed" } : undefined;
   }
 
-  private async judge(config: FullConfig, suite: Suite, result: FullResult): Promise<Judgement> {
+  private async check(config: FullConfig, suite: Suite, result: FullResult): Promise<Judgement> {
     if (!isSupported(config)) {
       throw new InputError(
         `The reporter needs Playwright ${OLDEST_VERSION} or later, but this is ${config.version}.`,

@@ -97,7 +97,7 @@ function isIgluNames(value: unknown): value is IgluNames {
 
 const isGuess = (guess: unknown) => isRecord(guess) && Array.isArray(guess.path);
 
-function readOwn({ ownProperties, ownTypes }: Json): Json | undefined {
+function readLibraryProperties({ ownProperties, ownTypes }: Json): Json | undefined {
   if (!ownProperties && !ownTypes) return undefined;
   const hidden = Object.entries(recordIn(ownTypes)).map(([key, type]) => [
     key,
@@ -123,7 +123,7 @@ export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
   if (!event.properties) return event;
   event.isAutomatic = record.isOwn === true;
   event.isCall = record.isCall === true || undefined;
-  event.libraryProperties = readOwn(record);
+  event.libraryProperties = readLibraryProperties(record);
   if (Array.isArray(guesses)) event.guesses = guesses.filter(isGuess);
   // `sent` is only for events that an Inspector SDK sent.
   if (source !== inspector.source) event.sent = undefined;

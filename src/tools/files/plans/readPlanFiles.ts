@@ -68,8 +68,8 @@ async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> 
       count++;
       continue;
     }
-    if (error) warn(`${path} is passed over: ${error.reason}`);
-    if (items.some(lacksOnlyTitle)) warn(`${path} is passed over: it has no "title".`);
+    if (error) warn(`${path} is skipped: ${error.reason}`);
+    if (items.some(lacksOnlyTitle)) warn(`${path} is skipped: it has no "title".`);
   }
   if (!count) throw new InputError(`${folder} holds no tracking plan, as JSON or YAML.`);
 }

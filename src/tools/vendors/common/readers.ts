@@ -64,11 +64,11 @@ export function timeIn(value: unknown): number | undefined {
 /**
  * Separates the app's properties from those that the library adds, and hides the project's token.
  */
-export function splitLibraryKeys(all: Json, isAutomatic: (key: string) => boolean) {
+export function splitLibraryKeys(all: Json, isLibraryKey: (key: string) => boolean) {
   const properties = Object.create(null) as Json;
   const libraryProperties = Object.create(null) as Json;
   for (const key of Object.keys(all))
-    (isAutomatic(key) ? libraryProperties : properties)[key] = all[key];
+    (isLibraryKey(key) ? libraryProperties : properties)[key] = all[key];
   if ("token" in libraryProperties) libraryProperties.token = "[hidden]";
   return { properties, libraryProperties };
 }

@@ -70,13 +70,13 @@ export function readHit(
   for (const [key, text] of Object.entries(hit)) {
     const [, kind, isNumber, name] = /^(ep|up)(n?)\.([^]*)/.exec(key) ?? [];
     const value = isNumber ? numberIn(text) : text;
-    const ownName = LIBRARY_KEYS.get(key);
+    const fullName = LIBRARY_KEYS.get(key);
     // An empty row of a tag's settings.
     if (kind && !name && !text) continue;
     if (kind === "up") userProperties[name] = value;
     else if (kind) set(ownerOf(name), name, value, isNumber ? value : otherMeaning(text));
-    else if (ownName)
-      set(libraryProperties, ownName, text, MAY_BE_NUMBER.test(ownName) ? numberIn(text) : text);
+    else if (fullName)
+      set(libraryProperties, fullName, text, MAY_BE_NUMBER.test(fullName) ? numberIn(text) : text);
     else if (LIBRARY_FLAGS.has(key)) libraryProperties[LIBRARY_FLAGS.get(key)!] = text === "1";
     else if (key === "cu") properties.currency = text;
     else if (/^pr\d+$/.test(key)) itemKeys.push(key);
