@@ -79,7 +79,7 @@ export async function playwright() {
 
   try {
     for (const [name, libraries, most] of [
-      ["five libraries", FIVE_LIBRARIES, 500],
+      ["five libraries", FIVE_LIBRARIES, 250],
       ["no library", "none", 50],
     ]) {
       const suite = { body: clicks(libraries), count: 21, hasEvents: libraries !== "none" };

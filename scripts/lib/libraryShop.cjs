@@ -1,5 +1,6 @@
 // A shop that tracks each action with the real analytics libraries, at their default settings.
 const { once } = require("node:events");
+const { readFileSync } = require("node:fs");
 const { createServer } = require("node:http");
 const { join } = require("node:path");
 const { buildSync } = require("esbuild");
@@ -50,6 +51,37 @@ const LIBRARIES = {
     });`,
 };
 
+/** Other versions, builds and settings, which a page has only if it names them. */
+const VARIANTS = {
+  amplitude_old_cdn: `amplitude.init("k");
+    trackers.push((name, properties) => amplitude.track(name, properties));`,
+  amplitude_slow: LIBRARIES.amplitude.replace(
+    "self.amplitudeOptions",
+    "{ flushIntervalMillis: 20000 }",
+  ),
+  amplitude_js_batching: `
+    const client = require("amplitude-js").getInstance();
+    client.init("k", null, { batchEvents: true });
+    trackers.push((name, properties) => client.logEvent(name, properties));`,
+  segment_batching: LIBRARIES.segment.replace(
+    "origin }",
+    'origin }, { integrations: { "Segment.io": { deliveryStrategy: { strategy: "batching" } } } }',
+  ),
+  snowplow_buffer: LIBRARIES.snowplow.replace('example"', 'example", { bufferSize: 10 }'),
+  posthog_old: LIBRARIES.posthog.replace("posthog-js", "posthog-1.100"),
+  mixpanel_cdn: `trackers.push((name, properties) => mixpanel.track(name, properties));`,
+};
+
+const readPackageFile = (path) => readFileSync(join(__dirname, "../../node_modules", path), "utf8");
+/** The vendors' own minified files, which are served as they are. Mixpanel's needs its snippet's stub. */
+const CDN_FILES = {
+  amplitude_old_cdn: () => readPackageFile("amplitude-2.11/lib/scripts/amplitude-min.js"),
+  mixpanel_cdn: () =>
+    'self.mixpanel = Object.assign([], { _i: [["k", {}, "mixpanel"]], __SV: 1.2, people: [] });' +
+    readPackageFile("mixpanel-browser/dist/mixpanel.min.js"),
+};
+const ALL = { ...LIBRARIES, ...VARIANTS };
+
 const SETTINGS = {
   "/v1/projects/k/settings": { integrations: { "Segment.io": { apiKey: "k" } } },
   "/sourceConfig/": { source: { id: "k", enabled: true, config: {}, destinations: [] } },
@@ -80,20 +112,24 @@ ${libraries.map((name) => `<script src="/${name}.js"></script>`).join("")}
 async function startLibraryShop() {
   const bundles = {};
   const bundleOf = (name) =>
-    (bundles[name] ??= buildSync({
-      stdin: { contents: LIBRARIES[name], resolveDir: join(__dirname, "../..") },
-      bundle: true,
-      minify: true,
-      write: false,
-    }).outputFiles[0].text);
+    (bundles[name] ??=
+      (CDN_FILES[name]?.() ?? "") +
+      "\n;" +
+      buildSync({
+        stdin: { contents: ALL[name], resolveDir: join(__dirname, "../..") },
+        bundle: true,
+        minify: true,
+        write: false,
+      }).outputFiles[0].text);
 
   const server = createServer((request, response) => {
     const { pathname, searchParams } = new URL(request.url, "http://localhost");
     const send = (type, body) =>
       response.writeHead(200, { "Content-Type": `${type}; charset=utf-8` }).end(body);
     const library = pathname.slice(1, -3);
+    if (pathname.startsWith("/api/")) shop.apiRequests.push(`${request.method} ${pathname}`);
     if (pathname in SETTINGS) return send("application/json", JSON.stringify(SETTINGS[pathname]));
-    if (library in LIBRARIES) return send("text/javascript", bundleOf(library));
+    if (library in ALL) return send("text/javascript", bundleOf(library));
     const chosen =
       pathname === "/thanks"
         ? []
@@ -101,19 +137,24 @@ async function startLibraryShop() {
     send(
       "text/html",
       pageOf(
-        chosen.filter((name) => name in LIBRARIES),
+        chosen.filter((name) => name in ALL),
         shop.mistake,
       ),
     );
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
-  Object.keys(LIBRARIES).forEach(bundleOf);
+  Object.keys(ALL).forEach(bundleOf);
   const shop = {
     url: `http://127.0.0.1:${server.address().port}`,
     mistake: "",
+    apiRequests: [],
     close: () => (server.closeAllConnections(), once(server.close(), "close")),
   };
   return shop;
 }
 
-module.exports = { startLibraryShop, LIBRARY_NAMES: Object.keys(LIBRARIES) };
+module.exports = {
+  startLibraryShop,
+  LIBRARY_NAMES: Object.keys(LIBRARIES),
+  VARIANT_NAMES: Object.keys(VARIANTS),
+};

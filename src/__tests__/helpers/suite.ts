@@ -6,6 +6,13 @@ import { run, tool, useApp } from "./app";
 
 export const IMPORT = 'import { test, expect } from "avo-inspector/playwright/test";\n';
 
+/** A spec file with one test for each title. */
+export const specOf = (tests) =>
+  IMPORT +
+  Object.entries(tests)
+    .map(([title, body]) => `test("${title}", async ({ page, context, traffic }) => { ${body} });`)
+    .join("\n");
+
 /** A Playwright project with the packed package, against the shop that has the real libraries. */
 export function useSuite() {
   const app = useApp();
@@ -21,6 +28,16 @@ export function useSuite() {
         .split("\n")
         .filter(Boolean)
         .map((line) => JSON.parse(line)),
+
+    /** How often each of the app's events was recorded. A "!" marks those without consent. */
+    counts() {
+      const counts = {};
+      for (const { eventName, envelope, isOwn } of suite.recorded()) {
+        const key = eventName + (envelope.withoutConsent ? "!" : "");
+        if (!isOwn) counts[key] = (counts[key] ?? 0) + 1;
+      }
+      return counts;
+    },
 
     configure(options, { use, ...rest } = {}) {
       const config = {
@@ -55,6 +72,7 @@ export function useSuite() {
   afterAll(() => suite.shop.close());
   beforeEach(() => {
     suite.shop.mistake = "";
+    suite.shop.apiRequests = [];
     suite.env = {};
     rmSync(join(app.folder, "e2e"), { recursive: true, force: true });
     mkdirSync(join(app.folder, "e2e"));

@@ -1,5 +1,6 @@
 import { parseEvent } from "../../AvoSchemaParser.js";
 import type { Json } from "../../support/json.js";
+import { maskName } from "../inspection/personalData/maskPath.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { createRetryFilter } from "../traffic/retries.js";
 import { copyOfJson } from "../inspection/values/copyOfJson.js";
@@ -94,7 +95,8 @@ export class Draft {
     if (this.isRetry(sent)) return;
     if (sent.isAutomatic || isHeartbeat(sent)) this.skipped.add(sent);
     if (sent.isCall || isHeartbeat(sent)) return;
-    const { eventName, source, isAutomatic, libraryProperties } = sent;
+    const { source, isAutomatic, libraryProperties } = sent;
+    const eventName = maskName(sent.eventName);
     const event = readEvent(sent, undefined);
     let drafted = this.events.get(eventName);
     if (!drafted) {

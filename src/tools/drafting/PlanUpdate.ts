@@ -24,8 +24,8 @@ export class PlanUpdate {
   ) {}
 
   add(sent: TrafficEvent): void {
-    const candidates = this.plan.candidatesFor(sent.eventName);
     const meant = fitToPlan(sent, this.plan);
+    const candidates = this.plan.candidatesFor((meant ?? sent).eventName);
     if (!meant || !candidates.length) return this.draft.add(sent);
     const event = readEvent(meant, undefined);
     const steps = candidates.map(stepOf);

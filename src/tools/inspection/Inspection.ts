@@ -100,9 +100,7 @@ export class Inspection implements TrafficSink {
     this.eventCount = 0;
     this.isFull = false;
     this.issueList = new IssueList(() => this.onFull());
-    this.audit = new Audit(!!this.options.audits, (name, eventIssue) =>
-      this.issueList.retract(this.show(name), eventIssue),
-    );
+    this.audit = new Audit(!!this.options.audits);
     this.coverage = new Coverage();
     this.skipped = new SkippedEvents();
     this.refusals = new Refusals();
@@ -169,7 +167,9 @@ export class Inspection implements TrafficSink {
       // For an automatic event only the page is searched, because its properties may be the traits
       // of an `identify`.
       const searched = isSkipped ? { ...event, values: {} } : event;
-      const found = findInEvent(searched, (path) => this.allowsAddress(event, spec, path));
+      const found = findInEvent({ ...searched, eventName: sent.eventName }, (path) =>
+        this.allowsAddress(event, spec, path),
+      );
       const hide = (text: string) => hideNames(text, found.names);
       eventIssues = [...eventIssues, ...found.eventIssues].map((eventIssue) => ({
         ...eventIssue,

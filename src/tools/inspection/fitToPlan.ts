@@ -4,6 +4,7 @@ import { isContainer, typeOf } from "../../support/typeOf.js";
 import type { Path } from "../../validation/walk.js";
 import type { Rule } from "../../validation/rules.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
+import { maskName } from "./personalData/maskPath.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
 
 /** Whether the plan expects this value's type, and not the string that was sent for it. */
@@ -22,11 +23,19 @@ function replaced(parent: unknown, [step, ...rest]: Path, value: unknown): unkno
   return copy;
 }
 
+/** A drafted plan has a name with its tokens and personal data masked. */
+function withPlannedName(event: TrafficEvent, plan: Plan | undefined): TrafficEvent {
+  if (!plan || plan.candidatesFor(event.eventName).length) return event;
+  const eventName = maskName(event.eventName);
+  return plan.candidatesFor(eventName).length ? { ...event, eventName } : event;
+}
+
 /**
  * Adjusts an event to the plan. Automatic events, and properties that the library adds, count only
  * if the plan lists them.
  */
-export function fitToPlan(event: TrafficEvent, plan: Plan | undefined): TrafficEvent | undefined {
+export function fitToPlan(sent: TrafficEvent, plan: Plan | undefined): TrafficEvent | undefined {
+  const event = withPlannedName(sent, plan);
   const { isAutomatic, libraryProperties, guesses } = event;
   if (event.isCall) return undefined;
   if (!isAutomatic && !libraryProperties && !guesses) return event;

@@ -6,12 +6,13 @@ import { readPlanFiles } from "../files/plans/readPlanFiles.js";
 import { openRecorder } from "../files/events/recorder.js";
 import { printWarning } from "../report/terminal.js";
 import { matchHosts } from "../traffic/hosts.js";
-import type { BrowserContext } from "./context.js";
-import { TrafficLog } from "./TrafficLog.js";
-import type { Traffic, TrafficOptions } from "./types.js";
-import { watchContext } from "./watchContext.js";
+import { warningsOf } from "./capture/captureNotes.js";
+import type { BrowserContext } from "./capture/playwrightTypes.js";
+import { TrafficLog } from "./capture/TrafficLog.js";
+import type { Traffic, TrafficOptions } from "./common/types.js";
+import { ContextCapture } from "./capture/ContextCapture.js";
 
-export type * from "./types.js";
+export type * from "./common/types.js";
 
 /** Watches the analytics requests of every page, frame and popup of a Playwright context. */
 export async function inspectTraffic(
@@ -23,13 +24,14 @@ export async function inspectTraffic(
       "inspectTraffic needs a Playwright browser context, such as page.context().",
     );
   }
-  const { record: recordPath, block = false, hideAutomation = false } = options;
+  const { record: recordPath } = options;
+  const warn = createWarn(printWarning);
   const log = new TrafficLog(
     {
       plan: await readPlanFiles([options.plan ?? []].flat()),
       findsPersonalData: options.personalData,
       audits: options.audit,
-      warn: createWarn(printWarning),
+      warn,
     },
     matchHosts([options.ignoreHosts ?? []].flat()),
   );
@@ -37,10 +39,9 @@ export async function inspectTraffic(
   const record = recordPath ? openRecorder(recordPath) : undefined;
   log.inspection.record = record && ((line) => record([line]));
 
-  const watch = await watchContext(context, {
-    block,
-    hideAutomation,
-    read: (request) => log.read(request),
+  const capture = await ContextCapture.start(context, options, () => log);
+  return log.traffic(async (act) => {
+    await act(capture);
+    warningsOf(capture, "the wait").forEach(warn);
   });
-  return log.traffic(watch.drainFully);
 }

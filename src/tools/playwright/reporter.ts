@@ -3,11 +3,11 @@ import type { FullConfig, FullResult, Reporter, Suite } from "@playwright/test/r
 import { InputError } from "../InputError.js";
 import { print, printError, printNotes } from "../report/terminal.js";
 import { recordIn } from "../vendors/common/readers.js";
-import { checkOptions, type OptionKinds } from "./checkOptions.js";
-import { announceReporter } from "./handover.js";
-import { judgeRun, type Judgement, type Settings } from "./judgeRun.js";
-import { Run } from "./Run.js";
-import type { ReporterOptions } from "./types.js";
+import { checkOptions, type OptionKinds } from "./common/checkOptions.js";
+import { announceReporter } from "./common/handover.js";
+import { checkRun, type Outcome, type Settings } from "./reporter/checkRun.js";
+import { Run } from "./reporter/Run.js";
+import type { ReporterOptions } from "./common/types.js";
 
 const OPTIONS: OptionKinds<ReporterOptions> = {
   plan: "a text or a list of them",
@@ -28,13 +28,13 @@ const OLDEST_VERSION = "1.40";
 const isSupported = ({ version }: FullConfig) =>
   version.localeCompare(OLDEST_VERSION, "en", { numeric: true }) >= 0;
 
-function failureOf(error: unknown): Judgement {
+function failureOf(error: unknown): Outcome {
   const failure =
     error instanceof InputError ? error.message : `The run could not be checked: ${String(error)}`;
   return { lines: [], failure };
 }
 
-/** Judges the analytics of a whole run, which the fixture of `avo-inspector/playwright/test` collects. */
+/** Checks the analytics of a whole run, which the fixture of `avo-inspector/playwright/test` collects. */
 export default class AnalyticsReporter implements Reporter {
   private settings: Settings;
   private folder: string;
@@ -85,13 +85,13 @@ export default class AnalyticsReporter implements Reporter {
     return result.status === "passed" ? { status: "failed" } : undefined;
   }
 
-  private async check(config: FullConfig, suite: Suite, result: FullResult): Promise<Judgement> {
+  private async check(config: FullConfig, suite: Suite, result: FullResult): Promise<Outcome> {
     if (!isSupported(config)) {
       throw new InputError(
         `The reporter needs Playwright ${OLDEST_VERSION} or later, but this is ${config.version}.`,
       );
     }
     const run = new Run(config, suite, result, this.folder, this.isMerge);
-    return run.testCount ? judgeRun(run, this.settings, config.updateSnapshots) : { lines: [] };
+    return run.testCount ? checkRun(run, this.settings, config.updateSnapshots) : { lines: [] };
   }
 }

@@ -6,11 +6,11 @@ import type {
   PlaywrightWorkerOptions,
   TestType,
 } from "@playwright/test";
-import { Session } from "./Session.js";
-import type { AnalyticsOptions, Traffic } from "./types.js";
-import { watchBrowser, watchLaunches } from "./watchBrowsers.js";
+import { WorkerSession } from "./fixture/WorkerSession.js";
+import type { AnalyticsOptions, Traffic } from "./common/types.js";
+import { isReused, watchBrowser, watchLaunches } from "./fixture/watchBrowsers.js";
 
-export type * from "./types.js";
+export type * from "./common/types.js";
 export { expect };
 
 /** For `defineConfig<AnalyticsConfig>(…)`. */
@@ -23,30 +23,33 @@ export interface AnalyticsFixtures extends AnalyticsConfig {
   traffic: Traffic;
 }
 
-/** Its own time, so that a slow vendor cannot make a test time out. */
-const DRAIN_TIMEOUT_MS = 60_000;
+/** The fixture has its own timeout, so that a slow vendor cannot make a test time out. */
+const WAIT_TIMEOUT_MS = 60_000;
 
 /** Playwright's `test`, which also collects each test's analytics for the reporter. */
 export const test: TestType<
   PlaywrightTestArgs & PlaywrightTestOptions & AnalyticsFixtures,
   PlaywrightWorkerArgs & PlaywrightWorkerOptions
-> = base.extend<AnalyticsFixtures & { _analyticsOfTest: void }, { _analyticsSession: Session }>({
+> = base.extend<
+  AnalyticsFixtures & { _analyticsOfTest: void },
+  { _analyticsSession: WorkerSession }
+>({
   analytics: [{}, { option: true }],
 
   _analyticsSession: [
     // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from the pattern.
-    async ({}, use, worker) => use(await Session.open(worker)),
+    async ({}, use, worker) => use(await WorkerSession.open(worker)),
     { scope: "worker", box: true },
   ],
 
   // It needs no browser, so that a test of an API launches none.
   _analyticsOfTest: [
     async ({ _analyticsSession: session, analytics }, use, testInfo) => {
-      session.configure(analytics);
+      await session.beginTest(testInfo, analytics);
       await use();
       await session.endTest(testInfo);
     },
-    { auto: true, box: true, timeout: DRAIN_TIMEOUT_MS },
+    { auto: true, box: true, timeout: WAIT_TIMEOUT_MS },
   ],
 
   playwright: [
@@ -69,12 +72,13 @@ export const test: TestType<
 
   // It need not come from `browser`: a team's own fixture may launch a persistent one.
   async context({ context, _analyticsSession: session }, use) {
-    await session.watch(context);
+    await session.capture(context);
     await use(context);
+    if (isReused(context)) await session.finish(context);
   },
 
   async traffic({ context, _analyticsSession: session }, use) {
-    await session.watch(context);
+    await session.capture(context);
     await use(session.traffic);
   },
 });

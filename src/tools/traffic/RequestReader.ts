@@ -17,8 +17,8 @@ export interface SeenRequest extends TrafficRequest {
    * it.
    */
   isForwarded?: boolean;
-  /** Adds information from outside the request to each of its events. */
-  annotate?(event: TrafficEvent): void;
+  /** Chooses another sink than the reader's for one of its events, and may add to its envelope. */
+  sinkFor?(event: TrafficEvent): TrafficSink;
 }
 
 /**
@@ -105,7 +105,7 @@ export class RequestReader {
       if (each.silence?.isStartRequest(request.url)) this.started.add(each);
     if (!decoded) return undefined;
     const { vendor } = decoded;
-    const events: TrafficEvent[] = [];
+    const events: [TrafficEvent, TrafficSink][] = [];
     let hasMadeIds = false;
     const bodyKey = () => digest(request.body?.length ? request.body : request.url.search);
 
@@ -122,9 +122,9 @@ export class RequestReader {
         // An event without an id gets one, so that a refusal can refer to it.
         hasMadeIds ||= !event.id;
         event.id ||= earlierIds[events.length] ?? randomUUID();
-        request.annotate?.(event);
-        this.sink.onEvent(event);
-        events.push(event);
+        const sink = request.sinkFor?.(event) ?? this.sink;
+        sink.onEvent(event);
+        events.push([event, sink]);
       };
       readBatch(decoded, take, (text) =>
         this.addInputError(`in a request to ${vendor.label}, ${text}`),
@@ -132,8 +132,8 @@ export class RequestReader {
     }
 
     const refuse: AnalyticsRequest["refuse"] = (refusedBy) => {
-      for (const { source, eventName, id, envelope } of events.splice(0)) {
-        this.sink.onRefusal?.({
+      for (const [{ source, eventName, id, envelope }, sink] of events.splice(0)) {
+        sink.onRefusal?.({
           source,
           eventName,
           id,
@@ -146,7 +146,7 @@ export class RequestReader {
       if (hasMadeIds && status >= 307 && this.resent.size < MAX_REMEMBERED) {
         this.resent.set(
           bodyKey(),
-          events.map(({ id }) => id),
+          events.map(([{ id }]) => id),
         );
       }
       if (status >= 400) refuse(status);

@@ -56,9 +56,12 @@ export function decodeExport(item: unknown): Exported {
     return { found: event && countingEverySend(event) };
   }
 
+  return { found: readDataLayerEvent(item), isDataLayer };
+}
+
+export function readDataLayerEvent(item: unknown): TrafficEvent | undefined {
   const flat = readDataLayerItem(item, () => true);
-  const found = flat && { source: DATA_LAYER, eventName: flat.event, properties: flat.properties };
-  return { found, isDataLayer };
+  return flat && { source: DATA_LAYER, eventName: flat.event, properties: flat.properties };
 }
 
 /**

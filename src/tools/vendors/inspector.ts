@@ -19,6 +19,7 @@ export const inspector: Vendor = {
   libraries: [],
   paths: /\/inspector\/v[12]\/track$/,
   owns: (_, isAtPath) => isAtPath,
+  defaultUrls: /\/inspector\/v[12]\/track/,
   shape: "a JSON array of events",
 
   itemsOf(body, urlMatch) {

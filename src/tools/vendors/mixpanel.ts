@@ -5,6 +5,7 @@ import {
   listWith,
   nameIn,
   objectIn,
+  replayEvent,
   retryKey,
   splitLibraryKeys,
   timeIn,
@@ -12,8 +13,12 @@ import {
 import type { UrlMatch, Vendor } from "./common/Vendor.js";
 
 const HOST = /^api(-\w+)?\.mixpanel\.com$/;
-/** Its browser library's other routes, which carry no events. */
+/** Its browser library's other routes, whose bodies are not lists of events. */
 const OTHER_PATH = /\/(record|flags|decide|settings)\/?$/;
+
+const isReplay = ({ hostname, pathname, searchParams: query }: URL) =>
+  /\/record\/?$/.test(pathname) &&
+  (HOST.test(hostname) || (query.has("replay_id") && query.has("distinct_id")));
 
 const isLibraryKey = (key: string) =>
   /^(\$|mp_|(token|time|distinct_id)$)/.test(key) || CAMPAIGN_KEY.test(key);
@@ -38,9 +43,11 @@ export const mixpanel: Vendor = {
   source: "mixpanel",
   label: "Mixpanel",
   paths: /\/(track|import|engage|groups)$/,
-  owns: ({ hostname, pathname, search }, isAtPath) =>
-    !OTHER_PATH.test(pathname) &&
-    ((isAtPath && HOST.test(hostname)) || /^\?verbose=1&ip=[01]&_=\d+$/.test(search)),
+  owns: (url, isAtPath) =>
+    isReplay(url) ||
+    (!OTHER_PATH.test(url.pathname) &&
+      ((isAtPath && HOST.test(url.hostname)) || /^\?verbose=1&ip=[01]&_=\d+$/.test(url.search))),
+  defaultUrls: /^https:\/\/api(-\w+)?\.mixpanel\.com\/(track|engage|groups|record)/,
   marks: /"(mp_lib|\$insert_id)"/,
   pageKeys: ["$current_url", "$referrer", "current_page_title"],
   isSetupRequest: ({ hostname }) => /^cdn\d?\.mxpnl\.com$/.test(hostname),
@@ -52,14 +59,17 @@ export const mixpanel: Vendor = {
   },
 
   itemsOf: (body, urlMatch) => listWith([body].flat(), urlMatch, (item) => isItem(item, urlMatch)),
-  // Whatever they hold, these change profiles.
-  itemsOfRequest: ({ method, url }, urlMatch) =>
-    urlMatch === "sure" && method === "POST" && /\/(engage|groups)\/?$/.test(url.pathname)
-      ? []
-      : undefined,
+  itemsOfRequest({ method, url }, urlMatch) {
+    if (urlMatch !== "sure" || method !== "POST") return undefined;
+    if (isReplay(url)) return [{ replayQuery: url.searchParams }];
+    // Whatever they hold, these change profiles.
+    return /\/(engage|groups)\/?$/.test(url.pathname) ? [] : undefined;
+  },
   isExported: (item) => isUpdate(item) || countKeys(item, MARKS) > 0 || countKeys(item, HINTS) > 1,
 
   read(item) {
+    if (item.replayQuery instanceof URLSearchParams)
+      return replayEvent({ time: timeIn(item.replayQuery.get("batch_start_time")) });
     if (isUpdate(item)) return undefined;
     const eventName = nameIn(item, "event");
     const all = objectIn(item, "properties");

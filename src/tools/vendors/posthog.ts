@@ -8,6 +8,8 @@ import {
   listWith,
   nameIn,
   objectIn,
+  recordIn,
+  replayEvent,
   splitLibraryKeys,
   timeIn,
 } from "./common/readers.js";
@@ -52,6 +54,7 @@ export const posthog: Vendor = {
       /\/i\/v0\/e\/?$/.test(pathname) ||
       query.get("compression") === "gzip-js" ||
       ["ver", "ip", "_"].every((key) => query.has(key))),
+  defaultUrls: /^https:\/\/[^/]*\.posthog\.com\/(i\/v0\/e|e|s|batch)\//,
   marks: /"\$lib"/,
   pageKeys: ["$current_url", "$referrer", "title"],
   limits: {
@@ -70,8 +73,10 @@ export const posthog: Vendor = {
 
   read(item) {
     const eventName = nameIn(item, "event");
-    // This is part of a session replay, and not an event.
-    if (eventName.startsWith("$snapshot")) return undefined;
+    if (eventName.startsWith("$snapshot")) {
+      const [first] = [recordIn(item.properties).$snapshot_data].flat();
+      return replayEvent({ time: timeIn(recordIn(first).timestamp ?? item.timestamp) });
+    }
     // An export may hold the properties as JSON text.
     const { properties: given } = item;
     const properties =

@@ -24,5 +24,5 @@ export const labelOfSource = (source: string) => vendorOf(source)?.label ?? sour
 
 export const isHeartbeat = (event: TrafficEvent) => !!vendorOf(event.source)?.isHeartbeat?.(event);
 
-/** Whether a request loads a library's code or settings, which its first events wait for. */
-export const isLibrarySetup = (url: URL) => VENDORS.some((vendor) => vendor.isSetupRequest?.(url));
+/** The vendor whose library loads its code or settings from this URL, if there is one. */
+export const vendorOfSetup = (url: URL) => VENDORS.find((vendor) => vendor.isSetupRequest?.(url));

@@ -30,7 +30,8 @@ function isMessage(item: Json, urlMatch: UrlMatch): boolean {
   if (urlMatch === "sure") return hasType(item) || hasIds;
   if (hasType(item) && (hasOurIds || (isTrack && hasIds))) return true;
   // If the path names the call, the body need not have a type.
-  if (urlMatch === "path") return hasOurIds || (isTrack && (hasIds || hasType(item)));
+  // An app's own API may take `{ event, userId }` at such a path, so that is not enough.
+  if (urlMatch === "path") return hasOurIds || (isTrack && ("messageId" in item || hasType(item)));
   return isTrack && "writeKey" in item;
 }
 
@@ -54,6 +55,7 @@ export const segment: Vendor = {
   owns: ({ hostname, searchParams }, isAtPath) =>
     isAtPath && (HOST.test(hostname) || searchParams.has("writeKey")),
   marks: /"(anonymousId|writeKey)"/,
+  defaultUrls: /^https:\/\/[^/]*\.(segment\.io|segmentapis\.com|dataplane\.rudderstack\.com)\//,
   pageKeys: ["context.page.url", "context.page.referrer", "context.page.title"],
   limits: { eventBytes: [32 * 1024, "refuses it"], requestBytes: [500 * 1024, "refuses it"] },
 

@@ -1,14 +1,8 @@
 import { LIBRARY_NAMES } from "../../../../scripts/lib/libraryShop.cjs";
 import { describeInChromium } from "../../helpers/chromium";
-import { IMPORT, useSuite } from "../../helpers/suite";
+import { specOf, useSuite } from "../../helpers/suite";
 
 jest.setTimeout(300_000);
-
-const specOf = (tests) =>
-  IMPORT +
-  Object.entries(tests)
-    .map(([title, body]) => `test("${title}", async ({ page, context, traffic }) => { ${body} });`)
-    .join("\n");
 
 /** Each issue of a report, as "count code" with the titles of its tests. */
 const issuesIn = (output) =>
@@ -46,7 +40,6 @@ describeInChromium("an audit, with the real libraries", () => {
     suite.write(
       "actions.spec.ts",
       specOf({
-        slow: `${open} await page.evaluate(async () => { track("slow", {}); ${pause} track("slow", {}); });`,
         timer: `${open} await page.evaluate(async () => { for (const n of [1, 2, 3, 4]) { track("watching", {}); ${pause} } });`,
         reload: `${open} for (const n of [1, 2]) { await page.reload(); await page.evaluate('track("shown", {}); trackPage()'); }`,
         tabs: `${open} const other = await context.newPage(); await other.goto(page.url());
@@ -56,13 +49,10 @@ describeInChromium("an audit, with the real libraries", () => {
       }),
     );
     suite.configure({ audit: true });
-    expect(issuesIn((await suite.run()).output).sort()).toEqual([
-      "1× DuplicateEvent views",
-      "2× DuplicateEvent slow",
-    ]);
+    expect(issuesIn((await suite.run()).output).sort()).toEqual(["1× DuplicateEvent views"]);
   });
 
-  test("two presses on like controls are two actions, however late their events are tracked", async () => {
+  test("two presses are two actions, however late their events are tracked", async () => {
     const handle = (
       body,
       more = "",

@@ -27,7 +27,7 @@ export class HarReader {
   constructor(
     private har: Har,
     private label: string,
-    sink: TrafficSink,
+    private sink: TrafficSink,
     isIgnored: HostTest,
   ) {
     this.requests = new RequestReader(sink, isIgnored);
@@ -50,9 +50,12 @@ export class HarReader {
       return this.requests.addInputError(error.message);
     }
     this.pageLoads.add(entry);
-    const annotate = (event: TrafficEvent) => this.pageLoads.annotate(event, entry);
+    const sinkFor = (event: TrafficEvent) => {
+      this.pageLoads.annotate(event, entry);
+      return this.sink;
+    };
     const taken = this.requests.read(
-      request && Object.assign(request, { isForwarded: isForwarded(entry, response), annotate }),
+      request && Object.assign(request, { isForwarded: isForwarded(entry, response), sinkFor }),
     );
     const failure = String(response._error ?? response._failureText);
     if (/(\b|_)csp\b/i.test(failure)) taken?.refuse("CSP");

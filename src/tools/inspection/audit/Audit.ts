@@ -18,10 +18,10 @@ const CHECKS = [duplicateEvent, vendorLimit, incompleteEvent, brokenValue];
 export class Audit {
   private checks;
 
-  constructor(isAsked: boolean, retract: (eventName: string, eventIssue: EventIssue) => void) {
+  constructor(isAsked: boolean) {
     this.checks = [...(isAsked ? CHECKS : []), trackedWithoutConsent].map(({ code, start }) => ({
       code,
-      find: start((eventName, issue) => retract(eventName, { code, ...issue })),
+      find: start(),
     }));
   }
 

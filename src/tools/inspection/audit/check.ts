@@ -23,8 +23,8 @@ export type CheckIssue = Omit<EventIssue, "code">;
 
 export interface Check {
   code: string;
-  /** Begins a run. `retract` withdraws an earlier event's issue that turned out to be wrong. */
-  start(retract: (eventName: string, issue: CheckIssue) => void): (event: Audited) => CheckIssue[];
+  /** Begins a run. */
+  start(): (event: Audited) => CheckIssue[];
 }
 
 /** Visits each string for which `isOdd` is true. `path` is reused, so copy it to keep it. */

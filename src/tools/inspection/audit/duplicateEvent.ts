@@ -11,7 +11,7 @@ const samePage: Check["start"] = () => {
   const lasts = new Recent<Map<string, number>>(REMEMBERED);
   return (event) => {
     const { view, pageLoad, url, path, title, isStorageDenied } = event.envelope;
-    if (view === undefined || !pageLoad || !url) return [];
+    if (view === undefined || !pageLoad || !url || event.envelope.mayBeRevisit) return [];
     const key = `${streamOf(event)} ${pageLoad}`;
     const last = lasts.get(key);
     // An app may use any property to distinguish its virtual pages.
@@ -52,8 +52,8 @@ const samePurchase: Check["start"] = () => {
 
 export const duplicateEvent: Check = {
   code: "DuplicateEvent",
-  start(retract) {
-    const ways = [samePurchase, samePage, sameAction].map((start) => start(retract));
+  start() {
+    const ways = [samePurchase, samePage, sameAction].map((start) => start());
     // All three run for every event, because each remembers what it has seen.
     return (event) => ways.map((find) => find(event)).find((issues) => issues.length) ?? [];
   },

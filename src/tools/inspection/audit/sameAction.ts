@@ -4,16 +4,16 @@ import { Recent } from "../../Recent.js";
 import { CAMPAIGN_KEY } from "../../vendors/common/readers.js";
 import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
 
-/** Nobody clicks twice within 50 ms. In a test the input is known, so the limit can be longer. */
-const [WITHIN_MS, WITHIN_TEST_MS] = [50, 1000];
+/** Nobody clicks twice within this time. */
+const WITHIN_MS = 50;
+/** In a test the input is known, so the limit can allow for a busy machine. */
+export const WITHIN_TEST_MS = 200;
 /**
  * When a library starts, it sends its queued events at once, however far apart they were tracked.
  */
 const REPLAY_MS = 100;
 const REMEMBERED = 10_000;
 const HEARTBEAT = /heart.?beat|keep.?alive|(^|[^a-z])(ping|tick|pulse|poll)($|[^a-z])/i;
-/** How much the intervals of a timer may differ, as a share of the interval. */
-const JITTER = 0.3;
 
 const TRACKED_TWICE: CheckIssue = {
   propertyName: "",
@@ -26,9 +26,6 @@ interface Last {
   content: number;
   time: number;
   action?: number;
-  /** The time since the previous such event. */
-  gap: number;
-  wasReported: boolean;
 }
 
 /** One visitor's events to one destination. */
@@ -48,7 +45,7 @@ function isBlurred({ values, vendor }: Audited): boolean {
 const campaignOf = ({ libraryProperties }: Audited) =>
   libraryProperties && Object.entries(libraryProperties).filter(([key]) => CAMPAIGN_KEY.test(key));
 
-export const sameAction: Check["start"] = (retract) => {
+export const sameAction: Check["start"] = () => {
   const lasts = new Recent<Last, number>(REMEMBERED);
   const clocks = new Recent<number>(REMEMBERED);
   const starts = new Recent<number, number>(REMEMBERED);
@@ -95,18 +92,17 @@ export const sameAction: Check["start"] = (retract) => {
     const found = lasts.get(key);
     const last = found?.content === content ? found : undefined;
     const gap = last ? Math.abs(time - last.time) : Infinity;
-    const isBeat = !!last && gap > WITHIN_MS && Math.abs(gap - last.gap) < gap * JITTER;
-    if (isBeat && last.wasReported) retract(eventName, TRACKED_TWICE);
     const isClose =
       context && !isClockless
-        ? !isBeat && gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
+        ? gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
         : gap <= WITHIN_MS;
     const mayBeReplayed = () =>
       !context &&
       view === undefined &&
       Math.abs(time - (starts.get(stream) ?? -Infinity)) < REPLAY_MS;
-    const isTwice = isClose && !mayBeReplayed() && !isBlurred(event);
-    lasts.set(key, { content, time, action, gap, wasReported: isTwice && gap > WITHIN_MS });
+    const isTwice =
+      isClose && !envelope.mayBeSeveralActions && !mayBeReplayed() && !isBlurred(event);
+    lasts.set(key, { content, time, action });
     return isTwice ? [TRACKED_TWICE] : [];
   };
 };

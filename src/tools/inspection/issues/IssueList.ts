@@ -78,13 +78,6 @@ export class IssueList {
     return Array.from(this.issues.values());
   }
 
-  /** Withdraws one event's occurrence of an issue. */
-  retract(name: string, eventIssue: EventIssue): void {
-    const key = keyOf({ ...eventIssue, eventName: clip(name) });
-    const issue = this.issues.get(key)?.issue;
-    if (issue && !--issue.count) this.issues.delete(key);
-  }
-
   /** Counts the issues of the event with the number `now`, and returns those that are new. */
   add(name: string, eventIssues: EventIssue[], now: number): Issue[] {
     const eventName = clip(name);

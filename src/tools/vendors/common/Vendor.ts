@@ -60,6 +60,12 @@ interface Library {
   answer(request: TrafficRequest): Answer;
   /** Whether a request loads the library's code or settings, which its first events wait for. */
   isSetupRequest?(url: URL): boolean;
+  /** The library asks again after a short pause if that request fails, and only then stamps its events. */
+  retriesSettings?: boolean;
+  /** The app passes its events to the library through the dataLayer. */
+  readsDataLayer?: boolean;
+  /** Matches the URLs that it sends events to by default, for a page that must decide without Node. */
+  defaultUrls?: RegExp;
   /** The local Inspector's answer to a request for settings, if the URL is one. */
   answerSettings?(url: URL, host: string | undefined): Answer | undefined;
   /** For a library that sends no events from an automated browser. */

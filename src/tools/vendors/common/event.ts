@@ -41,7 +41,13 @@ export interface Envelope {
   context?: string;
   /** In such a context: the latest input or navigation before the event, if it is known. */
   action?: number;
+  /** There was more than one input that could have caused the event. */
+  mayBeSeveralActions?: boolean;
+  /** The tab has come back to a path without loading a page, so a second view of it may be right. */
+  mayBeRevisit?: boolean;
   withoutConsent?: boolean;
+  /** It was tracked between two tests, such as in `beforeAll`. */
+  isOutsideTest?: boolean;
 }
 
 export interface Sizes {

@@ -1,6 +1,7 @@
 // Helpers that the vendors' readers share.
 import { isRecord, type Json } from "../../../support/json.js";
 import { InputError } from "../../InputError.js";
+import type { Envelope } from "./event.js";
 import type { Answer, UrlMatch } from "./Vendor.js";
 
 /** The URL parameters of ad campaigns, which several libraries copy into events. */
@@ -16,6 +17,14 @@ export const PIXEL: Answer = {
   type: "image/gif",
   body: Buffer.from("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7", "base64"),
 };
+
+/** A part of a session replay. It has no properties, and matters only where consent is checked. */
+export const replayEvent = (envelope: Envelope) => ({
+  eventName: "$session_replay",
+  isAutomatic: true,
+  properties: {},
+  envelope,
+});
 
 export function nameIn(item: Json, key: string): string {
   const name = item[key];

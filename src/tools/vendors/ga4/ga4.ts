@@ -27,6 +27,11 @@ function isCopy(url: URL): boolean {
   return hasProperty(query) && !isHit(url) && !/\/g\/c(ollect)?\/?$/.test(pathname);
 }
 
+/** Google's tag reports on its own health at these paths. */
+const isDiagnostic = ({ hostname, pathname, searchParams: query }: URL) =>
+  (pathname.endsWith("/td") && /^(G|GT|GTM|AW|DC)-/.test(query.get("id") ?? "")) ||
+  (hostname === "www.googletagmanager.com" && /^\/(a|td)$/.test(pathname));
+
 function hitsOf(request: TrafficRequest): unknown[] {
   const shared = Object.fromEntries(request.url.searchParams);
   // An event in the query is the request's only event, so a body that was not recorded was empty.
@@ -102,6 +107,8 @@ export const ga4: Vendor = {
   hasUniqueUrl: (url) => url.searchParams.has("_s"),
   isSetupRequest: ({ hostname, pathname }) =>
     hostname === "www.googletagmanager.com" || pathname.endsWith("/gtag/js"),
+  readsDataLayer: true,
+  defaultUrls: /\/g\/collect\?/,
   limits: {
     eventName: [40, "drops it"],
     propertyName: [40, "drops it"],
@@ -135,7 +142,7 @@ export const ga4: Vendor = {
 
   itemsOfRequest(request) {
     const { url } = request;
-    if (isCopy(url)) return [];
+    if (isCopy(url) || isDiagnostic(url)) return [];
     return isHit(url) || /\/g\/collect\/?$/.test(url.pathname) ? hitsOf(request) : undefined;
   },
 

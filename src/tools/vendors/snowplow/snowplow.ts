@@ -64,6 +64,7 @@ export const snowplow: Vendor = {
   label: "Snowplow",
   paths: /\/(i|ice\.png|tp2|com\.snowplowanalytics\.iglu\/v1)$/,
   owns: ({ pathname }) => /\/com\.snowplowanalytics\.\w+\/(tp2|v1)\/?$/.test(pathname),
+  defaultUrls: /\/com\.snowplowanalytics\.snowplow\/tp2/,
   pageKeys: ["page_url", "page_referrer", "page_title"],
   marks: /snowplowanalytics\.snowplow\/payload_data/,
   shape: 'an object whose "data" is a list of payloads',

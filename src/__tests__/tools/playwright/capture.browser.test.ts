@@ -1,0 +1,207 @@
+import { VARIANT_NAMES } from "../../../../scripts/lib/libraryShop.cjs";
+import { describeInChromium } from "../../helpers/chromium";
+import { IMPORT, specOf, useSuite } from "../../helpers/suite";
+
+jest.setTimeout(400_000);
+
+const open = (libraries) => `await page.goto("/?with=${libraries}");`;
+const track = (name) =>
+  `await page.evaluate(() => [1, 2].forEach((n) => track("${name}", { n })));`;
+const forEach = (names, value) => Object.fromEntries(names.flatMap((name) => value(name)));
+
+describeInChromium("the capture", () => {
+  const suite = useSuite();
+  async function run(spec, use) {
+    suite.write("app.spec.ts", spec);
+    suite.configure({ record: "run.ndjson" }, { use });
+    const result = await suite.run();
+    expect(result.output).not.toMatch(/\d+ failed/);
+    return result;
+  }
+
+  test("sees the last events of old versions, CDN files and slow flushes, in or out of withoutConsent", async () => {
+    const names = [...VARIANT_NAMES, "ga4"];
+    const steps = (name) => `${open(name)} ${track(`${name}_before`)}
+      await traffic.withoutConsent(async () => { ${track(name)} });
+      ${track(`${name}_last`)}`;
+    const { status } = await run(specOf(forEach(names, (name) => [[name, steps(name)]])));
+    expect(status).toBe(1);
+    expect(suite.counts()).toEqual(
+      forEach(names, (name) => ["_before", "!", "_last"].map((end) => [name + end, 2])),
+    );
+  });
+
+  test("keeps the app's timers and handlers from the backend, and counts only what it tracks on being hidden", async () => {
+    const app = `await page.route("**/*", (route) => route.fallback());
+      await page.route("**/api/**", (route) => route.continue());
+      ${open("segment,amplitude,mixpanel,ga4")}
+      await page.evaluate(() => {
+        function callBackend(path) {
+          fetch(path, { method: "DELETE" }).catch(() => track("failed", {}));
+          navigator.sendBeacon(path, "draft");
+          new Image().src = path;
+          const xhr = new XMLHttpRequest();
+          xhr.open("POST", path);
+          xhr.send();
+        }
+        setTimeout(() => { callBackend("/api/undo"); track("late", {}); alert(1); location.href = "/api/logout"; }, 20_000);
+        setInterval(() => track("tick", {}), 30_000);
+        addEventListener("visibilitychange", () => (callBackend("/api/draft"), track("hidden", {})), true);
+      });`;
+    const { status, output } = await run(
+      specOf({ ends: app, asks: `${app} await traffic.issues();` }),
+    );
+    expect([status, suite.shop.apiRequests, suite.counts()]).toEqual([0, [], { hidden: 8 }]);
+    expect(output).not.toContain("warning");
+  });
+
+  test("leaves a poller, the page's globals and the app's own tracking API alone", async () => {
+    await run(
+      specOf({
+        polls: `${open("mixpanel")} await page.evaluate(() => {
+            const poll = () => fetch("/api/poll").then(wait);
+            const wait = () => void setTimeout(function () { try { poll(); } catch {} }, 300 + Math.random() * 50);
+            wait();
+          });
+          await page.click("#pay", { timeout: 20_000 });`,
+        globals: `${open("none")} expect(await page.evaluate(() =>
+          ["fetch", "setTimeout", "clearTimeout"].map((name) => { const own = self[name]; const f = (...args) => own(...args); self[name] = f; return self[name] === f; }),
+          )).toEqual([true, true, true]);`,
+        own_api: `${open("none")} await page.evaluate(() => fetch("/api/v1/track", { method: "POST", body: '{"event":"own","userId":"7"}' }));`,
+      }),
+    );
+    const { apiRequests } = suite.shop;
+    expect(apiRequests).toContain("POST /api/v1/track");
+    // The poller's own pace gives about three a second.
+    expect(apiRequests.length).toBeLessThan(70);
+    expect(suite.counts()).toEqual({ payment_chosen: 1, order_completed: 1 });
+  });
+
+  test("gives each event to its own test with reuseContext, with a shared page, and when afterEach closes the page", async () => {
+    const blamed = async (spec, use) => {
+      suite.write("plan.json", { title: "other" });
+      suite.write("app.spec.ts", spec);
+      suite.configure({ plan: "plan.json", requireAll: false }, { use, workers: 1 });
+      const { output } = await suite.run();
+      return Array.from(output.matchAll(/^(\w+)\n +(\d+)×.*\n +in .* › (\w+),.*\n\n/gm), (found) =>
+        found.slice(1).join(" "),
+      );
+    };
+    const libraries = "amplitude_slow,ga4";
+    const expected = ["first 4 first", "second 4 second"];
+    const spec = specOf(forEach(["first", "second"], (n) => [[n, open(libraries) + track(n)]]));
+    expect(await blamed(spec, { reuseContext: true })).toEqual(expected);
+    expect(await blamed(`${spec} test.afterEach(({ page }) => page.close());`)).toEqual(expected);
+    expect(
+      await blamed(`${IMPORT} test.describe.configure({ mode: "serial" });
+        let page;
+        test.beforeAll(async ({ browser }) => { page = await browser.newPage(); ${open(libraries)} });
+        test.afterAll(() => page.close());
+        test("first", async () => { ${track("first")} });
+        test("second", async () => { ${track("second")} });`),
+    ).toEqual(expected);
+  });
+
+  test("sees every event under a clock that is set back, fixed or paused", async () => {
+    const clocks = {
+      back: 'install({ time: "2020-02-02" })',
+      fixed: 'setFixedTime("2020-02-02")',
+      paused: 'pauseAt("2040-02-02")',
+    };
+    const steps = (name) => `await page.clock.${clocks[name]};
+      ${open("amplitude,posthog,snowplow_buffer")} ${track(name)}
+      await page.evaluate(() => void setTimeout(() => track("late", {}), 20_000));`;
+    await run(specOf(forEach(Object.keys(clocks), (name) => [[name, steps(name)]])));
+    expect(suite.counts()).toEqual({ back: 6, fixed: 6, paused: 6 });
+  });
+
+  test("blocks session replay and gtag's diagnostics, and reports replay without consent", async () => {
+    const { output } = await run(
+      specOf({
+        replays: `${open("none")} await traffic.withoutConsent(() => page.evaluate(async () => {
+          await fetch("/api/record/?distinct_id=1&replay_id=2&seq=0&batch_start_time=" + Date.now() / 1000, { method: "POST", body: "[]" });
+          await fetch("/api/s/", { method: "POST", body: JSON.stringify([{ event: "$snapshot", uuid: "1", properties: { $lib: "web", $snapshot_data: [{ timestamp: Date.now() }] } }]) });
+          await fetch("/api/td?id=G-1&v=3&t=t");
+        }));`,
+      }),
+    );
+    expect(suite.shop.apiRequests).toEqual([]);
+    expect(output).toMatch(/\$session_replay\n.*went to Mixpanel[^]*went to PostHog/);
+  });
+
+  test.each([true, false])("sees what is sent during unload, with CDP: %p", async (hasCdp) => {
+    const withoutCdp = `test.beforeAll(({ browser }) => { browser.newBrowserCDPSession = () => Promise.reject(new Error("No CDP")); });`;
+    const leaves = `${open("segment_batching,mixpanel,posthog,ga4")} await page.click("#pay"); await page.waitForURL("/thanks");
+      expect(await page.evaluate(() => Object.keys(sessionStorage).join())).not.toContain("avo");`;
+    const blocks = `${open("none")} await page.evaluate(() => addEventListener("pagehide", () => {
+        navigator.sendBeacon("/api/g/collect?v=2&tid=G-1", "en=left");
+        navigator.sendBeacon("/api/draft", "text");
+      }));
+      await page.goto("/thanks");`;
+    const { output } = await run(specOf({ leaves, blocks }) + (hasCdp ? "" : withoutCdp));
+    expect(suite.counts()).toEqual({ payment_chosen: 4, order_completed: 4, left: 1 });
+    expect(suite.shop.apiRequests).toEqual(["POST /api/draft"]);
+    expect(output.match(/has no CDP/g) ?? []).toHaveLength(hasCdp ? 0 : 1);
+  });
+
+  describe("with Google's script blocked", () => {
+    const TAG = "https://www.googletagmanager.com/gtag/js?id=G-1";
+    const loadTag = `await page.evaluate(() => void document.head.append(Object.assign(document.createElement("script"), { src: "${TAG}" })));`;
+    const pushes = (name) => `await page.route("${TAG}", (route) => route.abort());
+      await page.clock.setFixedTime("2020-02-02"); ${open("none")} ${loadTag}
+      await page.evaluate(() => {
+        const layer = (self.${name} = self.${name} || [{ event: "early", at: document.body }]);
+        (function () { layer.push(arguments); })("event", "sign_up", { method: "mail", send_to: "G-1" });
+        const item = { event: "gtm.js" };
+        layer.push(item, { event: "cyclic", item: Object.assign(item, { item }) });
+        setTimeout(() => layer.push({ event: "late" }), 20_000);
+      });`;
+
+    test.each([true, "shopLayer"])("reads the dataLayer with dataLayer: %p", async (dataLayer) => {
+      const waits = `expect(await traffic.waitFor("sign_up")).toEqual({ event: "sign_up", properties: { method: "mail" }, source: "dataLayer" });`;
+      const spec = specOf({ pushes: pushes(dataLayer === true ? "dataLayer" : dataLayer) + waits });
+      expect((await run(spec, { analytics: { dataLayer } })).status).toBe(0);
+      expect(suite.counts()).toEqual({ early: 1, sign_up: 1, cyclic: 1 });
+    });
+
+    test("a run without events names the causes and the fixes", async () => {
+      const { status, output } = await run(specOf({ pushes: pushes("dataLayer") }));
+      expect(status).toBe(1);
+      expect(output).toMatch(
+        /GA4's script or settings was aborted.*dataLayer has events.*dataLayer: true.*clock is set/,
+      );
+    });
+
+    test("waits for a slow script, and warns of one that never comes", async () => {
+      const hit = "https://www.google-analytics.com/g/collect?v=2&tid=G-1&en=slow";
+      const { output } = await run(
+        specOf({
+          slow: `await page.route("${TAG}", (route) => setTimeout(() => route.fulfill({ body: 'navigator.sendBeacon("${hit}")' }), 4000)); ${open("none")} ${loadTag}`,
+          hangs: `await page.route("${TAG}", () => {}); ${open("none")} ${loadTag}`,
+        }),
+      );
+      expect(suite.counts()).toEqual({ slow: 1 });
+      expect(output.match(/had not loaded at the end of "\w+"/g)).toEqual([
+        'had not loaded at the end of "hangs"',
+      ]);
+    });
+  });
+
+  test("masks tokens and addresses in a report's paths and in a drafted plan's names", async () => {
+    const spec = (token, n) =>
+      specOf({
+        resets: `await page.goto("/reset/${token}/kim@shop.example?with=segment");
+          await page.evaluate(() => track("Viewed " + location.pathname, { n: ${n} }));`,
+      });
+    suite.write("app.spec.ts", spec("x9Fq2LmZ81kTw", "1"));
+    suite.configure({ plan: "plan.json" });
+    await suite.run();
+    expect(JSON.parse(suite.read("plan.json"))[0].title).toBe(
+      "Viewed /reset/<token>/<e-mail address>",
+    );
+    suite.write("app.spec.ts", spec("0b1f7c3e-52aa-4c11-9d0e-7e6f5a4b3c2d", '"1"'));
+    const { output } = await suite.run();
+    expect(output).toMatch(/TypeMismatch.*\n.*resets, on \/reset\/<token>\/<e-mail address>\n/);
+    expect(output).not.toMatch(/kim|0b1f/);
+  });
+});

@@ -1,0 +1,83 @@
+// Installs the agent in every frame of a context, and talks to it.
+import { AGENT, BINDING } from "./agentScript.js";
+import type { Agent } from "./inPage/createAgent.js";
+import type { FrameStatus, PageMessage } from "./inPage/messages.js";
+import type { BrowserContext, Frame, Page } from "./playwrightTypes.js";
+
+/** A frame that has a dialog open, or has not begun to load, does not answer. */
+const FRAME_TIMEOUT_MS = 2500;
+/** A frame that is only slow still answers other questions, and gets this many more timeouts. */
+const MORE_TRIES = 5;
+const TIMED_OUT = Symbol();
+
+type Receiver = (message: PageMessage, source: { page: Page; frame: Frame }) => unknown;
+/** A context takes the binding only once, but may be captured several times. */
+const receiversOf = new WeakMap<BrowserContext, Receiver[]>();
+const ignore = () => undefined;
+
+function withTimeout<T>(answer: Promise<T>): Promise<T | typeof TIMED_OUT> {
+  let timer: NodeJS.Timeout | undefined;
+  const timeout = new Promise<typeof TIMED_OUT>((resolve) => {
+    timer = setTimeout(resolve, FRAME_TIMEOUT_MS, TIMED_OUT);
+  });
+  return Promise.race([answer, timeout]).finally(() => clearTimeout(timer));
+}
+
+export class PageAgents {
+  private frozenFrames = new WeakSet<Frame>();
+
+  constructor(private context: BrowserContext) {}
+
+  get hasFrozenPage(): boolean {
+    return this.context.pages().some((page) => this.frozenFrames.has(page.frames()[0]));
+  }
+
+  async install(script: string, receiver: Receiver): Promise<void> {
+    const { context } = this;
+    const receivers = receiversOf.get(context) ?? [];
+    receiversOf.set(context, receivers);
+    if (receivers.push(receiver) === 1) {
+      await context.exposeBinding(BINDING, async (source, message) => {
+        const answers = receivers.map((receive) => receive(message as PageMessage, source));
+        return (await Promise.all(answers)).includes(true);
+      });
+    }
+    await context.addInitScript(script);
+    await this.inEachFrame(script, context.pages());
+  }
+
+  /** Calls a method of the agent in every frame of these pages. */
+  async ask<Name extends keyof Agent>(
+    pages: Page[],
+    name: Name,
+    ...args: Parameters<Agent[Name]>
+  ): Promise<FrameStatus[]> {
+    const answers = await this.inEachFrame(`${AGENT}?.${name}(${args.join()})`, pages);
+    return answers.filter(Boolean) as FrameStatus[];
+  }
+
+  private inEachFrame(script: string, pages: Page[]): Promise<unknown[]> {
+    const frames = pages.flatMap((page) => page.frames());
+    const asked = frames.filter((frame) => frame.url() && !this.frozenFrames.has(frame));
+    return Promise.all(asked.map((frame) => this.evaluate(frame, script)));
+  }
+
+  private async evaluate(frame: Frame, script: string): Promise<unknown> {
+    const answer = frame
+      .evaluate(script)
+      // A navigation has replaced the document, or the frame is gone.
+      .catch(() => frame.evaluate(script))
+      .catch(ignore)
+      .finally(() => this.frozenFrames.delete(frame));
+    let isAlive = true;
+    for (let tries = 0; isAlive && tries <= MORE_TRIES; tries++) {
+      isAlive = false;
+      const ping = () => frame.evaluate("0").then(() => (isAlive = true), ignore);
+      const timer = setTimeout(ping, FRAME_TIMEOUT_MS / 10);
+      const result = await withTimeout(answer).finally(() => clearTimeout(timer));
+      if (result !== TIMED_OUT) return result;
+    }
+    this.frozenFrames.add(frame);
+    return undefined;
+  }
+}

@@ -1,0 +1,95 @@
+// The requests of a context that an event may be waiting behind: those to vendors, and all scripts,
+// since any script may be a library.
+import { attempt } from "../../../support/safely.js";
+import type { Vendor } from "../../vendors/common/Vendor.js";
+import { vendorOfSetup } from "../../vendors/registry.js";
+import type { Call } from "./inPage/messages.js";
+import type { BrowserContext, Page, Request } from "./playwrightTypes.js";
+
+/** How long each kind is waited for, from its start. */
+const [EVENTS_WAIT_MS, SCRIPT_WAIT_MS, SETUP_WAIT_MS] = [3000, 6000, 10_000];
+/** The browser reports a script's request within this time, or never. */
+const REPORT_WAIT_MS = 2000;
+
+export interface Pending {
+  url: string;
+  deadline: number;
+  /** Whether it loads code or settings, so that a library may not have started yet. */
+  isSetup: boolean;
+  /** Set if the URL shows whose code or settings those are. */
+  vendor?: Vendor;
+}
+
+export class PendingRequests {
+  /** How many have ended so far, and how many of those loaded code or settings. */
+  ended = { all: 0, setup: 0 };
+  /** The vendors whose code or settings were requested, and whether that has ever failed. */
+  readonly setups = new Map<Vendor, { hasFailed: boolean }>();
+  /** When a request for settings last failed whose library then pauses and tries again. */
+  retriedFailureAt = 0;
+  private pending = new Map<Request, Pending>();
+  private recent: { url: string; at: number; deadline: number }[] = [];
+
+  constructor(context: BrowserContext, isAnalytics: (request: Request) => boolean) {
+    context.on("request", (request) => this.add(request, isAnalytics(request)));
+    context.on("requestfailed", (request) => this.remove(request, false));
+    context.on("requestfinished", (request) => this.remove(request, true));
+    context.on("response", (response) => {
+      const [request, isOk] = [response.request(), response.status() < 400];
+      // A body that nobody reads may never finish.
+      if (!isOk || request.resourceType() === "fetch") this.remove(request, isOk);
+    });
+  }
+
+  /** The requests for code or settings that were waited for in vain. Each is given only once. */
+  takeOverdueSetup(): Pending[] {
+    const overdue = Array.from(this.pending).filter(
+      ([, { isSetup, deadline }]) => isSetup && Date.now() >= deadline,
+    );
+    overdue.forEach(([request]) => this.pending.delete(request));
+    return overdue.map(([, each]) => each);
+  }
+
+  /** Playwright reports no end for the requests of a page that has closed. */
+  forgetPage(page: Page): void {
+    for (const request of this.pending.keys())
+      if (attempt(() => request.frame().page()) === page) this.pending.delete(request);
+  }
+
+  /** Whether a library may still be waiting for a request. `calls` is the pages' own account. */
+  areAwaited(calls: Call[], includesSetup: boolean): boolean {
+    const now = Date.now();
+    const isCallAwaited = ({ url, at, isOpen }: Call) => {
+      const isSince = (each: { url: string; at: number }) => each.url === url && each.at >= at;
+      const reported = this.recent.filter(isSince);
+      if (reported.length < calls.filter(isSince).length) return now < at + REPORT_WAIT_MS;
+      // The page learns of a response a little later than Playwright does.
+      return isOpen && now < reported[0].deadline;
+    };
+    const isAwaited = ({ deadline, isSetup }: Pending) =>
+      now < deadline && (includesSetup || !isSetup);
+    return Array.from(this.pending.values()).some(isAwaited) || calls.some(isCallAwaited);
+  }
+
+  private add(request: Request, isAnalytics: boolean): void {
+    const [url, at, type] = [request.url(), Date.now(), request.resourceType()];
+    const vendor = isAnalytics ? undefined : attempt(() => vendorOfSetup(new URL(url)));
+    const isAwaited = type === "script" || (/^(fetch|xhr)$/.test(type) && (isAnalytics || vendor));
+    const waitMs = isAnalytics ? EVENTS_WAIT_MS : vendor ? SETUP_WAIT_MS : SCRIPT_WAIT_MS;
+    const deadline = isAwaited ? at + waitMs : 0;
+    while (this.recent[0]?.at < at - SETUP_WAIT_MS) this.recent.shift();
+    this.recent.push({ url, at, deadline });
+    if (isAwaited) this.pending.set(request, { url, deadline, isSetup: !isAnalytics, vendor });
+    if (vendor && !this.setups.has(vendor)) this.setups.set(vendor, { hasFailed: false });
+  }
+
+  private remove(request: Request, isOk: boolean): void {
+    const found = this.pending.get(request);
+    if (!found) return;
+    this.pending.delete(request);
+    this.ended = { all: this.ended.all + 1, setup: this.ended.setup + Number(found.isSetup) };
+    if (isOk || !found.vendor) return;
+    this.setups.set(found.vendor, { hasFailed: true });
+    if (found.vendor.retriesSettings) this.retriedFailureAt = Date.now();
+  }
+}

@@ -1,0 +1,47 @@
+import type { ScriptRequest, Tell } from "./messages.js";
+import type { BodyReader, RequestWithBody } from "./readBodies.js";
+
+/**
+ * Reports the requests that the browser may not. Chromium loses a request during unload if it needs a
+ * CORS preflight. Without CDP, all requests during unload are lost, and so is the content of a Blob.
+ * Returns a function that takes each request, and says whether to block it.
+ */
+export function captureUnreported(
+  tell: Tell,
+  bodies: BodyReader,
+  hasCdp: boolean,
+  blockedUrls: RegExp | undefined,
+): (request: RequestWithBody) => boolean {
+  /** No message gets out of a page that unloads, so the tab's next page of that origin reports them. */
+  const KEY = "avo-inspector unload";
+  let [hasBegunToLeave, isUnloading] = [false, false];
+
+  function exchange(change: (saved: ScriptRequest[]) => ScriptRequest[]): void {
+    try {
+      const next = change(JSON.parse(sessionStorage.getItem(KEY) ?? "[]") as ScriptRequest[]);
+      if (next.length) sessionStorage.setItem(KEY, JSON.stringify(next));
+      else sessionStorage.removeItem(KEY);
+    } catch {
+      // A sandboxed frame has no storage.
+    }
+  }
+  function reportSaved(): void {
+    hasBegunToLeave = isUnloading = false;
+    exchange((saved) => (saved.forEach((request) => tell({ type: "unreported", request })), []));
+  }
+  reportSaved();
+  addEventListener("pageshow", ({ persisted }) => persisted && reportSaved(), true);
+  addEventListener("beforeunload", () => void (hasBegunToLeave = true));
+  addEventListener("pagehide", ({ isTrusted }) => (isUnloading ||= isTrusted), true);
+
+  return (request) => {
+    if (hasCdp && (!request.hasHeaders || request.url.startsWith(`${origin}/`))) return false;
+    // A browser may hide the page before it fires `pagehide`.
+    const isHidden = Reflect.get(Document.prototype, "hidden", document);
+    const isLeaving = isUnloading || (hasBegunToLeave && isHidden);
+    if (isLeaving) exchange((saved) => [...saved, bodies.readNow(request)]);
+    else if (!hasCdp && request.body instanceof Blob)
+      void tell({ type: "unreported", request: bodies.readNow(request) });
+    return isLeaving && !hasCdp && !!blockedUrls?.test(request.url);
+  };
+}

@@ -1,0 +1,145 @@
+// Reads each request of a context once, and answers those to vendors if it is asked to.
+import { attempt } from "../../../support/safely.js";
+import { digest } from "../../digest.js";
+import { matchVendors } from "../../traffic/decodeRequest.js";
+import type { AnalyticsRequest, SeenRequest } from "../../traffic/RequestReader.js";
+import { keptBody } from "../../vendors/common/body.js";
+import type { Answer, TrafficRequest } from "../../vendors/common/Vendor.js";
+import type { ScriptRequest } from "./inPage/messages.js";
+import { listenToBrowser, type RawRequest } from "./listenToBrowser.js";
+import type { BrowserContext, Frame, Reply, Request } from "./playwrightTypes.js";
+
+export interface RequestLog {
+  /** Returns `undefined` for a request that is not analytics. */
+  read(request: SeenRequest): AnalyticsRequest | undefined;
+  /** Whether it has events, or loads a library's code or settings. Nothing is recorded. */
+  isForVendor(request: TrafficRequest): boolean;
+}
+
+export interface ListenOptions extends Pick<SeenRequest, "sinkFor"> {
+  blocks: boolean;
+  log(): RequestLog;
+  onUnloadRequest(): void;
+  beforeNavigation(frame: Frame): Promise<void>;
+}
+
+export type RequestListener = ReturnType<typeof listenToRequests>;
+
+/** Who reported a request. Each of them may report the same one. */
+type Reporter = "page" | "worker" | "browser" | "script";
+
+interface Handled {
+  reply: Reply;
+  analytics?: AnalyticsRequest;
+}
+
+function replyOf({ status, type, body }: Answer, { headers }: RawRequest): Reply {
+  const cors = {
+    "Access-Control-Allow-Origin": headers.origin ?? "*",
+    "Access-Control-Allow-Credentials": "true",
+    "Access-Control-Allow-Headers": headers["access-control-request-headers"] ?? "*",
+  };
+  return { status, body, headers: { "Content-Type": type, ...cors } };
+}
+
+/** It leaves out the host, which a test's own route may change. */
+function fingerprintOf({ url, bytes }: RawRequest): string {
+  return digest(url.replace(/^\w+:\/\/[^/]*/, "")) + digest(bytes ?? "");
+}
+
+function parse({ method, url: text, headers, bytes }: RawRequest): TrafficRequest | undefined {
+  const body = keptBody(bytes, headers["content-length"], headers["content-type"]);
+  return attempt(() => ({ method, url: new URL(text), body }));
+}
+
+const rawOf = (request: Request): RawRequest => ({
+  method: request.method(),
+  url: request.url(),
+  headers: request.headers(),
+  bytes: request.postDataBuffer(),
+});
+
+export function listenToRequests(context: BrowserContext, options: ListenOptions) {
+  const { blocks, log, sinkFor } = options;
+  const handled = new WeakMap<Request, Handled | undefined>();
+  /** For equal analytics requests: each that was read, and how many each reporter has reported. */
+  const seen = new Map<string, { all: Handled[] } & Partial<Record<Reporter, number>>>();
+
+  function read(raw: RawRequest, isForwarded: boolean): Handled | undefined {
+    const request = parse(raw);
+    if (!request) return undefined;
+    const analytics = log().read({ ...request, isForwarded, sinkFor });
+    if (analytics && isForwarded) options.onUnloadRequest();
+    const vendor = analytics?.vendor ?? vendorOfPreflight(request);
+    return vendor && { reply: replyOf(vendor.answer(request), raw), analytics };
+  }
+
+  function readOnce(raw: RawRequest, reporter: Reporter, isForwarded: boolean) {
+    const key = fingerprintOf(raw);
+    const equals = seen.get(key) ?? { all: [] };
+    const index = equals[reporter] ?? 0;
+    const found = equals.all[index] ?? read(raw, isForwarded);
+    if (!found) return undefined;
+    equals.all[index] = found;
+    seen.set(key, Object.assign(equals, { [reporter]: index + 1 }));
+    return found;
+  }
+
+  function fromPlaywright(request: Request): Handled | undefined {
+    if (!handled.has(request)) {
+      const isWorkers = !!request.serviceWorker();
+      const isForwarded = isWorkers || !!request.redirectedFrom();
+      handled.set(request, readOnce(rawOf(request), isWorkers ? "worker" : "page", isForwarded));
+    }
+    return handled.get(request);
+  }
+
+  function isForVendor(raw: RawRequest): boolean {
+    const request = parse(raw);
+    return !!request && (log().isForVendor(request) || !!vendorOfPreflight(request));
+  }
+
+  context.on("request", fromPlaywright);
+  context.on("response", (response) =>
+    handled.get(response.request())?.analytics?.onStatus(response.status()),
+  );
+  context.on("requestfailed", (request) => {
+    if (/(\b|_)csp\b/i.test(request.failure()?.errorText ?? ""))
+      fromPlaywright(request)?.analytics?.refuse("CSP");
+  });
+  // Any request may be a vendor's. A route also makes Playwright read the bodies that are Blobs.
+  const routed = context.route("**/*", async (route, request) => {
+    const reply = blocks && fromPlaywright(request)?.reply;
+    // A popup's first request has no frame yet.
+    const frame = request.isNavigationRequest() && attempt(() => request.frame());
+    if (frame) await options.beforeNavigation(frame);
+    // The page may be gone by now.
+    return (reply ? route.fulfill(reply) : route.fallback()).catch(() => undefined);
+  });
+  const hasCdp = listenToBrowser(context, (raw) => {
+    // What Playwright's route answers never gets here, so under `block` this is another request.
+    const found = readOnce(raw, blocks ? "page" : "browser", true);
+    return blocks ? found?.reply : undefined;
+  });
+
+  return {
+    hasCdp: routed.then(() => hasCdp),
+    isAnalytics: (request: Request) => !!fromPlaywright(request),
+    isForVendor: (request: Request) => isForVendor(rawOf(request)),
+
+    /** Returns whether the request may be sent, if that is the question. */
+    takeFromScript(type: string, { url, method, bytes }: ScriptRequest): boolean {
+      const headers: RawRequest["headers"] = bytes === undefined ? { "content-length": "1" } : {};
+      const raw = { method, url, headers, bytes: Buffer.from(bytes ?? "", "latin1") };
+      // A body that the page could not read may still be reported by the browser.
+      if (type === "unreported" && bytes !== undefined) readOnce(raw, "script", true);
+      if (type === "blockedByCsp") read(raw, false)?.analytics?.refuse("CSP");
+      return type === "maySend" && isForVendor(raw);
+    },
+  };
+}
+
+function vendorOfPreflight({ method, url }: TrafficRequest) {
+  if (method !== "OPTIONS") return undefined;
+  return matchVendors(url).find(({ urlMatch }) => urlMatch === "sure")?.vendor;
+}

@@ -1,0 +1,75 @@
+/** The fixture's options, under `use: { analytics }`. */
+export interface AnalyticsOptions {
+  /** Answers analytics requests, so that no event reaches a vendor. The fixture does by default. */
+  block?: boolean;
+  /** Requests to these hosts and their subdomains are neither checked nor blocked. */
+  ignoreHosts?: string[];
+  /** Keeps the page from seeing that it is automated, which silences PostHog. The fixture does by default. */
+  hideAutomation?: boolean;
+  /** Also reads events from `window.dataLayer`, or from the array with this name. */
+  dataLayer?: boolean | string;
+}
+
+export interface ReporterOptions {
+  /** A plan file or folder, or a list of them. One file that is missing is drafted. */
+  plan?: string | string[];
+  /** A file of known issues, which do not fail the run. */
+  baseline?: string;
+  /** Reports e-mail addresses, payment card numbers and JWTs. */
+  personalData?: boolean;
+  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
+  audit?: boolean;
+  /** Whether a planned event that never came fails a whole run. It does by default. */
+  requireAll?: boolean;
+  /** A file for this run's events, for `check` and `draft`. */
+  record?: string;
+}
+
+export interface TrafficOptions extends AnalyticsOptions {
+  /** A path to a plan file or folder, a parsed plan, or a list of them. */
+  plan?: string | object | (string | object)[];
+  /** A file to append each event to, for `check` and `draft`. Parallel workers may share it. */
+  record?: string;
+  /** Reports e-mail addresses, payment card numbers and JWTs. */
+  personalData?: boolean;
+  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
+  audit?: boolean;
+}
+
+export interface SeenEvent {
+  event: string;
+  properties: Record<string, unknown>;
+  /** The vendor, such as `"segment"` or `"ga4"`. */
+  source: string;
+}
+
+export interface TrafficIssue {
+  code: string;
+  eventName: string;
+  propertyName?: string;
+  /** Distinguishes the issues of one code at one place, such as `"email"` and `"card"`. */
+  kind?: string;
+  message: string;
+  count: number;
+}
+
+export interface WaitOptions {
+  /** In milliseconds. The default is 10,000. */
+  timeout?: number;
+  /** Skips the events for which it returns false. */
+  where?: (event: SeenEvent) => boolean;
+}
+
+export interface Traffic {
+  /** All so far, in the order in which they were sent. */
+  events: SeenEvent[];
+  /** The first event of that name, whether it has come already or is still to come. */
+  waitFor(name: string, options?: WaitOptions): Promise<SeenEvent>;
+  /**
+   * As `check --json` gives them, after waiting for the libraries' buffered events. If a request was
+   * unreadable, it rejects, with them in `issues`.
+   */
+  issues(): Promise<TrafficIssue[]>;
+  /** Runs the steps, and makes each event that is tracked in them a `TrackedWithoutConsent` issue. */
+  withoutConsent<T>(steps: () => T | Promise<T>): Promise<T>;
+}
