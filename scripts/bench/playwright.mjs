@@ -41,19 +41,39 @@ const MULTIPLYING_FIXTURE = `
     writeFileSync(path, Array.from({ length: copies }, copy).join(""));
   }, { auto: true }] });`;
 
+/** Gives the reporter a finished run of 5,000 tests with five events each, and prints its time. */
+const MANY_TESTS = `
+  const { existsSync, mkdirSync, writeFileSync } = require("node:fs");
+  const Reporter = require("avo-inspector/playwright/reporter");
+  mkdirSync("many", { recursive: true });
+  const body = JSON.stringify({ requestCount: 1, warnings: [] });
+  const tests = Array.from({ length: 5000 }, (_, n) => {
+    const path = "many/" + n;
+    const line = (k) => JSON.stringify({ recordVersion: 1, source: "segment", eventName: "event " + k, properties: { n }, retryKey: n + " " + k });
+    if (!existsSync(path)) writeFileSync(path, [1, 2, 3, 4, 5].map(line).join("\\n"));
+    const attachments = [{ name: "analytics events", path }, { name: "_analytics", body }];
+    return { results: [{ status: "passed", attachments }], location: { file: "a.spec.js", line: n },
+      outcome: () => "expected", ok: () => true, titlePath: () => ["", "", "a.spec.js", "test " + n] };
+  });
+  const reporter = new Reporter(JSON.parse(process.argv.pop()));
+  const config = { version: "1.60", projects: [], reporter: [], grep: /.*/, updateSnapshots: existsSync("many.json") ? "none" : "all" };
+  reporter.onBegin(config, { allTests: () => tests, suites: [], tests: [] });
+  const start = performance.now();
+  reporter.onEnd({ status: "passed" }).then((failed) => failed ? process.exit(1) : console.log(performance.now() - start));`;
+
 export async function playwright() {
   const [shop, cwd] = [await startLibraryShop(), createApp()];
   const write = (name, text) => writeFileSync(join(cwd, name), text);
   symlinkSync(join(root, "node_modules/@playwright"), join(cwd, "node_modules/@playwright"));
   write("measure.cjs", MEASURING_REPORTER);
 
-  async function runSuite({ body, count, hasUs, hasEvents, multiplies, flags = [] }) {
+  async function runSuite({ body, count, hasUs, hasEvents, multiplies, snapshot, flags = [] }) {
     const config = {
       workers: 1,
       reporter: [
         ["dot"],
         ["./measure.cjs"],
-        ...(hasUs ? [["avo-inspector/playwright/reporter"]] : []),
+        ...(hasUs ? [["avo-inspector/playwright/reporter", { snapshot }]] : []),
       ],
       use: { baseURL: shop.url, launchOptions: launchOptions() },
     };
@@ -65,7 +85,7 @@ export async function playwright() {
       for (let n = 0; n < ${count}; n++) test("test " + n, async ({ page }) => { ${body} });`,
     );
     const bin = join(root, "node_modules/.bin/playwright");
-    const run = promisify(execFile)(process.execPath, [...flags, bin, "test"], { cwd });
+    const run = promisify(execFile)(process.execPath, [...flags, bin, "test", "-u"], { cwd });
     const { stdout, stderr } = await run.catch((error) => error);
     const expected = !hasUs
       ? ""
@@ -94,8 +114,30 @@ export async function playwright() {
       verdict(`The median test, ${name}`, figures, `at most ${most} ms`, added <= most);
     }
 
+    const timeReporter = async (options) => {
+      const run = promisify(execFile)(process.execPath, ["many.cjs", JSON.stringify(options)], {
+        cwd,
+      });
+      return Number((await run).stdout.trim().split("\n").at(-1));
+    };
+    write("many.cjs", MANY_TESTS);
+    await timeReporter({ snapshot: "many.json" });
+    const [plain, compared] = await alternate(
+      3,
+      [{}, { snapshot: "many.json" }].map((options) => () => timeReporter(options)),
+    );
+    const more = compared - plain;
+    const times = `${compared.toFixed(0)} ms, without a snapshot ${plain.toFixed(0)} ms: ${more.toFixed(0)} ms more`;
+    verdict("The reporter, 5,000 tests", times, "under 1,000 ms", more < 1000);
+
     async function megabytes(events) {
-      const suite = { body: attaches(events / 40), count: 40, hasUs: true, hasEvents: true };
+      const suite = {
+        body: attaches(events / 40),
+        count: 40,
+        hasUs: true,
+        hasEvents: true,
+        snapshot: "snapshot.json",
+      };
       const { kb } = await runSuite({ ...suite, multiplies: events });
       const { heap } = await runSuite({ ...suite, multiplies: events, flags: ["--expose-gc"] });
       return { held: heap / 2 ** 20, peak: kb / 1024 };

@@ -38,19 +38,29 @@ export class PlanUpdate {
       this.draft.add(sent, { key, value });
   }
 
-  /** Changes the schemas in place, and gives a line for each change. */
-  apply(): { changes: string[]; drafted: DraftedPlan } {
-    const changes = Array.from(this.wideners).flatMap(([candidate, widener]) => {
+  /**
+   * Changes the schemas in place, and gives a line for each change. With `hasAllEvents`, a new
+   * property that every event has is required, and `unused` names those that none has.
+   */
+  apply(hasAllEvents: boolean): { changes: string[]; drafted: DraftedPlan; unused: string[] } {
+    const [changes, unused]: string[][] = [[], []];
+    for (const [candidate, widener] of this.wideners) {
       const { id: name, rule } = candidate;
       const namesakes = this.schemas.filter(({ title }) => title === name);
       const source = namesakes[this.plan.candidatesFor(name).indexOf(candidate)];
       const label = labelOfStep(name, stepOf(candidate));
-      return widener.apply(rule, source).map((change) => `${label}: ${change}.`);
-    });
+      changes.push(
+        ...widener.apply(rule, source, hasAllEvents).map((each) => `${label}: ${each}.`),
+      );
+      for (const place of hasAllEvents ? widener.unusedPlaces : [])
+        unused.push(
+          `${label}: "${place}" was in no event. If it is gone for good, delete it from the plan.`,
+        );
+    }
     const drafted = this.draft.finish();
     this.schemas.push(...drafted.schemas);
     changes.push(...drafted.counts.map(([label]) => `${label}: the event is new.`));
-    return { changes: changes.sort(), drafted };
+    return { changes: changes.sort(), drafted, unused: unused.sort() };
   }
 
   private widen(candidates: Candidate[], event: ReceivedEvent): void {

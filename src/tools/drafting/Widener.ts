@@ -60,6 +60,7 @@ function branchesFor(
 
 export class Widener {
   private needs = new Map<Rule, Needs>();
+  private presentKeys = new Map<Rule, Set<string>>();
 
   /** `around` has the rules that were already applied to this same value. */
   visit(rule: Rule, value: unknown, source: string, place = "", around: Rule[] = []): void {
@@ -85,14 +86,14 @@ export class Widener {
   }
 
   /** Changes the schema that the root rule was made from, and gives a sentence for each change. */
-  apply(root: Rule, source: Json): string[] {
+  apply(root: Rule, source: Json, mayRequire: boolean): string[] {
     const sources = pairUp(root.schemas![0], source);
     const changes = Array.from(this.needs).flatMap(([rule, needs]) => {
       const schemas = (rule.schemas ?? []).flatMap((copy): Json[] =>
         sources.has(copy) ? [sources.get(copy)!] : [],
       );
       return [
-        ...addKeys(schemas, needs),
+        ...addKeys(schemas, needs, mayRequire),
         ...schemas.flatMap((schema) => [
           ...widenType(schema, needs),
           ...dropRequired(schema, needs),
@@ -100,6 +101,15 @@ export class Widener {
       ];
     });
     return Array.from(new Set(changes)).sort();
+  }
+
+  /** The listed properties that no visited object had. */
+  get unusedPlaces(): string[] {
+    return Array.from(this.presentKeys).flatMap(([rule, present]) =>
+      Array.from(rule.properties?.keys() ?? [])
+        .filter((key) => !present.has(key))
+        .map((key) => at(this.needs.get(rule)!.place, key)),
+    );
   }
 
   private needsOf(rule: Rule, place: string): Needs {
@@ -116,8 +126,11 @@ export class Widener {
     rule.properties?.forEach(({ names, isRequired }) => {
       if (isRequired && !names.some((name) => name in object)) absent.add(names[0]);
     });
+    const present = this.presentKeys.get(rule) ?? new Set();
+    this.presentKeys.set(rule, present);
     for (const key in object) {
       const listed = rule.properties?.get(key);
+      if (listed) present.add(key);
       // On the wire, an optional property's `undefined` looks like null.
       const isVague = object[key] instanceof Withheld && typeOfValue(object[key]) === "null";
       if (isVague && !listed?.isRequired) continue;

@@ -45,8 +45,8 @@ export function dropRequired(schema: Json, { absent, place }: Needs): string[] {
   return dropped.map((name) => `"${at(place, name)}" is no longer required`);
 }
 
-export function addKeys(schemas: Json[], { extra, place }: Needs): string[] {
-  const { properties, additionalProperties: rest } = schemaOfShape(extra, {});
+export function addKeys(schemas: Json[], { extra, place }: Needs, mayRequire: boolean): string[] {
+  const { properties, required, additionalProperties: rest } = schemaOfShape(extra, {});
   const changes: string[] = [];
   for (const schema of schemas.filter((each) => each.additionalProperties === false)) {
     const added = Object.entries(recordIn(properties)).filter(
@@ -55,7 +55,11 @@ export function addKeys(schemas: Json[], { extra, place }: Needs): string[] {
     if (added.length)
       schema.properties = { ...recordIn(schema.properties), ...Object.fromEntries(added) };
     for (const [key, { type = "any type" }] of added as [string, Json][]) {
-      changes.push(`"${at(place, key)}" is new, as optional ${listOf(type).join(" or ")}`);
+      const isRequired = mayRequire && listOf(required ?? []).includes(key);
+      if (isRequired) schema.required = [...listOf(schema.required ?? []), key];
+      changes.push(
+        `"${at(place, key)}" is new, as ${isRequired ? "required" : "optional"} ${listOf(type).join(" or ")}`,
+      );
     }
     if (!isRecord(rest)) continue;
     schema.additionalProperties = rest;

@@ -65,3 +65,9 @@ export async function readTextFile(path: string): Promise<string> {
   for await (const piece of readText(path)) text += piece;
   return text;
 }
+
+/** Gives the same text as `readTextFile` would for a file with these bytes. */
+export const decodeText = (bytes: Buffer) =>
+  decoderFor(bytes)(bytes)
+    .replace(/^\ufeff/, "")
+    .replace(/\r\n?/g, "\n");

@@ -1,6 +1,7 @@
 import { isRecord } from "../../support/json.js";
 import { ENTITIES } from "../../validation/rules.js";
 import type { Plan } from "../../plan/Plan.js";
+import { CALL_TYPES } from "../vendors/common/calls.js";
 import { clip, type Issue } from "./issues/IssueList.js";
 import type { ReceivedEvent } from "./values/readEvent.js";
 import { isAtStep, labelOfStep, stepOf, type Step } from "./steps.js";
@@ -51,6 +52,12 @@ export class Coverage {
         uris?.every((uri) => !plan.entityRules(entity, uri).length);
       if (!isOther) count(this.seen, clip(entity));
     }
+  }
+
+  /** For a call that has arrived but is not validated. */
+  addArrival(name: string): void {
+    if (CALL_TYPES.includes(name) || name === "alias")
+      this.seen.set(name, (this.seen.get(name) ?? 0) + 1);
   }
 
   of(plan: Plan): PlannedCount[] {

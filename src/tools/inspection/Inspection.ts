@@ -2,6 +2,7 @@ import type { Plan } from "../../plan/Plan.js";
 import { validateEvent } from "../../validation/EventValidator.js";
 import type { Path } from "../../validation/walk.js";
 import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validation/rules.js";
+import { eventOfCall } from "../vendors/common/calls.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
@@ -34,6 +35,8 @@ export interface InspectionOptions {
   reveal?: Reveal;
   findsPersonalData?: boolean;
   audits?: boolean;
+  /** Whether pages' properties and users' traits are validated too. */
+  checksCalls?: boolean;
   /** Makes `onEvent` return automatic events too, even if no check reads them. */
   returnsSkipped?: boolean;
   /** It must print each message only once. */
@@ -113,20 +116,27 @@ export class Inspection implements TrafficSink {
   }
 
   /**
-   * Returns `undefined` for a retry, and for an event that no check reads. Throws an InputError.
+   * Returns the event and the call in it, as far as a check reads them. A retry gives neither. Throws
+   * an InputError.
    */
-  onEvent(sent: TrafficEvent): Inspected | undefined {
+  onEvent(sent: TrafficEvent): Inspected[] {
+    const { findsPersonalData, returnsSkipped, checksCalls } = this.options;
     if (this.isRetry(sent)) {
-      if (this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date()));
-      return undefined;
+      if (this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date(), checksCalls));
+      return [];
     }
     const meant = fitToPlan(sent, this.plan);
-    const { findsPersonalData, returnsSkipped } = this.options;
     const isSearched = meant || findsPersonalData || returnsSkipped || this.isAudited(sent);
     const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
-    this.record?.(toRecord(sent, new Date()));
-    if (!meant) this.skipped.add(sent);
-    return event && this.inspect(sent, event, !meant);
+    this.record?.(toRecord(sent, new Date(), checksCalls));
+    const inspected = event ? [this.inspect(sent, event, !meant)] : [];
+    const call = sent.call && this.inspectCall(sent);
+    if (!meant && !call) this.skipped.add(sent);
+    return call ? [...inspected, call] : inspected;
+  }
+
+  get checksCalls(): boolean {
+    return !!this.options.checksCalls;
   }
 
   /** How many automatic events the audit covered, in addition to the app's events. */
@@ -185,6 +195,34 @@ export class Inspection implements TrafficSink {
     }
     const newIssues = eventIssues.length ? this.issueList.add(name, eventIssues, this.now) : [];
     return { event, isSkipped, name, eventIssues, newIssues };
+  }
+
+  /** A call is only validated, because traits are meant to be personal and are often repeated. */
+  private inspectCall(sent: TrafficEvent): Inspected | undefined {
+    const { checksCalls, warn } = this.options;
+    const { type: name, isWithheld } = sent.call!;
+    const call = checksCalls ? eventOfCall(sent) : undefined;
+    if (checksCalls && isWithheld)
+      warn("Some calls are not validated, because they were recorded without --calls.");
+    if (!call) return void this.coverage.addArrival(name);
+
+    const event = readEvent(fitToPlan(call, this.plan)!, undefined);
+    const spec = this.plan?.candidatesFor(name).length ? this.plan.specFor(name) : undefined;
+    if (this.plan && !spec)
+      warn(
+        `The plan has no rules for "${name}", so those calls are only compared with each other.`,
+      );
+    this.now++;
+    this.eventCount++;
+    this.coverage.add(event, name, this.plan, false);
+    const violations = spec ? validateEvent(spec, event).violations : [];
+    const eventIssues = [...violations, ...this.findDrift(event, spec)].map((eventIssue) => ({
+      ...eventIssue,
+      propertyName: this.show(eventIssue.propertyName),
+      message: this.show(eventIssue.message),
+    }));
+    const newIssues = this.issueList.add(name, eventIssues, this.now);
+    return { event, isSkipped: false, name, eventIssues, newIssues };
   }
 
   private onFull(): void {

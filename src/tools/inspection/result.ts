@@ -3,6 +3,7 @@ import { InputError } from "../InputError.js";
 import { compareWithBaseline, listedIn, type Comparison } from "./issues/baseline.js";
 import { missingEvents, type PlannedCount } from "./Coverage.js";
 import type { Inspection } from "./Inspection.js";
+import { checkOf } from "./issues/codes.js";
 import type { Issue, IssueName } from "./issues/IssueList.js";
 
 export interface Result {
@@ -18,23 +19,28 @@ export interface Result {
 export interface Demands {
   requiresAll?: boolean;
   baseline?: IssueName[];
+  /** Given if the run was compared with a snapshot. */
+  snapshotIssues?: Issue[];
 }
 
 export function resultOf(
   inspection: Inspection,
-  { requiresAll, baseline: listed }: Demands,
+  { requiresAll, baseline: listed, snapshotIssues }: Demands,
 ): Result {
   const { plan, eventCount, auditedAutomaticCount: automaticCount } = inspection;
   const coverage = plan && inspection.coverage.of(plan);
   const issues = [
     ...inspection.issues(listed && listedIn(listed)),
+    ...(snapshotIssues ?? []),
     ...(requiresAll && coverage ? missingEvents(coverage) : []),
   ];
   if (!listed) return { issues, eventCount, automaticCount, coverage };
 
   // A baseline's entry is not gone just because this run did not look for it.
-  const wasSought = ({ code }: IssueName) =>
-    code === "MissingEvent" ? requiresAll : inspection.seeks(code);
+  function wasSought({ code }: IssueName): boolean {
+    if (checkOf(code) === "snapshot") return !!snapshotIssues;
+    return checkOf(code) === "coverage" ? !!requiresAll : inspection.seeks(code);
+  }
   const baseline = compareWithBaseline(issues, listed.filter(wasSought));
   return { issues: baseline.fresh, eventCount, automaticCount, coverage, baseline };
 }

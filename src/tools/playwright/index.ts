@@ -1,14 +1,13 @@
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt } from "../../support/safely.js";
-import { createWarn } from "../../validation/warnings.js";
 import { readPlanFiles } from "../files/plans/readPlanFiles.js";
 import { openRecorder } from "../files/events/recorder.js";
-import { printWarning } from "../report/terminal.js";
 import { matchHosts } from "../traffic/hosts.js";
 import { warningsOf } from "./capture/captureNotes.js";
 import type { BrowserContext } from "./capture/playwrightTypes.js";
 import { TrafficLog } from "./capture/TrafficLog.js";
+import { inspectionOptions } from "./common/inspectionOptions.js";
 import type { Traffic, TrafficOptions } from "./common/types.js";
 import { ContextCapture } from "./capture/ContextCapture.js";
 
@@ -25,16 +24,9 @@ export async function inspectTraffic(
     );
   }
   const { record: recordPath } = options;
-  const warn = createWarn(printWarning);
-  const log = new TrafficLog(
-    {
-      plan: await readPlanFiles([options.plan ?? []].flat()),
-      findsPersonalData: options.personalData,
-      audits: options.audit,
-      warn,
-    },
-    matchHosts([options.ignoreHosts ?? []].flat()),
-  );
+  const plan = await readPlanFiles([options.plan ?? []].flat(), { calls: !!options.calls });
+  const rules = inspectionOptions(options, plan);
+  const log = new TrafficLog(rules, matchHosts([options.ignoreHosts ?? []].flat()));
   if (recordPath) attempt(() => mkdirSync(dirname(recordPath), { recursive: true }));
   const record = recordPath ? openRecorder(recordPath) : undefined;
   log.inspection.record = record && ((line) => record([line]));
@@ -42,6 +34,6 @@ export async function inspectTraffic(
   const capture = await ContextCapture.start(context, options, () => log);
   return log.traffic(async (act) => {
     await act(capture);
-    warningsOf(capture, "the wait").forEach(warn);
+    warningsOf(capture, "the wait").forEach(rules.warn);
   });
 }

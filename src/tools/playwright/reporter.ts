@@ -4,16 +4,19 @@ import { InputError } from "../InputError.js";
 import { print, printError, printNotes } from "../report/terminal.js";
 import { recordIn } from "../vendors/common/readers.js";
 import { checkOptions, type OptionKinds } from "./common/checkOptions.js";
-import { announceReporter } from "./common/handover.js";
-import { checkRun, type Outcome, type Settings } from "./reporter/checkRun.js";
+import { announceReporter, type Settings } from "./common/handover.js";
+import { checkRun, type Outcome } from "./reporter/checkRun.js";
 import { Run } from "./reporter/Run.js";
 import type { ReporterOptions } from "./common/types.js";
+import { updateModeOf } from "./reporter/updateMode.js";
 
 const OPTIONS: OptionKinds<ReporterOptions> = {
   plan: "a text or a list of them",
+  snapshot: "a path",
   baseline: "a path",
   personalData: "true or false",
   audit: "true or false",
+  calls: "true or false",
   requireAll: "true or false",
   record: "a path",
 };
@@ -52,11 +55,12 @@ export default class AnalyticsReporter implements Reporter {
     this.isMerge = mode === "merge";
 
     const find = (path: string) => relative(".", resolve(this.folder, path)) || ".";
-    const { plan = [], baseline, record } = options;
+    const { plan = [], snapshot, baseline, record } = options;
     const plans = [plan].flat().map(find);
     this.settings = {
       ...options,
       plans,
+      snapshot: snapshot && find(snapshot),
       baseline: baseline && find(baseline),
       record: record && find(record),
     };
@@ -92,6 +96,6 @@ export default class AnalyticsReporter implements Reporter {
       );
     }
     const run = new Run(config, suite, result, this.folder, this.isMerge);
-    return run.testCount ? checkRun(run, this.settings, config.updateSnapshots) : { lines: [] };
+    return run.testCount ? checkRun(run, this.settings, updateModeOf(config)) : { lines: [] };
   }
 }

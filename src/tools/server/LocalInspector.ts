@@ -7,6 +7,7 @@ import type { Plan } from "../../plan/Plan.js";
 import type { Label, Line } from "../report/terminal.js";
 import { plural } from "../text.js";
 import { readBatch, type Batch } from "../traffic/decodeRequest.js";
+import { eventOfCall } from "../vendors/common/calls.js";
 import { countingEverySend } from "../vendors/inspector.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { toRecord } from "../traffic/recording.js";
@@ -80,11 +81,13 @@ export class LocalInspector {
     this.inspection.record = this.record && ((line) => records.push(line));
 
     const take = (event: TrafficEvent) => {
-      if (!this.inspection.plan) this.draft.add(event);
-      const inspected = this.inspection.onEvent(event);
-      if (!inspected) return;
-      this.keep(inspected, receivedAt);
-      lines.push(...linesFor(inspected, time));
+      const call = this.inspection.checksCalls ? eventOfCall(event) : undefined;
+      for (const each of this.inspection.plan ? [] : [event, call]) if (each) this.draft.add(each);
+      for (const inspected of this.inspection.onEvent(event)) {
+        if (call && event.isCall && isOnlyAutomatic(inspected)) continue;
+        this.keep(inspected, receivedAt);
+        lines.push(...linesFor(inspected, time));
+      }
     };
     const onEvent = (event: TrafficEvent) => {
       try {

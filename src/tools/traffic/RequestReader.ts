@@ -17,6 +17,7 @@ export interface SeenRequest extends TrafficRequest {
    * it.
    */
   isForwarded?: boolean;
+  includesReplay?: boolean;
   /** Chooses another sink than the reader's for one of its events, and may add to its envelope. */
   sinkFor?(event: TrafficEvent): TrafficSink;
 }
@@ -126,9 +127,8 @@ export class RequestReader {
         sink.onEvent(event);
         events.push([event, sink]);
       };
-      readBatch(decoded, take, (text) =>
-        this.addInputError(`in a request to ${vendor.label}, ${text}`),
-      );
+      const fail = (text: string) => this.addInputError(`in a request to ${vendor.label}, ${text}`);
+      readBatch(decoded, take, fail, request.includesReplay ? take : undefined);
     }
 
     const refuse: AnalyticsRequest["refuse"] = (refusedBy) => {

@@ -53,7 +53,7 @@ export function decodeExport(item: unknown): Exported {
   if (reason) throw new InputError(reason);
   if (vendor || !(isDataLayer || isFlat(item))) {
     const event = readItem(vendor ?? inspector, item);
-    return { found: event && countingEverySend(event) };
+    return { found: event && !event.isReplay ? countingEverySend(event) : undefined };
   }
 
   return { found: readDataLayerEvent(item), isDataLayer };

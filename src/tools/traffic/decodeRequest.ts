@@ -104,13 +104,14 @@ export function readBatch(
   batch: Batch,
   onEvent: (event: TrafficEvent) => void,
   onInputError: (reason: string) => void,
+  onReplay?: (event: TrafficEvent) => void,
 ): void {
   const describe = describeBatch(batch);
   batch.items.forEach((item, index) => {
     try {
       const event = readItem(batch.vendor, item);
       if (event?.envelope) describe(event.envelope, item);
-      if (event) onEvent(event);
+      if (event) (event.isReplay ? onReplay : onEvent)?.(event);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       onInputError(`item ${index + 1}: ${error.message}`);

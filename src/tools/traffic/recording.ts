@@ -7,7 +7,7 @@ import { InputError } from "../InputError.js";
 import { nameIn, recordIn } from "../vendors/common/readers.js";
 import { readItem } from "./decodeRequest.js";
 import { digest } from "../digest.js";
-import type { Envelope, Refusal, TrafficEvent } from "../vendors/common/event.js";
+import type { Call, Envelope, Refusal, TrafficEvent } from "../vendors/common/event.js";
 import { inspector } from "../vendors/inspector.js";
 import { isPlaceholder, textOfId } from "../vendors/common/limits.js";
 import { DATA_LAYER, vendorOf, VENDORS } from "../vendors/registry.js";
@@ -59,8 +59,31 @@ function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefi
   };
 }
 
+/** Traits are often personal, so they are recorded only if they are going to be checked. */
+function recordedCall({ properties, libraryProperties, ...call }: Call, withTraits: boolean): Call {
+  if (!properties || !withTraits) return properties ? { ...call, isWithheld: true } : call;
+  return {
+    ...call,
+    properties: bounded(properties),
+    libraryProperties: bounded(libraryProperties),
+  };
+}
+
+function readCall({ call, isCall, eventName }: Json): Call | undefined {
+  // Earlier releases recorded only Segment's calls, and without their traits.
+  if (!isRecord(call)) return isCall ? { type: String(eventName), isWithheld: true } : undefined;
+  const objectOf = (value: unknown) => (isRecord(value) ? value : undefined);
+  return {
+    type: String(call.type),
+    properties: objectOf(call.properties),
+    libraryProperties: objectOf(call.libraryProperties),
+    isExplicit: call.isExplicit === true || undefined,
+    isWithheld: call.isWithheld === true || undefined,
+  };
+}
+
 /** An Inspector event stays as it came, without its API key. Encrypted values stay encrypted. */
-export function toRecord(event: TrafficEvent, receivedAt: Date): string {
+export function toRecord(event: TrafficEvent, receivedAt: Date, withTraits = false): string {
   const { sent, source, eventName, iglu, isAutomatic, isCall } = event;
   const parsed = event.properties && parseEvent(event.properties);
   return JSON.stringify({
@@ -76,6 +99,7 @@ export function toRecord(event: TrafficEvent, receivedAt: Date): string {
     iglu,
     isOwn: isAutomatic || undefined,
     isCall,
+    call: event.call && recordedCall(event.call, withTraits),
     ...splitCookies(event.libraryProperties),
     guesses: unlessEmpty(event.guesses),
     retryKey: keyOf(event.id),
@@ -123,6 +147,7 @@ export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
   if (!event.properties) return event;
   event.isAutomatic = record.isOwn === true;
   event.isCall = record.isCall === true || undefined;
+  event.call = readCall(record);
   event.libraryProperties = readLibraryProperties(record);
   if (Array.isArray(guesses)) event.guesses = guesses.filter(isGuess);
   // `sent` is only for events that an Inspector SDK sent.

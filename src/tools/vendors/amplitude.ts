@@ -2,6 +2,8 @@ import { isRecord, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { parseBody, textOf } from "./common/body.js";
 import { hashOf } from "../hashOf.js";
+import { callOfTraits, isAttributionKey } from "./common/calls.js";
+import type { Call } from "./common/event.js";
 import {
   CAMPAIGN_KEY,
   hasAny,
@@ -47,6 +49,16 @@ function listInForm(request: TrafficRequest): string | undefined {
   return (
     (form.has("client") ? form.get("e") : form.has("api_key") && form.get("event")) || undefined
   );
+}
+
+/** The library sends an `$identify` by itself for a new campaign. That has no key of the app's. */
+function callOf(eventName: string, item: Json): Call | undefined {
+  const isGroup = eventName === "$groupidentify";
+  const given = recordIn(isGroup ? item.group_properties : item.user_properties);
+  const parts = [given, given.$set, given.$setOnce, given.$add];
+  const isAdded = (key: string) => isLibraryKey(key) || isAttributionKey(key);
+  const call = callOfTraits(isGroup ? "group" : "identify", parts, isAdded);
+  return call && { ...call, isExplicit: isGroup || eventName === "$identify" };
 }
 
 export const amplitude: Vendor = {
@@ -106,6 +118,7 @@ export const amplitude: Vendor = {
       isAutomatic:
         isAutomatic(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
       ...splitLibraryKeys(all, isLibraryKey),
+      call: item.user_properties || item.group_properties ? callOf(eventName, item) : undefined,
       // The id is `$insert_id` in exports, and `uuid` in `amplitude-js`.
       id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
       envelope: {

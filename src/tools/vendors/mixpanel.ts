@@ -1,4 +1,7 @@
 import { isRecord, type Json } from "../../support/json.js";
+import { attempt } from "../../support/safely.js";
+import { parseBody } from "./common/body.js";
+import { callOfTraits, isAttributionKey } from "./common/calls.js";
 import {
   CAMPAIGN_KEY,
   jsonAnswer,
@@ -39,6 +42,21 @@ function isItem(item: Json, urlMatch: UrlMatch): boolean {
   return "event" in item && (count > 1 || countKeys(item, MARKS) > 0);
 }
 
+/** Mixpanel reserves these profile properties, but it is the app that sets them. */
+const RESERVED_TRAIT = /^\$(email|phone|(first_|last_)?name|avatar|created)$/;
+const CALL_OF_EVENT = new Map([
+  ["$identify", "identify"],
+  ["$create_alias", "alias"],
+]);
+
+function readUpdate(item: Json) {
+  const isAdded = (key: string) =>
+    (key[0] === "$" && !RESERVED_TRAIT.test(key)) || isAttributionKey(key);
+  const [eventName, type] = "$group_key" in item ? ["$group_set", "group"] : ["$set", "identify"];
+  const call = callOfTraits(type, [item.$set, item.$set_once, item.$add], isAdded);
+  return call && { eventName, isAutomatic: true, isCall: true, call, properties: {}, envelope: {} };
+}
+
 export const mixpanel: Vendor = {
   source: "mixpanel",
   label: "Mixpanel",
@@ -59,26 +77,31 @@ export const mixpanel: Vendor = {
   },
 
   itemsOf: (body, urlMatch) => listWith([body].flat(), urlMatch, (item) => isItem(item, urlMatch)),
-  itemsOfRequest({ method, url }, urlMatch) {
+  itemsOfRequest({ method, url, body }, urlMatch) {
     if (urlMatch !== "sure" || method !== "POST") return undefined;
     if (isReplay(url)) return [{ replayQuery: url.searchParams }];
-    // Whatever they hold, these change profiles.
-    return /\/(engage|groups)\/?$/.test(url.pathname) ? [] : undefined;
+    if (!/\/(engage|groups)\/?$/.test(url.pathname)) return undefined;
+    // These only change profiles, so no event is missed if the body cannot be read.
+    return [attempt(() => parseBody(body))]
+      .flat()
+      .filter((item) => isRecord(item) && isUpdate(item));
   },
   isExported: (item) => isUpdate(item) || countKeys(item, MARKS) > 0 || countKeys(item, HINTS) > 1,
 
   read(item) {
     if (item.replayQuery instanceof URLSearchParams)
       return replayEvent({ time: timeIn(item.replayQuery.get("batch_start_time")) });
-    if (isUpdate(item)) return undefined;
+    if (isUpdate(item)) return readUpdate(item);
     const eventName = nameIn(item, "event");
     const all = objectIn(item, "properties");
+    const callType = CALL_OF_EVENT.get(eventName);
     const isAutomatic = eventName[0] === "$";
     const { $current_url: url, $referrer: referrer, current_page_title: title } = all;
     return {
       eventName,
       isAutomatic,
       ...splitLibraryKeys(all, isAutomatic ? isLibraryKeyOfPageView : isLibraryKey),
+      call: callType ? { type: callType, isExplicit: true } : undefined,
       id: retryKey(all.$insert_id, all.distinct_id, all.time),
       envelope: {
         url,

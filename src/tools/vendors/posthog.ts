@@ -1,6 +1,8 @@
 import { isRecord, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
+import { callOfTraits, isAttributionKey } from "./common/calls.js";
+import type { Call } from "./common/event.js";
 import {
   CAMPAIGN_KEY,
   hasAny,
@@ -42,6 +44,18 @@ function isEvent(item: Json, urlMatch: UrlMatch, hasKey: boolean): boolean {
   if (urlMatch === "path")
     return has("distinct_id") || (!!properties && (hasKey || has("uuid", "token")));
   return hasAny(properties, "$lib") || (has("distinct_id") && (hasKey || "uuid" in item));
+}
+
+function callOf(eventName: string, item: Json, all: Json): Call | undefined {
+  const isExplicit = /^\$(identify|groupidentify|set|create_alias)$/.test(eventName);
+  const isGroup = eventName === "$groupidentify";
+  const type = isGroup ? "group" : eventName === "$create_alias" ? "alias" : "identify";
+  const parts = isGroup ? [all.$group_set] : [item.$set, item.$set_once, all.$set, all.$set_once];
+  if (!isExplicit && !parts.some(Boolean)) return undefined;
+  const call = callOfTraits(type, parts, (key) => isLibraryKey(key) || isAttributionKey(key));
+  // The library sends `$set` by itself too, with only its own keys.
+  if (!call && (!isExplicit || eventName === "$set")) return undefined;
+  return { type, ...call, isExplicit };
 }
 
 export const posthog: Vendor = {
@@ -100,6 +114,7 @@ export const posthog: Vendor = {
       eventName,
       isAutomatic,
       ...splitLibraryKeys(all, isLibraryKey),
+      call: callOf(eventName, item, all),
       id: item.uuid,
       envelope,
     };

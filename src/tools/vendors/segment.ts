@@ -2,6 +2,8 @@
 import { isRecord, type Json } from "../../support/json.js";
 import { parseBody } from "./common/body.js";
 import { hashOf } from "../hashOf.js";
+import { callOfTraits } from "./common/calls.js";
+import type { Call } from "./common/event.js";
 import {
   PIXEL,
   hasAny,
@@ -10,6 +12,7 @@ import {
   nameIn,
   objectIn,
   recordIn,
+  splitLibraryKeys,
   timeIn,
 } from "./common/readers.js";
 import type { UrlMatch, Vendor } from "./common/Vendor.js";
@@ -47,6 +50,18 @@ function readPixel(query: URLSearchParams): Json {
   return message;
 }
 
+/** What the libraries add to the properties of a `page` call. */
+const PAGE_KEY =
+  /^(name|category|path|search|title|(tab_)?url|(initial_)?(referrer|referring_domain))$/;
+
+function callOf(type: string, item: Json): Call {
+  if (type === "page" || type === "screen")
+    return { type, ...splitLibraryKeys(recordIn(item.properties), (key) => PAGE_KEY.test(key)) };
+  // RudderStack sends a user's traits in the context.
+  const traits = type === "identify" ? (item.traits ?? recordIn(item.context).traits) : item.traits;
+  return callOfTraits(type, [traits], () => false) ?? { type };
+}
+
 export const segment: Vendor = {
   source: "segment",
   label: "Segment",
@@ -74,7 +89,9 @@ export const segment: Vendor = {
     const data = type && query.get("data");
     if (!data && !query.has("writeKey")) return undefined;
     const message = data ? parseBody(Buffer.alloc(0), data) : readPixel(query);
-    return isRecord(message) && isMessage(message, "path") ? [{ type, ...message }] : undefined;
+    return isRecord(message) && isMessage(message, type ? "sure" : "path")
+      ? [{ type, ...message }]
+      : undefined;
   },
 
   isExported: (item) =>
@@ -118,7 +135,8 @@ export const segment: Vendor = {
     }
     if (!hasType(item)) return undefined;
     const properties = recordIn(item.properties);
-    return { eventName: String(type), isAutomatic: true, isCall: true, properties, id, envelope };
+    const [eventName, call] = [String(type), callOf(String(type), item)];
+    return { eventName, isAutomatic: true, isCall: true, call, properties, id, envelope };
   },
 
   answer: ({ method }) => (method === "GET" ? PIXEL : jsonAnswer({ success: true })),

@@ -16,7 +16,7 @@ const WATCH_SHARE = 0.05;
 function watchPlan(paths: string[], signature: string, inspector: LocalInspector): void {
   async function reload(): Promise<void> {
     try {
-      const plan = (await openPlan(paths))!;
+      const plan = (await openPlan(paths, inspector.inspection.checksCalls))!;
       inspector.setPlan(plan);
       print([`Plan reloaded: ${plural(plan.events.size, "event")}.`]);
     } catch (error) {

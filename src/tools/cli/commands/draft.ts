@@ -1,7 +1,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { draftPlan, updatePlan, type EventSource } from "../../files/plans/planWriting.js";
+import {
+  draftPlan,
+  updatePlan,
+  withCalls,
+  type EventSource,
+} from "../../files/plans/planWriting.js";
 import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
 import { openRecorder } from "../../files/events/recorder.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
@@ -17,6 +22,7 @@ import { openInspection } from "./openInspection.js";
 const OPTIONS = {
   output: { type: "string", short: "o" },
   force: { type: "boolean" },
+  calls: { type: "boolean" },
   update: { type: "string" },
   "ignore-host": { type: "string", multiple: true },
 } as const;
@@ -59,6 +65,7 @@ export const draft: Command = {
 ${EVENTS_HELP}
   -o, --output FILE   Write the plan there, instead of to stdout
   --force             Overwrite that file
+  --calls             Draft pages' properties and the traits of users and groups too
   --update PLAN       Make the least change to this plan that lets the events pass.
                       Exits with 1 if a value rule still refuses some.`,
 
@@ -66,7 +73,10 @@ ${EVENTS_HELP}
     const { values, positionals } = readArgs({ args, options: OPTIONS, allowPositionals: true });
     const { output, force = false } = values;
     if (!positionals.length) throw new InputError("draft needs a file of events, or - for stdin.");
-    const read: EventSource = (sink) => readEvents(positionals, sink, values["ignore-host"]);
+    const read = withCalls(
+      (sink) => readEvents(positionals, sink, values["ignore-host"]),
+      values.calls,
+    );
     if (values.update !== undefined) {
       if (output !== undefined)
         throw new InputError("--update changes its plan in place, so it takes no -o.");

@@ -18,6 +18,7 @@ export const INSPECTION_OPTIONS = {
   "private-key": { type: "string" },
   "personal-data": { type: "boolean" },
   audit: { type: "boolean" },
+  calls: { type: "boolean" },
 } as const;
 
 export const PLAN_HELP =
@@ -25,7 +26,8 @@ export const PLAN_HELP =
 export const INSPECTION_HELP = `${PLAN_HELP}
   --private-key FILE  Decrypts values, so that every rule can be checked
   --personal-data     Report e-mail addresses, payment card numbers and JWTs
-  --audit             Report duplicates, broken values, and what a vendor cuts or refuses`;
+  --audit             Report duplicates, broken values, and what a vendor cuts or refuses
+  --calls             Validate pages' properties and the traits of users and groups too`;
 
 async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
   const decrypt = await readPrivateKey(keyPath);
@@ -42,8 +44,8 @@ async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
 }
 
 /** Reads the plan that `check` or `dev` validates against. */
-export async function openPlan(paths: string[]): Promise<Plan | undefined> {
-  const plan = await readPlanFiles(paths);
+export async function openPlan(paths: string[], calls: boolean): Promise<Plan | undefined> {
+  const plan = await readPlanFiles(paths, { calls });
   const skipped = plan ? patternsSkippedByAvo(plan).map((source) => `/${source}/`) : [];
   if (skipped.length) {
     printWarning(
@@ -58,15 +60,17 @@ export async function openInspection(options: {
   "private-key"?: string;
   "personal-data"?: boolean;
   audit?: boolean;
+  calls?: boolean;
   returnsSkipped?: boolean;
 }): Promise<Inspection> {
   const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
   const warn = createWarn(printWarning);
   return new Inspection({
-    plan: await openPlan(plan),
+    plan: await openPlan(plan, !!options.calls),
     reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
     findsPersonalData,
     audits: options.audit,
+    checksCalls: options.calls,
     returnsSkipped: options.returnsSkipped,
     warn,
   });

@@ -23,7 +23,7 @@ ${PLAN_HELP}
     const paths = [...values.plan, ...positionals];
     checkOutput(values.output, paths, true);
     // Warnings about keywords that `check` does not support are irrelevant for types.
-    const plan = await readPlanFiles(paths, () => {});
+    const plan = await readPlanFiles(paths, { say: () => undefined });
     writeOutput(values.output, planTypes(plan!).split("\n"), true);
     return 0;
   },

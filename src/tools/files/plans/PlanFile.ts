@@ -1,24 +1,15 @@
 // A plan that can be written back: plain JSON Schemas, in one JSON file.
-import {
-  accessSync,
-  chmodSync,
-  constants,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { readFileSync } from "node:fs";
 import { isRecord, type Json } from "../../../support/json.js";
 import { Plan } from "../../../plan/Plan.js";
 import { attempt } from "../../../support/safely.js";
-import { causeOf, InputError } from "../../InputError.js";
+import { InputError } from "../../InputError.js";
 import { isGzip } from "../../vendors/common/body.js";
+import { changeFile } from "../replaceFile.js";
 import { editJson } from "./editJson.js";
 import { isFolder } from "./findPlanFiles.js";
 import { readPlanFiles } from "./readPlanFiles.js";
-import { readTextFile } from "../readText.js";
+import { decodeText, readTextFile } from "../readText.js";
 
 const ignore = () => undefined;
 
@@ -38,6 +29,9 @@ function encodeLike(old: Buffer, text: string): Buffer {
   return isBig ? bytes.swap16() : bytes;
 }
 
+/** The plan is valid, but in a form that we cannot write. */
+export class UnwritablePlanError extends InputError {}
+
 export class PlanFile {
   readonly plan: Plan;
 
@@ -51,12 +45,12 @@ export class PlanFile {
 
   static async open(path: string): Promise<PlanFile> {
     const refuse = (cause: string) =>
-      new InputError(
+      new UnwritablePlanError(
         `${path} cannot be updated, since ${cause}. Only plain JSON Schemas in one JSON file can be.`,
       );
     if (path === "-" || isFolder(path)) throw refuse("it is no file");
     // The file is read as a plan first, because those errors name the line.
-    await readPlanFiles([path], ignore);
+    await readPlanFiles([path], { say: ignore });
     if (isGzip(readFileSync(path))) throw refuse("it is gzipped");
     const text = await readTextFile(path);
     const parsed = attempt((): unknown => JSON.parse(text));
@@ -74,17 +68,11 @@ export class PlanFile {
       isList || schemas.length === 1
         ? await editJson(this.text, isList ? schemas : schemas[0])
         : await editJson(`[\n${this.text.trim().replace(/^(?=.)/gm, "  ")}\n]\n`, schemas);
-    const target = realpathSync(path);
-    const temporary = `${target}.${process.pid}.tmp`;
-    try {
-      // A rename would replace even a file that is read-only.
-      accessSync(target, constants.W_OK);
-      writeFileSync(temporary, encodeLike(readFileSync(target), text));
-      chmodSync(temporary, statSync(target).mode);
-      renameSync(temporary, target);
-    } catch (error) {
-      rmSync(temporary, { force: true });
-      throw new InputError(`Cannot write ${path}: ${causeOf(error)}.`);
-    }
+    await changeFile(path, (current) => {
+      if (current && decodeText(current) === this.text) return encodeLike(current, text);
+      throw new InputError(
+        `${path} was changed by something else during this update, so nothing was written. Run the update again.`,
+      );
+    });
   }
 }

@@ -5,14 +5,32 @@ import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../../drafting/Draf
 import { PlanUpdate } from "../../drafting/PlanUpdate.js";
 import { draftGaps } from "../../report/draftReport.js";
 import { plural } from "../../text.js";
+import { eventOfCall } from "../../vendors/common/calls.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
 import { PlanFile } from "./PlanFile.js";
 
 /** Passes events to a sink. If there was an input error, it then returns that error. */
 export type EventSource = (sink: TrafficSink) => Promise<InputError | undefined>;
 
-/** May add to the new schemas before they are written. */
-type Annotate = (schemas: Json[]) => Promise<void>;
+export interface UpdateOptions {
+  /** May add to the new schemas before they are written. */
+  annotate?(schemas: Json[]): Promise<void>;
+  /** Whether the events are those of a whole test run, so that what they lack is really gone. */
+  hasAllEvents?: boolean;
+}
+
+export class NoEventsError extends InputError {}
+
+/** With `calls`, each call in an event is passed on as an event too. */
+export function withCalls(read: EventSource, calls: boolean | undefined): EventSource {
+  if (!calls) return read;
+  return (sink) =>
+    read({
+      onEvent(event) {
+        for (const each of [event, eventOfCall(event)]) if (each) sink.onEvent(each);
+      },
+    });
+}
 
 function refuseFull({ isFull }: Draft): void {
   if (!isFull) return;
@@ -30,7 +48,7 @@ export async function draftPlan(
   const plan = draft.finish();
   if (plan.counts.length) return { plan, badInput };
   throw (
-    badInput ?? new InputError(`There are no events to draft a plan from.${draft.skipped.note}`)
+    badInput ?? new NoEventsError(`There are no events to draft a plan from.${draft.skipped.note}`)
   );
 }
 
@@ -38,19 +56,20 @@ export async function draftPlan(
 export async function updatePlan(
   path: string,
   read: EventSource,
-  annotate?: Annotate,
+  { annotate, hasAllEvents = false }: UpdateOptions = {},
 ): Promise<string[]> {
   const file = await PlanFile.open(path);
   const update = new PlanUpdate(file.plan, file.schemas);
   const badInput = await read({ onEvent: (event) => update.add(event) });
   if (badInput) throw new InputError(`${badInput.message} ${path} was not changed.`);
   refuseFull(update.draft);
-  const { changes, drafted } = update.apply();
-  if (!changes.length) return [`No change to ${path}.`];
+  const { changes, drafted, unused } = update.apply(hasAllEvents);
+  if (!changes.length) return [...unused, `No change to ${path}.`];
   await annotate?.(drafted.schemas);
   await file.save();
   return [
     ...changes,
+    ...unused,
     ...draftGaps(drafted),
     `Made ${plural(changes.length, "change")} to ${path}.`,
   ];

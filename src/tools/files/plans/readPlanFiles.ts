@@ -9,6 +9,7 @@ import { recordIn } from "../../vendors/common/readers.js";
 import { findPlanFiles, isFolder } from "./findPlanFiles.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readTextFile } from "../readText.js";
+import { segmentCallRules } from "./segmentCallRules.js";
 
 /**
  * A file that contains one of these words is meant as a plan, so a syntax error in it is reported.
@@ -16,15 +17,21 @@ import { readTextFile } from "../readText.js";
 const PLAN_WORDS =
   /json-schema\.org|self-desc|\b(jsonSchema|self|title)"?\s*:|"rules"\s*:\s*\{\s*"(\$schema|type|properties|events)"|^\s*rules:/m;
 
+const UNUSED_CALL_RULES =
+  "The plan has rules for pages, users or groups. They apply only with --calls, or calls: true.";
+
 /** An Iglu registry keeps schemas of other languages beside its JSON Schemas. */
 const OTHER_FORMAT = /[\\/](avro|thrift|protobuf)[\\/]\d+-\d+-\d+$/;
 
-function addFile(plan: Plan, path: string, { items, error }: PlanText): void {
+/** Takes one parsed plan. It throws if that is malformed. */
+type AddPlan = (item: unknown) => void;
+
+function addFile(add: AddPlan, path: string, { items, error }: PlanText): void {
   if (error) throw new InputError(`${path}:${error.line}: ${error.reason}`);
   if (!items.length) throw new InputError(`${path}:1: the plan is empty.`);
   for (const { item, line } of items) {
     try {
-      plan.add(item);
+      add(item);
     } catch (cause) {
       throw new InputError(`${path}:${line}: ${causeOf(cause)}`);
     }
@@ -50,7 +57,7 @@ function isMeantAsPlan(item: unknown): boolean {
 const lacksOnlyTitle = (item: unknown) =>
   isRecord(item) && looksLikeSchema(item) && (item.$schema || item.type === "object");
 
-async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> {
+async function addFolder(add: AddPlan, folder: string, warn: Warn): Promise<void> {
   let count = 0;
   for (const path of findPlanFiles(folder).filter((each) => !OTHER_FORMAT.test(each))) {
     const text = await readTextFile(path).catch((error: unknown) => {
@@ -64,7 +71,7 @@ async function addFolder(plan: Plan, folder: string, warn: Warn): Promise<void> 
     const error = /\.\w+$/.test(path) ? parsed.error : undefined;
     const isIgluPath = /\d+-\d+-\d+$/.test(path);
     if (isIgluPath || items.some(isMeantAsPlan) || (error && PLAN_WORDS.test(text))) {
-      addFile(plan, path, parsed);
+      addFile(add, path, parsed);
       count++;
       continue;
     }
@@ -80,29 +87,41 @@ function pageIn({ items, error }: PlanText): Json | undefined {
   return !error && items.length === 1 && Array.isArray(data.rules) ? data : undefined;
 }
 
+export interface PlanOptions {
+  say?: Warn;
+  /** Whether rules for calls apply. With `false`, a warning says that a plan has some. */
+  calls?: boolean;
+}
+
 /** One plan from files, folders and parsed plans, or none without any. Throws if one is broken. */
 export async function readPlanFiles(
   sources: unknown[],
-  say: Warn = printWarning,
+  { say = printWarning, calls }: PlanOptions = {},
 ): Promise<Plan | undefined> {
   const { warn, end } = gatherWarnings(createWarn(say));
   const plan = new Plan(warn);
+  function add(item: unknown): void {
+    plan.add(item);
+    const rules = calls === undefined ? [] : segmentCallRules(item);
+    if (rules.length && calls) plan.add({ rules });
+    else if (rules.length) warn(UNUSED_CALL_RULES);
+  }
   const pages: { path: string; data: Json }[] = [];
   for (const source of sources) {
-    if (typeof source !== "string") plan.add(source);
-    else if (isFolder(source)) await addFolder(plan, source, warn);
+    if (typeof source !== "string") add(source);
+    else if (isFolder(source)) await addFolder(add, source, warn);
     else {
       const parsed = await parsePlanText(await readTextFile(source), source);
       const data = pageIn(parsed);
       if (data) pages.push({ path: source, data });
-      else addFile(plan, source, parsed);
+      else addFile(add, source, parsed);
     }
   }
   if (pages.length) {
     // The common rule of one page applies to the events of all.
     const last = pages.find(({ data }) => !recordIn(data.pagination).next) ?? pages[0];
     const data = { ...last.data, rules: pages.flatMap((page) => page.data.rules) };
-    addFile(plan, pages.map(({ path }) => path).join(" and "), {
+    addFile(add, pages.map(({ path }) => path).join(" and "), {
       items: [{ item: { data }, line: 1 }],
     });
   }

@@ -3,7 +3,7 @@ import type { ViolationCode } from "../../../support/violation.js";
 
 interface Traits {
   /** What makes the tools look for it. Without a plan, `drift` covers all events. */
-  check: "plan" | "coverage" | "drift" | "audit" | "personalData" | "consent";
+  check: "plan" | "coverage" | "drift" | "audit" | "personalData" | "consent" | "snapshot";
   /** Its place may be beside the properties, such as the page's URL. That place is not missing. */
   mayBeInEnvelope?: boolean;
 }
@@ -46,6 +46,7 @@ export const ISSUE_CODES = new Map<string, Traits>([
   ["NotDelivered", { check: "audit" }],
   ["PersonalData", { check: "personalData", mayBeInEnvelope: true }],
   ["TrackedWithoutConsent", { check: "consent" }],
+  ["SnapshotMismatch", { check: "snapshot" }],
 ]);
 
 export const checkOf = (code: string) => ISSUE_CODES.get(code)?.check;

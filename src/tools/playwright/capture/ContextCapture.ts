@@ -15,6 +15,7 @@ import { PendingRequests } from "./PendingRequests.js";
 import type { BrowserContext, Frame, Page } from "./playwrightTypes.js";
 import { Timeline, type Period } from "./Timeline.js";
 import { waitUntilSent, type WaitOptions } from "./waitUntilSent.js";
+import { withoutSteps } from "./withoutSteps.js";
 
 /** From a page's end to the last of its beacons, and the longest wait for a series of those. */
 const [LAST_BEACON_MS, MAX_BEACONS_MS] = [150, 3000];
@@ -62,13 +63,18 @@ export class ContextCapture {
   }
 
   /** `log` gives the log that is current. */
-  static async start(context: BrowserContext, options: AnalyticsOptions, log: () => CaptureLog) {
-    const capture = new ContextCapture(context, options, log);
-    capture.hasCdp = await capture.listener.hasCdp;
-    await capture.agents.install(agentScript(options, capture.hasCdp), (message, { page, frame }) =>
-      capture.receive(message, page, frame),
-    );
-    return capture;
+  static start(context: BrowserContext, options: AnalyticsOptions, log: () => CaptureLog) {
+    return withoutSteps(context, async () => {
+      const capture = new ContextCapture(context, options, log);
+      const script = capture.listener.hasCdp.then((hasCdp) => {
+        capture.hasCdp = hasCdp;
+        return agentScript(options, hasCdp);
+      });
+      const install = capture.agents.install(script, (message, { page, frame }) =>
+        capture.receive(message, page, frame),
+      );
+      return Promise.all([script, install]).then(() => capture);
+    });
   }
 
   /** Waits in real time, and leaves the pages as they are. */
@@ -98,7 +104,10 @@ export class ContextCapture {
         this.skip = isSkipping ? { hasDataLayer } : undefined;
         this.timeline.add({ at, period: isSkipping ? SKIPPED_TIME : this.log().period });
       },
-    }).then(() => this.waitForLastBeacons()));
+    }).then((frames) => {
+      if (!this.skip) this.noteFacts(frames);
+      return this.waitForLastBeacons();
+    }));
   }
 
   private sinkFor(event: TrafficEvent): TrafficSink {
@@ -108,6 +117,7 @@ export class ContextCapture {
     const isMuted = this.skip?.hasDataLayer && vendorOf(event.source)?.readsDataLayer;
     const isUnknown = this.skip && !isMuted && !event.envelope!.time;
     period ??= isUnknown ? SKIPPED_TIME : this.log().period;
+    if (event.isReplay && !period.withoutConsent) return SKIPPED_TIME.sink;
     if (period !== SKIPPED_TIME) this.eventCount++;
     if (period.isOutsideTest) event.envelope!.isOutsideTest = true;
     // Nothing has left the browser when an event enters the dataLayer.

@@ -3,6 +3,7 @@ import { AGENT, BINDING } from "./agentScript.js";
 import type { Agent } from "./inPage/createAgent.js";
 import type { FrameStatus, PageMessage } from "./inPage/messages.js";
 import type { BrowserContext, Frame, Page } from "./playwrightTypes.js";
+import { withoutSteps } from "./withoutSteps.js";
 
 /** A frame that has a dialog open, or has not begun to load, does not answer. */
 const FRAME_TIMEOUT_MS = 2500;
@@ -32,7 +33,7 @@ export class PageAgents {
     return this.context.pages().some((page) => this.frozenFrames.has(page.frames()[0]));
   }
 
-  async install(script: string, receiver: Receiver): Promise<void> {
+  async install(script: Promise<string>, receiver: Receiver): Promise<void> {
     const { context } = this;
     const receivers = receiversOf.get(context) ?? [];
     receiversOf.set(context, receivers);
@@ -42,8 +43,8 @@ export class PageAgents {
         return (await Promise.all(answers)).includes(true);
       });
     }
-    await context.addInitScript(script);
-    await this.inEachFrame(script, context.pages());
+    await context.addInitScript(await script);
+    await this.inEachFrame(await script, context.pages());
   }
 
   /** Calls a method of the agent in every frame of these pages. */
@@ -63,16 +64,16 @@ export class PageAgents {
   }
 
   private async evaluate(frame: Frame, script: string): Promise<unknown> {
-    const answer = frame
-      .evaluate(script)
+    const evaluate = (text: string) => withoutSteps(frame, () => frame.evaluate(text));
+    const answer = evaluate(script)
       // A navigation has replaced the document, or the frame is gone.
-      .catch(() => frame.evaluate(script))
+      .catch(() => evaluate(script))
       .catch(ignore)
       .finally(() => this.frozenFrames.delete(frame));
     let isAlive = true;
     for (let tries = 0; isAlive && tries <= MORE_TRIES; tries++) {
       isAlive = false;
-      const ping = () => frame.evaluate("0").then(() => (isAlive = true), ignore);
+      const ping = () => evaluate("0").then(() => (isAlive = true), ignore);
       const timer = setTimeout(ping, FRAME_TIMEOUT_MS / 10);
       const result = await withTimeout(answer).finally(() => clearTimeout(timer));
       if (result !== TIMED_OUT) return result;

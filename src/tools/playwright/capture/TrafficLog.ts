@@ -113,12 +113,12 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   }
 
   onEvent(sent: TrafficEvent): void {
-    const inspected = this.inspection.onEvent(sent);
-    if (!inspected || inspected.isSkipped) return;
-    const { eventName, values, source } = inspected.event;
-    const properties = JSON.parse(JSON.stringify(values)) as SeenEvent["properties"];
-    this.events.push({ event: eventName, properties, source });
-    this.arrivals.emit("event");
+    for (const { event, isSkipped } of this.inspection.onEvent(sent)) {
+      if (isSkipped) continue;
+      const properties = JSON.parse(JSON.stringify(event.values)) as SeenEvent["properties"];
+      this.events.push({ event: event.eventName, properties, source: event.source });
+      this.arrivals.emit("event");
+    }
   }
 
   private async waitFor(

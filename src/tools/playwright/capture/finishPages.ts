@@ -4,6 +4,7 @@ import type { PageAgents } from "./PageAgents.js";
 import type { PendingRequests } from "./PendingRequests.js";
 import type { Page, Request, Route } from "./playwrightTypes.js";
 import { PAUSE_MS, STEP_MS, waitUntilSent } from "./waitUntilSent.js";
+import { withoutSteps } from "./withoutSteps.js";
 
 /** Longer than any flush interval that makes sense, and shorter than a session's timeout. */
 const LONGEST_SKIP_MS = 5 * 60_000;
@@ -25,7 +26,8 @@ export interface FinishParts {
   onSkip(isSkipping: boolean, time: number, frames: FrameStatus[]): void;
 }
 
-export async function finishPages(pages: Page[], parts: FinishParts): Promise<void> {
+/** Resolves with the frames' last status. */
+export async function finishPages(pages: Page[], parts: FinishParts): Promise<FrameStatus[]> {
   const { agents, requests } = parts;
   const ignore = () => undefined;
   const settle = (longestMs: number, rounds: number) =>
@@ -50,7 +52,8 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<vo
     return request.isNavigationRequest() ? abort(route) : unanswered.push(route);
   }
   // A page's newest route comes before all of the test's own.
-  await Promise.all(pages.map((page) => page.route("**/*", cutOff).catch(ignore)));
+  const route = (page: Page) => withoutSteps(page, () => page.route("**/*", cutOff)).catch(ignore);
+  await Promise.all(pages.map(route));
 
   // A library that is still starting stamps its queued events late, so it must start before the skip.
   let frames = await settle(STEP_MS, STEP_ROUNDS);
@@ -67,16 +70,19 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<vo
     await setSkipping(false, await settle(PAUSE_MS, PAUSE_ROUNDS));
   }
 
-  await agents.ask(pages, "hide");
-  await setSkipping(true, await settle(STEP_MS, STEP_ROUNDS));
-  for (let skips = 0, quiet = 0; quiet < QUIET_SKIPS && skips < MAX_SKIPS; skips++) {
+  const isIdle = () =>
+    frames.every(({ timers, calls, isBusy }) => !timers.length && !calls.length && !isBusy) &&
+    !requests.areAwaited([], true);
+  frames = await agents.ask(pages, "hide");
+  if (!isIdle()) frames = await settle(STEP_MS, STEP_ROUNDS);
+
+  if (!isIdle()) await setSkipping(true, frames);
+  for (let skips = 0, quiet = 0; !isIdle() && quiet < QUIET_SKIPS && skips < MAX_SKIPS; skips++) {
     const before = parts.countEvents();
-    frames = await agents.ask(pages, "runTimers", LONGEST_SKIP_MS, 1, true);
-    if (frames.every(({ timers, calls, isBusy }) => !timers.length && !calls.length && !isBusy)) {
-      if (!requests.areAwaited([], true)) break;
-    }
-    await settle(PAUSE_MS, PAUSE_ROUNDS);
+    await agents.ask(pages, "runTimers", LONGEST_SKIP_MS, 1, true);
+    frames = await settle(PAUSE_MS, PAUSE_ROUNDS);
     quiet = parts.countEvents() > before ? 0 : quiet + 1;
   }
   await Promise.all(unanswered.map(abort));
+  return frames;
 }

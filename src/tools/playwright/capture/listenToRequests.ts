@@ -68,7 +68,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
   function read(raw: RawRequest, isForwarded: boolean): Handled | undefined {
     const request = parse(raw);
     if (!request) return undefined;
-    const analytics = log().read({ ...request, isForwarded, sinkFor });
+    const analytics = log().read({ ...request, isForwarded, sinkFor, includesReplay: true });
     if (analytics && isForwarded) options.onUnloadRequest();
     const vendor = analytics?.vendor ?? vendorOfPreflight(request);
     return vendor && { reply: replyOf(vendor.answer(request), raw), analytics };

@@ -35,19 +35,21 @@ export async function waitUntilSent(
   { longestTimerMs, setupWaitMs = Infinity }: WaitOptions,
 ): Promise<FrameStatus[]> {
   const start = Date.now();
-  let [stepPolls, pausePolls] = [0, 0];
+  let [stepPolls, pausePolls, setupCount] = [0, 0, 0];
   /** The timers that were pending once the libraries had started, among them each batch's. */
   let batchTimers: Set<string> | undefined;
 
+  const waitsForSetup = () => Date.now() < start + setupWaitMs;
+
   function isDone(frames: FrameStatus[], before: PendingRequests["ended"]): boolean {
-    if (requests.ended.setup > before.setup) [batchTimers, pausePolls] = [undefined, 0];
+    if (requests.ended.setup > setupCount) [batchTimers, pausePolls] = [undefined, 0];
+    setupCount = requests.ended.setup;
     const calls = frames.flatMap((frame) => frame.calls);
-    if (requests.ended !== before || requests.areAwaited(calls, Date.now() < start + setupWaitMs))
-      return false;
+    if (requests.ended !== before || requests.areAwaited(calls, waitsForSetup())) return false;
 
     const timers = frames
       .flatMap((frame) => frame.timers)
-      .filter(({ delay }) => longestTimerMs && delay <= longestTimerMs);
+      .filter(({ delay, willEnd }) => longestTimerMs && willEnd && delay <= longestTimerMs);
     const hasTimer = (ms: number) => timers.some(({ delay }) => delay <= ms);
     const isStepping = frames.some(({ isBusy }) => isBusy) || hasTimer(STEP_MS);
     if (isStepping && ++stepPolls < MAX_POLLS) return false;
@@ -60,7 +62,8 @@ export async function waitUntilSent(
     const before = requests.ended;
     const frames = await poll();
     if (isDone(frames, before) || Date.now() > start + MAX_WAIT_MS) return frames;
-    // Most waits are over after a few polls, so the first ones come sooner.
-    await sleep(Math.min(count, POLL_MS));
+    // Asking the pages is pointless while a request is known to be under way.
+    while (requests.areAwaited([], waitsForSetup()) && requests.ended === before) await sleep(1);
+    if (requests.ended === before) await sleep(Math.min(count, POLL_MS));
   }
 }

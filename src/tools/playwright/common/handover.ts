@@ -1,6 +1,7 @@
 // What the fixture, in a worker, and the reporter, in the runner, tell each other.
 import { attempt } from "../../../support/safely.js";
 import { plural } from "../../text.js";
+import type { ReporterOptions } from "./types.js";
 
 /** A test's events, as a recording. It is a file, so that the runner need not hold them. */
 export const EVENTS_ATTACHMENT = "analytics events";
@@ -23,23 +24,19 @@ export interface Notes {
   narrowing?: string;
 }
 
-/** What the reporter will check against, so that `traffic.issues()` agrees with it. */
-export interface Rules {
-  plans: string[];
-  personalData?: boolean;
-  audit?: boolean;
-}
+/** The reporter's options, with resolved paths. Workers get them so that `traffic.issues()` agrees. */
+export type Settings = Omit<ReporterOptions, "plan"> & { plans: string[] };
 
 const VARIABLE = "AVO_INSPECTOR_REPORTER";
 
 /** Workers inherit the runner's environment. So would a run that a test starts, hence the id. */
-export function announceReporter(rules: Rules): void {
-  process.env[VARIABLE] = JSON.stringify({ ...rules, runner: process.pid });
+export function announceReporter(settings: Settings): void {
+  process.env[VARIABLE] = JSON.stringify({ ...settings, runner: process.pid });
 }
 
 /** In a worker. Nothing if the reporter is not in the run. */
-export function rulesOfReporter(): Rules | undefined {
-  const found = attempt(() => JSON.parse(process.env[VARIABLE]!) as Rules & { runner: number });
+export function settingsOfReporter(): Settings | undefined {
+  const found = attempt(() => JSON.parse(process.env[VARIABLE]!) as Settings & { runner: number });
   return found?.runner === process.ppid ? found : undefined;
 }
 

@@ -13,12 +13,16 @@ export interface AnalyticsOptions {
 export interface ReporterOptions {
   /** A plan file or folder, or a list of them. One file that is missing is drafted. */
   plan?: string | string[];
+  /** A file that lists the events that each test sends. A test that sends others fails the run. */
+  snapshot?: string;
   /** A file of known issues, which do not fail the run. */
   baseline?: string;
   /** Reports e-mail addresses, payment card numbers and JWTs. */
   personalData?: boolean;
   /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
   audit?: boolean;
+  /** Validates pages' properties and the traits of users and groups too. */
+  calls?: boolean;
   /** Whether a planned event that never came fails a whole run. It does by default. */
   requireAll?: boolean;
   /** A file for this run's events, for `check` and `draft`. */
@@ -34,6 +38,8 @@ export interface TrafficOptions extends AnalyticsOptions {
   personalData?: boolean;
   /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
   audit?: boolean;
+  /** Validates pages' properties and the traits of users and groups too. */
+  calls?: boolean;
 }
 
 export interface SeenEvent {

@@ -5,6 +5,7 @@ import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/r
 import { attempt } from "../../../support/safely.js";
 import { readEvents } from "../../files/events/readEvents.js";
 import { InputError } from "../../InputError.js";
+import { keyOfTest, type TestName } from "../../snapshot/snapshotFormat.js";
 import { plural } from "../../text.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
 import {
@@ -20,8 +21,18 @@ export interface WatchedTest {
   label: string;
   /** Without its line and project, so that it outlasts edits. */
   name: string;
+  /** As the snapshot names it. */
+  id: TestName;
+  hasPassed: boolean;
   notes: Notes;
   recording?: string;
+}
+
+/** It has the spec's file, which is not the test's location if a shared helper declares the test. */
+function idOf(test: TestCase): TestName {
+  const [, project, file, ...titles] = test.titlePath();
+  const path = [file.replaceAll("\\", "/"), ...titles.filter(Boolean)];
+  return { test: path.join(" › "), project: project || undefined };
 }
 
 export class Run {
@@ -35,6 +46,8 @@ export class Run {
   /** Why a planned event need not have come, if there is a reason. */
   readonly excuse?: string;
   readonly isShard: boolean;
+  /** Whether the test of this name no longer exists. Only a run of the whole suite can know that. */
+  readonly lacksTest: (test: TestName) => boolean;
 
   constructor(
     config: FullConfig,
@@ -66,7 +79,16 @@ export class Run {
     else if (narrowing) this.excuse = `the run was narrowed by ${narrowing}`;
     else if (isMerge && this.lacksShard()) this.excuse = "a shard's report is missing";
     else if (isCutShort) this.excuse = "the run was cut short";
-    else if (!tests.every((test) => test.ok())) this.excuse = "a test failed";
+
+    const isWhole = !this.excuse;
+    if (isWhole && !tests.every((test) => test.ok())) this.excuse = "a test failed";
+    const existing = new Set(this.allTests.map((test) => keyOfTest(idOf(test))));
+    // `--project` may leave out a project that has the same tests as one that ran.
+    const leftOut = config.projects
+      .map(({ name }) => name)
+      .filter((name) => !suite.suites.some(({ title }) => title === name));
+    this.lacksTest = (test) =>
+      isWhole && !existing.has(keyOfTest(test)) && !leftOut.includes(test.project ?? "");
   }
 
   /** `sinkFor` is asked before each test's events. Gives the error to end with, if any were bad. */
@@ -106,13 +128,14 @@ export class Run {
   }
 
   private open(test: TestCase): WatchedTest | undefined {
-    const { attachments } = test.results[test.results.length - 1];
+    const { attachments, status } = test.results[test.results.length - 1];
     const find = (wanted: string) => attachments.find(({ name }) => name === wanted);
     const notes = attempt(() => JSON.parse(String(find(NOTES_ATTACHMENT)?.body)) as Notes);
     const path = find(EVENTS_ATTACHMENT)?.path;
     // A file that cannot be examined is kept, so that reading it reports the error.
     const isEmpty = !!path && attempt(() => statSync(path).size) === 0;
-    return notes && { ...this.namesOf(test), notes, recording: isEmpty ? undefined : path };
+    const [recording, hasPassed] = [isEmpty ? undefined : path, status === "passed"];
+    return notes && { ...this.namesOf(test), id: idOf(test), hasPassed, notes, recording };
   }
 
   private namesOf(test: TestCase): Pick<WatchedTest, "label" | "name"> {

@@ -1,27 +1,29 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import type { FullConfig } from "@playwright/test";
 import { createWarn } from "../../../validation/warnings.js";
 import { readBaseline } from "../../files/readBaseline.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
 import { checkOutput } from "../../files/writeOutput.js";
 import { causeOf, InputError } from "../../InputError.js";
 import { Inspection } from "../../inspection/Inspection.js";
+import { checkOf } from "../../inspection/issues/codes.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE } from "../../inspection/result.js";
 import { formatReport, refusalWarning } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
 import { printWarning, type Line } from "../../report/terminal.js";
+import { countInto, type Counts } from "../../snapshot/countSent.js";
+import type { TestCounts } from "../../snapshot/Snapshot.js";
+import { keyOfTest } from "../../snapshot/snapshotFormat.js";
 import { plural } from "../../text.js";
 import type { Refusal } from "../../vendors/common/event.js";
+import type { Settings } from "../common/handover.js";
+import { inspectionOptions } from "../common/inspectionOptions.js";
+import { checkSnapshot, type UpdateMode } from "../../snapshot/checkSnapshot.js";
 import type { Run, WatchedTest } from "./Run.js";
 import { senderLines } from "./sentIn.js";
-import { draftOrUpdatePlan } from "./draftOrUpdatePlan.js";
+import { draftOrUpdatePlan, type PlanOutcome } from "./draftOrUpdatePlan.js";
 import { Traces } from "./Traces.js";
-import type { ReporterOptions } from "../common/types.js";
-
-/** With paths that hold from the working folder. */
-export type Settings = Omit<ReporterOptions, "plan"> & { plans: string[] };
 
 export interface Outcome {
   lines: Line[];
@@ -49,12 +51,47 @@ async function openBaseline(path: string) {
   );
 }
 
+/** Reads the run's events once, for all checks. */
+async function inspectRun(run: Run, inspection: Inspection, countsEvents: boolean) {
+  const traces = new Traces();
+  const counts = new Map(run.watched.map((test): [WatchedTest, Counts] => [test, new Map()]));
+  const refusedIn = new WeakMap<Refusal, WatchedTest>();
+  const badInput = await run.read((test) => {
+    const count = countsEvents ? countInto(counts.get(test)!) : undefined;
+    return {
+      onEvent(event) {
+        count?.(event);
+        for (const inspected of inspection.onEvent(event)) traces.add(test, inspected);
+      },
+      onRefusal(refusal) {
+        inspection.onRefusal(refusal);
+        refusedIn.set(refusal, test);
+      },
+    };
+  });
+  for (const refusal of inspection.refusals.all)
+    traces.addRefusal(refusedIn.get(refusal)!, refusal);
+  return { traces, counts, badInput };
+}
+
+function passedTests(counts: Map<WatchedTest, Counts>): TestCounts[] {
+  const tests = new Map<string, TestCounts>();
+  for (const [{ id, label, hasPassed }, sent] of counts) {
+    const key = keyOfTest(id);
+    if (hasPassed) tests.set(key, { ...id, label, runs: [...(tests.get(key)?.runs ?? []), sent] });
+  }
+  return Array.from(tests.values());
+}
+
+/** The other shards may have the events, and a part of the suite may have no page at all. */
+function mayLackEvents(run: Run, hasSnapshot: boolean | undefined): boolean {
+  const withPages = run.watched.filter(({ notes }) => notes.requestCount);
+  if (run.isShard || (run.excuse && (hasSnapshot || !withPages.length))) return true;
+  return withPages.length > 0 && withPages.every(({ notes }) => notes.checksConsent);
+}
+
 /** Throws an InputError if the run cannot be checked at all. */
-export async function checkRun(
-  run: Run,
-  settings: Settings,
-  mode: FullConfig["updateSnapshots"],
-): Promise<Outcome> {
+export async function checkRun(run: Run, settings: Settings, mode: UpdateMode): Promise<Outcome> {
   const { plans, record, requireAll = true } = settings;
   const warn = createWarn(printWarning);
   for (const { notes } of run.watched) notes.warnings.forEach(warn);
@@ -63,58 +100,58 @@ export async function checkRun(
       `${plural(run.unwatched.length, "test")} ran without the fixture, and went unchecked, such as ${run.unwatched[0]}. Import test from "avo-inspector/playwright/test" there.`,
     );
   }
-  if (record) writeRecording(record, run, [...plans, settings.baseline ?? ""]);
+  const inputs = [...plans, settings.baseline ?? "", settings.snapshot ?? ""];
+  if (record) writeRecording(record, run, inputs);
 
   const hasEvents = run.watched.some(({ recording }) => recording);
-  const snapshot = hasEvents ? await draftOrUpdatePlan(plans, run, mode) : { lines: [] };
+  const written: PlanOutcome = hasEvents
+    ? await draftOrUpdatePlan(settings, run, mode)
+    : { lines: [], isNotNeeded: true };
   const baseline =
     settings.baseline === undefined ? undefined : await openBaseline(settings.baseline);
-  const plan = await readPlanFiles(hasEvents ? plans : plans.filter(existsSync));
-  const inspection = new Inspection({
-    plan,
-    findsPersonalData: settings.personalData,
-    audits: settings.audit,
-    warn,
-  });
-  const traces = new Traces();
-  const refusedIn = new WeakMap<Refusal, WatchedTest>();
-  const badInput = await run.read((test) => ({
-    onEvent(event) {
-      const inspected = inspection.onEvent(event);
-      if (inspected) traces.add(test, inspected);
-    },
-    onRefusal(refusal) {
-      inspection.onRefusal(refusal);
-      refusedIn.set(refusal, test);
-    },
-  }));
-  for (const refusal of inspection.refusals.all)
-    traces.addRefusal(refusedIn.get(refusal)!, refusal);
+  const paths = written.isNotNeeded ? plans.filter(existsSync) : plans;
+  const plan = await readPlanFiles(paths, { calls: !!settings.calls });
+  const inspection = new Inspection(inspectionOptions(settings, plan));
+  const { traces, counts, badInput } = await inspectRun(run, inspection, !!settings.snapshot);
   const refused = refusalWarning(inspection.refusals.all);
   if (refused) warn(refused);
 
-  const requiresAll = requireAll && !run.excuse && inspection.eventCount > 0;
-  const result = resultOf(inspection, { requiresAll, baseline });
+  const hasCounts = Array.from(counts.values()).some(({ size }) => size);
+  // Counts from unreadable input would be wrong, and `-u` must not empty the file of a broken run.
+  const isComparable = !badInput && (hasCounts || mode !== "update" || run.excuse);
+  const snapshot =
+    settings.snapshot && isComparable
+      ? await checkSnapshot(settings.snapshot, passedTests(counts), run.lacksTest, mode)
+      : undefined;
+
+  const hasChecked = inspection.eventCount > 0 || hasCounts;
+  const requiresAll = requireAll && !run.excuse && hasChecked;
+  const result = resultOf(inspection, { requiresAll, baseline, snapshotIssues: snapshot?.issues });
   const testsOf = (issue: Issue) =>
     plan && issue.code === "MissingEvent" ? senderLines(issue, plan, run) : traces.linesFor(issue);
-  const lines = [...snapshot.lines, ...formatReport(result, testsOf)];
+  const lines = [...written.lines, ...formatReport(result, testsOf)];
   if (requireAll && run.excuse && result.coverage?.some(({ count }) => !count)) {
     lines.push(`Those are only listed, since ${run.excuse}.`);
   }
+  lines.push(...(snapshot?.lines ?? []));
+  if (result.issues.some(({ code }) => checkOf(code) === "snapshot"))
+    lines.push("If those differences are intended, run the tests again with -u.");
 
-  let failure = badInput?.message ?? snapshot.failure;
-  if (baseline && inspection.isFull) failure ??= TOO_MANY_FOR_BASELINE.message;
+  const needsChange = result.issues.some(({ code }) => checkOf(code) === "plan");
+  const failures = [
+    badInput?.message,
+    written.failure,
+    needsChange && written.whyUnwritable,
+    snapshot?.failure,
+    baseline && inspection.isFull && TOO_MANY_FOR_BASELINE.message,
+  ].filter(Boolean);
   // Without a plan, an audit of page views alone is a check too.
-  if (!inspection.eventCount && (plans.length || !result.automaticCount)) {
+  if (!hasChecked && (plans.length || settings.snapshot || !result.automaticCount)) {
     const nothing = `No analytics event came. ${run.describe()}${inspection.skipped.note}`;
-    // The other shards may have them, and a part of the suite may have no page at all.
-    const withPages = run.watched.filter(({ notes }) => notes.requestCount);
-    const isExcused =
-      run.isShard ||
-      (withPages.length ? withPages.every(({ notes }) => notes.checksConsent) : !!run.excuse);
-    if (isExcused) warn(nothing);
-    else failure ??= nothing;
+    if (mayLackEvents(run, snapshot?.hadEntries)) warn(nothing);
+    else if (!failures.length) failures.push(nothing);
   }
+  const failure = failures.join(" ") || undefined;
   appendStepSummary(result, failure);
   return { lines, hasIssues: result.issues.length > 0, failure };
 }

@@ -1,44 +1,71 @@
 // The plan works as a snapshot does: a run drafts it if it is missing, and updates it under `-u`.
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import type { FullConfig } from "@playwright/test";
-import { draftPlan, updatePlan, type EventSource } from "../../files/plans/planWriting.js";
+import { linesOfPlan } from "../../drafting/Draft.js";
+import { UnwritablePlanError } from "../../files/plans/PlanFile.js";
+import {
+  draftPlan,
+  NoEventsError,
+  updatePlan,
+  withCalls,
+  type EventSource,
+} from "../../files/plans/planWriting.js";
 import { writeOutput } from "../../files/writeOutput.js";
 import { causeOf, InputError } from "../../InputError.js";
-import { linesOfPlan } from "../../drafting/Draft.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
+import type { UpdateMode } from "../../snapshot/checkSnapshot.js";
+import type { Settings } from "../common/handover.js";
 import type { Run } from "./Run.js";
 import { noteSenders } from "./sentIn.js";
 
-export interface Snapshot {
+export interface PlanOutcome {
   lines: string[];
   /** Set for a plan that nobody asked for, which must not pass for a check in CI. */
   failure?: string;
+  /** Why `-u` could not write the plan. It matters only if the plan needs a change. */
+  whyUnwritable?: string;
+  /** There is no plan, and no event to draft one from. The snapshot alone is the gate. */
+  isNotNeeded?: boolean;
+}
+
+async function update(paths: string[], run: Run, read: EventSource): Promise<PlanOutcome> {
+  if (paths.length > 1)
+    return { lines: [], whyUnwritable: "A plan of several files cannot be updated." };
+  try {
+    const lines = await updatePlan(paths[0], read, {
+      annotate: (schemas) => noteSenders(schemas, run),
+      hasAllEvents: !run.excuse,
+    });
+    return { lines };
+  } catch (error) {
+    if (error instanceof UnwritablePlanError) return { lines: [], whyUnwritable: error.message };
+    throw error;
+  }
 }
 
 export async function draftOrUpdatePlan(
-  paths: string[],
+  { plans, calls, snapshot }: Settings,
   run: Run,
-  mode: FullConfig["updateSnapshots"],
-): Promise<Snapshot> {
-  const [path] = paths;
-  const read: EventSource = (sink) => run.read(() => sink);
-  const isUpdate = mode === "all" || mode === "changed";
-  if (paths.length > 1 && isUpdate)
-    throw new InputError("A plan of several files cannot be updated.");
-  if (paths.length !== 1) return { lines: [] };
-  if (existsSync(path))
-    return {
-      lines: isUpdate ? await updatePlan(path, read, (schemas) => noteSenders(schemas, run)) : [],
-    };
+  mode: UpdateMode,
+): Promise<PlanOutcome> {
+  const [path] = plans;
+  const read = withCalls((sink) => run.read(() => sink), calls);
+  if (plans.length !== 1 || existsSync(path))
+    return mode === "update" && path ? update(plans, run, read) : { lines: [] };
 
+  const drafted = await draftPlan(read).catch((error: unknown) => {
+    if (snapshot && error instanceof NoEventsError) return undefined;
+    throw new InputError(`${causeOf(error)} ${run.describe()}`);
+  });
+  if (!drafted) {
+    const lines = [`No plan was drafted at ${path}, since only automatic events came.`];
+    return { lines, isNotNeeded: true };
+  }
   if (mode === "none")
     throw new InputError(`There is no plan at ${path}, and updateSnapshots is "none".`);
   if (run.isShard)
     throw new InputError(`There is no plan at ${path}. Run the whole suite once to draft it.`);
-  const { plan, badInput } = await draftPlan(read).catch((error: unknown) => {
-    throw new InputError(`${causeOf(error)} ${run.describe()}`);
-  });
+  const { plan, badInput } = drafted;
   if (badInput) throw badInput;
   await noteSenders(plan.schemas, run);
   try {
@@ -53,9 +80,5 @@ export async function draftOrUpdatePlan(
     ...(run.excuse ? [`It may lack events, since ${run.excuse}.`] : []),
   ];
   const advice = `There was no plan, so this run drafted ${path}. Review it, and commit it.`;
-  // Older versions of Playwright call their default "missing".
-  const isAsked =
-    isUpdate ||
-    (mode === "missing" && process.argv.some((arg) => /^(-u|--update-snapshots)/.test(arg)));
-  return isAsked ? { lines: [...lines, advice] } : { lines, failure: advice };
+  return mode === "addAndFail" ? { lines, failure: advice } : { lines: [...lines, advice] };
 }

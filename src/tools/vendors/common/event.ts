@@ -56,6 +56,19 @@ export interface Sizes {
   requestEvents?: number;
 }
 
+/** What an event says about a page, a user or a group. It is validated only if calls are checked. */
+export interface Call {
+  /** One of `CALL_TYPES`, or "alias". */
+  type: string;
+  /** A page's properties, or traits. They are absent if the call has none to validate. */
+  properties?: Json;
+  libraryProperties?: Json;
+  /** Whether the app made the call by itself, and it did not just travel with another event. */
+  isExplicit?: boolean;
+  /** It had properties, but the recording left them out. */
+  isWithheld?: boolean;
+}
+
 export interface TrafficEvent {
   source: string;
   eventName: string;
@@ -65,8 +78,11 @@ export interface TrafficEvent {
   eventProperties?: unknown[];
   /** Whether the library sent the event by itself, such as a page view. */
   isAutomatic?: boolean;
-  /** Whether it is a call that no plan describes, such as Segment's `page`. */
+  /** Whether it is only a call, such as Segment's `page`, and is never validated as an event. */
   isCall?: boolean;
+  call?: Call;
+  /** Whether it stands for a part of a session replay, which only a test of consent reads. */
+  isReplay?: boolean;
   /** The keys that the library added. */
   libraryProperties?: Json;
   /**

@@ -22,6 +22,7 @@ export const PIXEL: Answer = {
 export const replayEvent = (envelope: Envelope) => ({
   eventName: "$session_replay",
   isAutomatic: true,
+  isReplay: true,
   properties: {},
   envelope,
 });

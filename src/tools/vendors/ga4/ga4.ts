@@ -2,6 +2,7 @@
 import { isRecord, type Json } from "../../../support/json.js";
 import { textOf } from "../common/body.js";
 import { digest } from "../../digest.js";
+import { callOfTraits } from "../common/calls.js";
 import {
   hasAny,
   listWith,
@@ -70,6 +71,7 @@ function readServerEvent(item: Json) {
     name,
     recordIn(each).value,
   ]);
+  const userProperties = Object.fromEntries(entries) as Json;
   const { properties, libraryProperties } = splitLibraryKeys(params, isLibraryKey);
   if (userId !== undefined) libraryProperties.user_id = userId;
   return {
@@ -77,13 +79,14 @@ function readServerEvent(item: Json) {
     isAutomatic: ALWAYS_AUTOMATIC.test(eventName),
     properties,
     libraryProperties,
+    call: callOfTraits("identify", [userProperties], () => false),
     envelope: {
       url,
       referrer,
       title,
       visitor,
       userId,
-      userProperties: Object.fromEntries(entries) as Json,
+      userProperties,
     },
   };
 }

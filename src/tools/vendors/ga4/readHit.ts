@@ -1,5 +1,6 @@
 // One event as gtag.js sends it: the query, with a line of the body laid over it.
 import type { Json } from "../../../support/json.js";
+import { callOfTraits } from "../common/calls.js";
 import type { TrafficEvent } from "../common/event.js";
 import { nameIn, retryKey } from "../common/readers.js";
 import { numberIn, otherMeaning, readItem } from "./readItem.js";
@@ -93,6 +94,7 @@ export function readHit(
     properties,
     libraryProperties,
     guesses,
+    call: callOfTraits("identify", [userProperties], () => false),
     id: retryKey(hit._p && hit._s, hit._p, hit.tid, hit.cid, place),
     envelope: {
       url: hit.dl,

@@ -29,7 +29,12 @@ export function captureUnreported(
     hasBegunToLeave = isUnloading = false;
     exchange((saved) => (saved.forEach((request) => tell({ type: "unreported", request })), []));
   }
-  reportSaved();
+  // The first use of storage takes several milliseconds, and a tab's first page has nothing to report.
+  const { activation } = (Reflect.get(globalThis, "navigation") ?? {}) as {
+    activation?: { from: unknown };
+  };
+  const isFirstPage = !!activation && !activation.from && history.length <= 2;
+  if (!isFirstPage && location.protocol !== "about:") reportSaved();
   addEventListener("pageshow", ({ persisted }) => persisted && reportSaved(), true);
   addEventListener("beforeunload", () => void (hasBegunToLeave = true));
   addEventListener("pagehide", ({ isTrusted }) => (isUnloading ||= isTrusted), true);

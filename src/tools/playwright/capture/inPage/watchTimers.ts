@@ -64,10 +64,11 @@ export function watchTimers(wrap: Wrap, nextTask: () => Promise<unknown>): Timer
 
   return {
     list: () =>
-      Array.from(pending)
-        .filter(([, { repeats }]) => !repeats)
-        .filter(([, { dueAt }]) => clockCount === 1 || now() < dueAt + STALLED_MS)
-        .map(([id, { delay }]) => ({ id: `${documentId} ${id}`, delay })),
+      Array.from(pending).map(([id, { delay, repeats, dueAt }]) => ({
+        id: `${documentId} ${id}`,
+        delay,
+        willEnd: !repeats && (clockCount === 1 || now() < dueAt + STALLED_MS),
+      })),
 
     async run(longestMs, withIntervals) {
       const due = Array.from(pending)
