@@ -10,7 +10,7 @@ import { readEvent } from "../inspection/values/readEvent.js";
 import { labelOfStep, STEP_KEYWORD, type Step } from "../inspection/steps.js";
 import { recordIn } from "../vendors/common/readers.js";
 import type { Vendor } from "../vendors/common/Vendor.js";
-import { isHeartbeat, vendorOf } from "../vendors/registry.js";
+import { isHeartbeat, isPixel, vendorOf } from "../vendors/registry.js";
 import { isDataKey } from "./dataKeys.js";
 import { formatJson } from "./formatJson.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
@@ -92,7 +92,7 @@ export class Draft {
    * only if the app uses the same name, because `check` then validates them as well.
    */
   add(sent: TrafficEvent, step?: Step): void {
-    if (this.isRetry(sent)) return;
+    if (isPixel(sent) || this.isRetry(sent)) return;
     if (sent.isAutomatic || isHeartbeat(sent)) this.skipped.add(sent);
     if (sent.isCall || isHeartbeat(sent)) return;
     const { source, isAutomatic, libraryProperties } = sent;

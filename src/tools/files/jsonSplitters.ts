@@ -1,3 +1,16 @@
+import { InputError } from "../InputError.js";
+
+/** Ten times the largest request. A small gzipped file could otherwise fill the memory. */
+const MAX_ITEM_LENGTH = 100_000_000;
+
+export class TooLongError extends InputError {}
+
+/** Returns the text of an item that has not ended yet, unless it is too long to keep. */
+export function bounded(text: string): string {
+  if (text.length <= MAX_ITEM_LENGTH) return text;
+  throw new TooLongError("a line or an item is longer than 100 MB, so the rest is not read");
+}
+
 /**
  * Splits text that arrives in chunks into the texts of JSON values, so that no file is held in
  * memory whole.
@@ -28,7 +41,7 @@ export function splitLines(emit: Emit): Splitter {
       for (let end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) {
         finishLine(text.slice(start, end));
       }
-      pending += text.slice(start);
+      pending = bounded(pending + text.slice(start));
     },
     end: () => finishLine(""),
   };
@@ -89,7 +102,7 @@ export function splitValues(emit: Emit, fail: Emit): Splitter {
           }
         }
       }
-      if (valueLine) pending += text.slice(start);
+      if (valueLine) pending = bounded(pending + text.slice(start));
     },
     end() {
       if (valueLine) finishValue("");

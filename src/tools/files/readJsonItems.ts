@@ -1,5 +1,5 @@
 import { findSyntaxError } from "../findSyntaxError.js";
-import { splitLines, splitValues, type Splitter } from "./jsonSplitters.js";
+import { bounded, splitLines, splitValues, type Splitter } from "./jsonSplitters.js";
 import { countLineBreaks, readText } from "./readText.js";
 
 export interface ItemListener {
@@ -51,7 +51,7 @@ export async function splitFile(
   function feed(text: string, isLast: boolean): void {
     if (splitter) return splitter.push(text);
     // Asking for every piece of a long first line would take quadratic time.
-    if ((head += text).length < nextTry && !isLast) return;
+    if ((head = bounded(head + text)).length < nextTry && !isLast) return;
     nextTry = 2 * head.length;
     splitter = choose(head, isLast);
     splitter?.push(head);

@@ -1,7 +1,8 @@
-import { statSync, writeFileSync } from "node:fs";
+import { existsSync, statSync, writeFileSync } from "node:fs";
 import { causeOf, InputError } from "../InputError.js";
 import { attempt } from "../../support/safely.js";
 import { print, toText } from "../report/terminal.js";
+import { replaceFile } from "./replaceFile.js";
 
 const identityOf = (path: string) =>
   attempt(() => {
@@ -23,7 +24,8 @@ export function checkOutput(path: string | undefined, inputs: string[], mayRepla
 export function writeOutput(path: string | undefined, lines: string[], mayReplace: boolean): void {
   if (path === undefined || path === "-") return print(lines);
   try {
-    writeFileSync(path, toText(lines), { flag: mayReplace ? "w" : "wx" });
+    if (!mayReplace && existsSync(path)) throw new Error("it already exists");
+    replaceFile(path, (temporary) => writeFileSync(temporary, toText(lines)));
   } catch (error) {
     throw new InputError(`Cannot write ${path}: ${causeOf(error)}.`);
   }

@@ -6,13 +6,14 @@ import { eventOfCall } from "../vendors/common/calls.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
-import { isHeartbeat, vendorOf } from "../vendors/registry.js";
+import { isHeartbeat, isPixel, vendorOf } from "../vendors/registry.js";
 import { Audit } from "./audit/Audit.js";
 import { notDelivered } from "./audit/notDelivered.js";
 import { Coverage } from "./Coverage.js";
 import { DriftFinder } from "./drift/DriftFinder.js";
 import { type IsListed } from "./drift/driftIssues.js";
 import { fitToPlan } from "./fitToPlan.js";
+import { Inventory } from "./Inventory.js";
 import { checkOf } from "./issues/codes.js";
 import {
   combine,
@@ -22,6 +23,7 @@ import {
   type Issue,
   type TimedIssue,
 } from "./issues/IssueList.js";
+import { Origins } from "./origins/Origins.js";
 import { SkippedEvents } from "./SkippedEvents.js";
 import { redact } from "./personalData/findPersonalData.js";
 import { findInEvent, hideNames } from "./personalData/personalDataIssues.js";
@@ -37,6 +39,7 @@ export interface InspectionOptions {
   audits?: boolean;
   /** Whether pages' properties and users' traits are validated too. */
   checksCalls?: boolean;
+  checksPixels?: boolean;
   /** Makes `onEvent` return automatic events too, even if no check reads them. */
   returnsSkipped?: boolean;
   /** It must print each message only once. */
@@ -65,6 +68,8 @@ export class Inspection implements TrafficSink {
   coverage!: Coverage;
   skipped!: SkippedEvents;
   refusals!: Refusals;
+  inventory!: Inventory;
+  private origins!: Origins;
   private audit!: Audit;
   private issueList!: IssueList;
   /**
@@ -83,15 +88,22 @@ export class Inspection implements TrafficSink {
 
   /** A baseline decides which side of a disagreement between events is blamed. */
   issues(isListed: IsListed = () => false): Issue[] {
-    const issues = combine([
+    const timed = [
       // These drift issues compared each event with the first of its kind. The finders give the
       // final ones.
       ...this.issueList.all.filter(({ issue }) => checkOf(issue.code) !== "drift"),
       ...Array.from(this.drift.values()).flatMap((finder) => finder.issues(isListed)),
       ...this.undelivered(),
-    ]);
+    ];
+    const issues = combine(timed);
+    this.origins.attach(timed);
     if (issues.length > MAX_ISSUES) this.onFull();
     return issues.slice(0, MAX_ISSUES);
+  }
+
+  /** Where an issue of the latest `issues()` first occurred, for events that were read from a file. */
+  originOf(issue: Issue): string | undefined {
+    return this.origins.of(issue);
   }
 
   seeks(code: string): boolean {
@@ -107,12 +119,14 @@ export class Inspection implements TrafficSink {
     this.coverage = new Coverage();
     this.skipped = new SkippedEvents();
     this.refusals = new Refusals();
+    this.inventory = new Inventory();
+    this.origins = new Origins();
     this.drift = new Map();
     this.isRetry = createRetryFilter();
   }
 
   onRefusal(refusal: Refusal): void {
-    if (this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
+    if (!isPixel(refusal) && this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
   }
 
   /**
@@ -121,18 +135,29 @@ export class Inspection implements TrafficSink {
    */
   onEvent(sent: TrafficEvent): Inspected[] {
     const { findsPersonalData, returnsSkipped, checksCalls } = this.options;
+    if (isPixel(sent) && !this.checksPixels) return (this.onUncheckedPixel(sent.source), []);
     if (this.isRetry(sent)) {
       if (this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date(), checksCalls));
       return [];
     }
+    this.inventory.add(sent);
     const meant = fitToPlan(sent, this.plan);
-    const isSearched = meant || findsPersonalData || returnsSkipped || this.isAudited(sent);
+    const isSearched =
+      meant || isPixel(sent) || findsPersonalData || returnsSkipped || this.isAudited(sent);
     const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
     this.record?.(toRecord(sent, new Date(), checksCalls));
     const inspected = event ? [this.inspect(sent, event, !meant)] : [];
     const call = sent.call && this.inspectCall(sent);
-    if (!meant && !call) this.skipped.add(sent);
+    if (!meant && !call && !isPixel(sent)) this.skipped.add(sent);
     return call ? [...inspected, call] : inspected;
+  }
+
+  onUncheckedPixel(source: string): void {
+    this.inventory.unchecked.add(vendorOf(source)!);
+  }
+
+  get checksPixels(): boolean {
+    return !!this.options.checksPixels;
   }
 
   get checksCalls(): boolean {
@@ -155,19 +180,22 @@ export class Inspection implements TrafficSink {
   private undelivered(): TimedIssue[] {
     const list = new IssueList(() => this.onFull());
     for (const refusal of this.options.audits ? this.refusals.all : []) {
-      list.add(this.show(refusal.eventName), [notDelivered(refusal)], this.now + 1);
+      const added = list.add(this.show(refusal.eventName), [notDelivered(refusal)], ++this.now);
+      if (added.length) this.origins.note(this.now, refusal);
     }
     return list.all;
   }
 
-  private inspect(sent: TrafficEvent, event: ReceivedEvent, isSkipped: boolean): Inspected {
+  private inspect(sent: TrafficEvent, event: ReceivedEvent, isUnplanned: boolean): Inspected {
+    // A pixel's hit counts as an event, although no plan has to list it.
+    const isSkipped = isUnplanned && !isPixel(sent);
     const { eventName, iglu, values, limit } = event;
     if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
     this.now++;
-    let spec = isSkipped ? undefined : this.plan?.specFor(eventName, iglu, values);
+    let spec = isUnplanned ? undefined : this.plan?.specFor(eventName, iglu, values);
     if (isHeartbeat(event) && !spec?.candidates.length) spec = undefined;
     const violations = spec ? validateEvent(spec, event).violations : [];
-    let eventIssues: EventIssue[] = isSkipped
+    let eventIssues: EventIssue[] = isUnplanned
       ? []
       : [...violations, ...this.findDrift(event, spec)];
     if (this.isAudited(sent)) eventIssues.push(...this.audit.findIn(sent, event));
@@ -189,11 +217,10 @@ export class Inspection implements TrafficSink {
       if (found.names.length) name = hide(name);
     }
 
-    if (!isSkipped) {
-      this.eventCount++;
-      this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
-    }
+    if (!isSkipped) this.eventCount++;
+    if (!isUnplanned) this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
     const newIssues = eventIssues.length ? this.issueList.add(name, eventIssues, this.now) : [];
+    this.noteOrigin(sent, newIssues);
     return { event, isSkipped, name, eventIssues, newIssues };
   }
 
@@ -222,7 +249,12 @@ export class Inspection implements TrafficSink {
       message: this.show(eventIssue.message),
     }));
     const newIssues = this.issueList.add(name, eventIssues, this.now);
+    this.noteOrigin(sent, newIssues);
     return { event, isSkipped: false, name, eventIssues, newIssues };
+  }
+
+  private noteOrigin(sent: TrafficEvent, newIssues: Issue[]): void {
+    if (newIssues.length || this.drift.get(sent.source)?.hasNews) this.origins.note(this.now, sent);
   }
 
   private onFull(): void {

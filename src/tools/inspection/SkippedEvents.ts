@@ -1,6 +1,6 @@
 import { listSome } from "../text.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
-import { labelOfSource } from "../vendors/registry.js";
+import { labelOfTracker } from "../vendors/registry.js";
 import { redact } from "./personalData/findPersonalData.js";
 
 const MAX_NAMES = 100;
@@ -11,8 +11,8 @@ export class SkippedEvents {
   count = 0;
   private counts = new Map<string, number>();
 
-  add({ source, eventName }: TrafficEvent): void {
-    const key = `${labelOfSource(source)}'s ${eventName.slice(0, MAX_NAME_LENGTH)}`;
+  add({ source, eventName, envelope }: TrafficEvent): void {
+    const key = `${labelOfTracker({ source, envelope })}'s ${eventName.slice(0, MAX_NAME_LENGTH)}`;
     this.count++;
     if (this.counts.has(key) || this.counts.size < MAX_NAMES) {
       this.counts.set(key, (this.counts.get(key) ?? 0) + 1);

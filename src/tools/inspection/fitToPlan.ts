@@ -4,6 +4,7 @@ import { isContainer, typeOf } from "../../support/typeOf.js";
 import type { Path } from "../../validation/walk.js";
 import type { Rule } from "../../validation/rules.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
+import { isPixel } from "../vendors/registry.js";
 import { maskName } from "./personalData/maskPath.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
 
@@ -23,10 +24,11 @@ function replaced(parent: unknown, [step, ...rest]: Path, value: unknown): unkno
   return copy;
 }
 
-/** A drafted plan has a name with its tokens and personal data masked. */
+/** A plan lists a pixel's event as `meta:Purchase`, and a drafted name has its tokens masked. */
 function withPlannedName(event: TrafficEvent, plan: Plan | undefined): TrafficEvent {
-  if (!plan || plan.candidatesFor(event.eventName).length) return event;
-  const eventName = maskName(event.eventName);
+  const isOfPixel = isPixel(event);
+  if (!plan || (!isOfPixel && plan.candidatesFor(event.eventName).length)) return event;
+  const eventName = isOfPixel ? `${event.source}:${event.eventName}` : maskName(event.eventName);
   return plan.candidatesFor(eventName).length ? { ...event, eventName } : event;
 }
 
@@ -37,7 +39,7 @@ function withPlannedName(event: TrafficEvent, plan: Plan | undefined): TrafficEv
 export function fitToPlan(sent: TrafficEvent, plan: Plan | undefined): TrafficEvent | undefined {
   const event = withPlannedName(sent, plan);
   const { isAutomatic, libraryProperties, guesses } = event;
-  if (event.isCall) return undefined;
+  if (event.isCall || (isPixel(sent) && event === sent)) return undefined;
   if (!isAutomatic && !libraryProperties && !guesses) return event;
   const roots = plan?.candidatesFor(event.eventName).map((candidate) => candidate.rule) ?? [];
   if (!roots.length) return isAutomatic ? undefined : event;

@@ -24,7 +24,9 @@ export async function inspectTraffic(
     );
   }
   const { record: recordPath } = options;
-  const plan = await readPlanFiles([options.plan ?? []].flat(), { calls: !!options.calls });
+  const plan = await readPlanFiles([options.plan ?? []].flat(), {
+    calls: !!(options.calls ?? options.strict),
+  });
   const rules = inspectionOptions(options, plan);
   const log = new TrafficLog(rules, matchHosts([options.ignoreHosts ?? []].flat()));
   if (recordPath) attempt(() => mkdirSync(dirname(recordPath), { recursive: true }));

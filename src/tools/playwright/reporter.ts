@@ -17,6 +17,8 @@ const OPTIONS: OptionKinds<ReporterOptions> = {
   personalData: "true or false",
   audit: "true or false",
   calls: "true or false",
+  pixels: "true or false",
+  strict: "true or false",
   requireAll: "true or false",
   record: "a path",
 };
@@ -59,12 +61,13 @@ export default class AnalyticsReporter implements Reporter {
     const plans = [plan].flat().map(find);
     this.settings = {
       ...options,
+      calls: options.calls ?? options.strict,
       plans,
       snapshot: snapshot && find(snapshot),
       baseline: baseline && find(baseline),
       record: record && find(record),
     };
-    announceReporter({ ...options, plans: plans.map((path) => resolve(path)) });
+    announceReporter({ ...this.settings, plans: plans.map((path) => resolve(path)) });
   }
 
   /** So that Playwright shows its progress even where this is the only reporter. */

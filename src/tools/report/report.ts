@@ -1,10 +1,13 @@
 import type { Comparison } from "../inspection/issues/baseline.js";
 import type { PlannedCount } from "../inspection/Coverage.js";
+import { checkOf } from "../inspection/issues/codes.js";
 import type { Issue, IssueName } from "../inspection/issues/IssueList.js";
 import type { Result } from "../inspection/result.js";
 import { listSome, plural } from "../text.js";
 import type { Refusal } from "../vendors/common/event.js";
 import type { Label, Line } from "./terminal.js";
+
+const MAX_GROUP_DETAILS = 3;
 
 export function totalLine({ issues, eventCount, automaticCount, baseline }: Result): string {
   const noun = baseline ? "new issue" : "issue";
@@ -37,6 +40,25 @@ export function formatBaselineReport(baseline: Comparison): Line[] {
   return [{ text: baselineLine(baseline) }, ...gone];
 }
 
+/** One mistake in a property that rides on several events, such as a parameter of GA4's `config`. */
+function groupAcrossEvents(issues: Issue[]): Issue[][] {
+  const groups = new Map<unknown, Issue[]>();
+  for (const issue of issues) {
+    const { code, propertyName, message } = issue;
+    const key = propertyName && checkOf(code) !== "coverage" ? `${code} ${message}` : issue;
+    (groups.get(key) ?? groups.set(key, []).get(key)!).push(issue);
+  }
+  return Array.from(groups.values());
+}
+
+const countOf = (group: Issue[]) => group.reduce((sum, { count }) => sum + count, 0);
+
+function detailsOfGroup(group: Issue[], detailsOf: (issue: Issue) => string[]): string[] {
+  if (group.length === 1) return detailsOf(group[0]);
+  const firsts = group.slice(0, MAX_GROUP_DETAILS).flatMap((issue) => detailsOf(issue).slice(0, 1));
+  return Array.from(new Set(firsts));
+}
+
 /** The issues under their events' names, then the totals. `detailsOf` adds lines under an issue. */
 export function formatReport(
   result: Result,
@@ -45,9 +67,16 @@ export function formatReport(
   const { issues, baseline, coverage } = result;
   const byEvent = new Map<string, Line[]>();
   const codeWidth = issues.reduce((width, { code }) => Math.max(width, code.length), 0);
-  const countWidth = issues.reduce((width, { count }) => Math.max(width, `${count}`.length), 0);
-  for (const issue of issues) {
-    const { eventName, code, message, count } = issue;
+  const groups = groupAcrossEvents(issues);
+  const countWidth = groups.reduce(
+    (width, group) => Math.max(width, `${countOf(group)}`.length),
+    0,
+  );
+  for (const group of groups) {
+    const [{ code, message }, count] = [group[0], countOf(group)];
+    const names = group.map(({ eventName }) => eventName);
+    const eventName =
+      names.length > 1 ? `${plural(names.length, "event")}: ${listSome(names)}` : names[0];
     if (!byEvent.has(eventName)) byEvent.set(eventName, [{ text: eventName, style: "bold" }]);
     const labels: Label[] = [
       [`  ${`${count}`.padStart(countWidth)}×  `, "dim"],
@@ -55,7 +84,7 @@ export function formatReport(
       [" ".repeat(codeWidth - code.length + 2)],
     ];
     const indent: Label = [" ".repeat(countWidth + 7)];
-    const details = detailsOf(issue).map((text): Line => ({
+    const details = detailsOfGroup(group, detailsOf).map((text): Line => ({
       labels: [indent],
       text,
       style: "dim",

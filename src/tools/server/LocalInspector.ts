@@ -11,7 +11,7 @@ import { eventOfCall } from "../vendors/common/calls.js";
 import { countingEverySend } from "../vendors/inspector.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import { toRecord } from "../traffic/recording.js";
-import { labelOfSource } from "../vendors/registry.js";
+import { labelOfTracker } from "../vendors/registry.js";
 import type { Recorder } from "../files/events/recorder.js";
 import { EventLog } from "./EventLog.js";
 
@@ -111,7 +111,7 @@ export class LocalInspector {
     const { event, name, eventIssues } = inspected;
     const isAutomatic = isOnlyAutomatic(inspected);
     const record = toRecord(event, receivedAt);
-    const { values, properties, source } = event;
+    const { values, properties } = event;
     const eventName = clip(name);
     const url = event.envelope?.url;
     const extras = JSON.stringify({
@@ -123,7 +123,7 @@ export class LocalInspector {
       row: {
         id: ++this.lastRowId,
         eventName,
-        source: labelOfSource(source),
+        source: labelOfTracker(event),
         receivedAt: receivedAt.getTime(),
         issueCount: eventIssues.length,
         isAutomatic,

@@ -5,6 +5,7 @@ import { attempt } from "../../support/safely.js";
 import { decodeText, readTextFile } from "../files/readText.js";
 import { changeFile } from "../files/replaceFile.js";
 import type { Issue } from "../inspection/issues/IssueList.js";
+import { printWarning } from "../report/terminal.js";
 import { Snapshot, type TestCounts } from "./Snapshot.js";
 import { formatSnapshot, parseSnapshot, type TestName } from "./snapshotFormat.js";
 import { listSome, plural } from "../text.js";
@@ -35,6 +36,11 @@ export async function checkSnapshot(
   const isUpdate = mode === "update";
   const compared = isUpdate ? [] : tests.filter((test) => snapshot.has(test));
   const issues = compared.flatMap((test) => snapshot.issuesOf(test));
+  const gone = isUpdate ? [] : new Snapshot(snapshot.rows).prune(isGone);
+  if (gone.length)
+    printWarning(
+      `${path} has ${plural(gone.length, "test")} whose events are no longer checked: ${gone[0]} Run with -u.`,
+    );
   const lacks = `${path} had no entry for ${plural(missing.length, "test")}`;
   if (missing.length && mode === "none") {
     const labels = missing.map(({ label }) => label);

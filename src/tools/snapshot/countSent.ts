@@ -2,7 +2,7 @@ import { clip } from "../inspection/issues/IssueList.js";
 import { maskName } from "../inspection/personalData/maskPath.js";
 import { createRetryFilter } from "../traffic/retries.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
-import { isHeartbeat } from "../vendors/registry.js";
+import { isHeartbeat, productOf } from "../vendors/registry.js";
 import { keyOfSent, type Sent } from "./snapshotFormat.js";
 
 export type Counts = Map<string, Sent & { count: number }>;
@@ -19,7 +19,7 @@ export function countInto(counts: Counts): (event: TrafficEvent) => void {
   const isRetry = createRetryFilter();
   return (event) => {
     if (!isCounted(event) || isRetry(event)) return;
-    const sent = { event: clip(maskName(event.eventName)), to: event.source };
+    const sent = { event: clip(maskName(event.eventName)), to: productOf(event) };
     const key = keyOfSent(sent);
     counts.set(key, { ...sent, count: (counts.get(key)?.count ?? 0) + 1 });
   };

@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
+import { Recent } from "../Recent.js";
 import type { BodyErrorKind } from "../vendors/common/body.js";
-import type { TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
-import { VENDORS } from "../vendors/registry.js";
+import type { Tracker, TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
+import { readPixel, type PixelRequest } from "../vendors/pixels/readPixel.js";
+import { vendorOf, VENDORS } from "../vendors/registry.js";
 import { decodeRequest, readBatch, type Unreadable } from "./decodeRequest.js";
 import { digest } from "../digest.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
@@ -34,7 +36,7 @@ export interface RequestInputError {
 }
 
 export interface AnalyticsRequest {
-  vendor: Vendor;
+  vendor: Tracker;
   /** Tells the sink that the request's events did not arrive. */
   refuse(by: Refusal["refusedBy"]): void;
   onStatus(status: number): void;
@@ -51,6 +53,10 @@ export class RequestReader {
   ignored = 0;
   /** All requests so far. */
   total = 0;
+  /** The labels of the pixels that were present, but not checked. */
+  readonly uncheckedPixels = new Set<string>();
+  private unreadablePixels = new Set<string>();
+  private pixelHits = new Recent<true>(MAX_REMEMBERED);
   private started = new Set<Vendor>();
   private heard = new Set<Vendor>();
   private found: (RequestInputError & {
@@ -84,12 +90,20 @@ export class RequestReader {
    * A warning about unreadable requests that only resemble a vendor's by their path, if there are
    * any.
    */
-  get lookalikeWarning(): string | undefined {
+  private get lookalikeWarning(): string | undefined {
     const places = this.unexplained().flatMap(({ lookalike }) => lookalike ?? []);
     const distinct = Array.from(new Set(places));
     const rest = distinct.length > MAX_LISTED ? ` and ${distinct.length - MAX_LISTED} more` : "";
     if (!places.length) return undefined;
     return `Not checked, since the body cannot be read and only the path is like an analytics vendor's: ${distinct.slice(0, MAX_LISTED).join(", ")}${rest}.`;
+  }
+
+  get warnings(): string[] {
+    const pixels = Array.from(this.unreadablePixels).sort().join(", ");
+    const ofPixels =
+      pixels &&
+      `Some hits to ${pixels} were not checked, since their bodies are missing or cannot be read.`;
+    return [this.lookalikeWarning ?? "", ofPixels].filter(Boolean);
   }
 
   addInputError(text: string): void {
@@ -101,7 +115,16 @@ export class RequestReader {
     this.total++;
     if (!request) return undefined;
     const decoded = decodeRequest(request);
-    if (this.isIgnored(request.url.host)) return void (decoded && this.ignored++);
+    // A pixel's URL is certain, so it counts for more than a body that cannot be read.
+    const pixel =
+      decoded && "items" in decoded && decoded.items.length ? undefined : readPixel(request);
+    if (this.isIgnored(request.url.host))
+      return void ((decoded || (pixel && this.sink.checksPixels)) && this.ignored++);
+    if (pixel && this.sink.checksPixels) return this.readHits(pixel, request);
+    if (pixel && (pixel.events.length || pixel.isUnreadable)) {
+      this.uncheckedPixels.add(pixel.pixel.label);
+      this.sink.onUncheckedPixel?.(pixel.pixel.source);
+    }
     for (const each of VENDORS)
       if (each.silence?.isStartRequest(request.url)) this.started.add(each);
     if (!decoded) return undefined;
@@ -132,13 +155,19 @@ export class RequestReader {
     }
 
     const refuse: AnalyticsRequest["refuse"] = (refusedBy) => {
-      for (const [{ source, eventName, id, envelope }, sink] of events.splice(0)) {
+      for (const [{ source, eventName, id, envelope, origin }, sink] of events.splice(0)) {
         sink.onRefusal?.({
           source,
           eventName,
           id,
-          envelope: { host: envelope!.host, url: envelope!.url, page: envelope!.page },
+          envelope: {
+            host: envelope!.host,
+            url: envelope!.url,
+            page: envelope!.page,
+            product: envelope!.product,
+          },
           refusedBy,
+          origin,
         });
       }
     };
@@ -152,6 +181,20 @@ export class RequestReader {
       if (status >= 400) refuse(status);
     };
     return { vendor, refuse, onStatus };
+  }
+
+  private readHits({ pixel, events, isUnreadable }: PixelRequest, request: SeenRequest) {
+    if (events.length || isUnreadable) this.count++;
+    if (isUnreadable) this.unreadablePixels.add(pixel.label);
+    for (const event of events) {
+      // A copy may have other parameters, so the filter for retries would not recognise it.
+      if (event.id && this.pixelHits.get(digest(String(event.id)))) continue;
+      if (event.id) this.pixelHits.set(digest(String(event.id)), true);
+      event.envelope!.host = request.url.host;
+      (request.sinkFor?.(event) ?? this.sink).onEvent(event);
+    }
+    // A pixel's server answers with anything, so its answer says nothing about delivery.
+    return { vendor: vendorOf(pixel.source)!, refuse() {}, onStatus() {} };
   }
 
   private takeResent(bodyKey: string): unknown[] {

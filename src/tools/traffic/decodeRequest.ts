@@ -2,7 +2,7 @@
 // content needs.
 import { isRecord } from "../../support/json.js";
 import { InputError } from "../InputError.js";
-import { BodyError, parseBody } from "../vendors/common/body.js";
+import { BodyError, MAX_REQUEST_EVENTS, parseBody, tooManyEvents } from "../vendors/common/body.js";
 import type { TrafficRequest, UrlMatch, Vendor } from "../vendors/common/Vendor.js";
 import { describeBatch, type Batch } from "./describeBatch.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
@@ -79,7 +79,9 @@ export function decodeRequest(
   matches = matchVendors(request.url),
 ): Batch | Unreadable | undefined {
   try {
-    return findBatch(request, matches);
+    const batch = findBatch(request, matches);
+    if (!batch || batch.items.length <= MAX_REQUEST_EVENTS) return batch;
+    return { vendor: batch.vendor, error: tooManyEvents(), isSure: true };
   } catch (error) {
     if (error instanceof BodyError) return blame(error, matches);
     throw error;

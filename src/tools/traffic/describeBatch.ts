@@ -21,12 +21,13 @@ function sizesOf({ vendor, items, request }: Batch): Sizes {
 /** Returns a function that adds it to the envelope of one item's event. */
 export function describeBatch(batch: Batch): (envelope: Envelope, item: unknown) => void {
   const { vendor, request } = batch;
-  const { limits } = vendor;
   const { destination, shortestId } =
     vendor.readBatchFields?.(recordIn(batch.body), request?.url.searchParams) ?? {};
-  const shared = limits?.requestBytes && sizesOf(batch);
+  const shared = vendor.limits?.requestBytes && sizesOf(batch);
 
   return (envelope, item) => {
+    // The vendor's limits are the lowest among its products, so the audit compares the sizes again.
+    const { limits } = vendor;
     envelope.destination ??= destination;
     if (shortestId !== undefined) envelope.shortestId = shortestId;
     const eventBytes = limits?.eventBytes && attempt(() => Buffer.byteLength(JSON.stringify(item)));

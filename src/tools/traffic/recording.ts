@@ -10,14 +10,14 @@ import { digest } from "../digest.js";
 import type { Call, Envelope, Refusal, TrafficEvent } from "../vendors/common/event.js";
 import { inspector } from "../vendors/inspector.js";
 import { isPlaceholder, textOfId } from "../vendors/common/limits.js";
-import { DATA_LAYER, vendorOf, VENDORS } from "../vendors/registry.js";
+import { DATA_LAYER, isPixel, TRACKERS, vendorOf } from "../vendors/registry.js";
 
 /**
- * Only automatic events and refusals get version 2. A reader of version 1 would mistake them for
+ * Only automatic events, pixels' hits and refusals get version 2. A reader of version 1 would mistake them for
  * the app's events.
  */
 const RECORD_VERSION = 2;
-const SOURCES = [DATA_LAYER, ...VENDORS.map((vendor) => vendor.source)];
+const SOURCES = [DATA_LAYER, ...TRACKERS.map((vendor) => vendor.source)];
 /** Properties that libraries add and that repeat their cookies. Only their types are recorded. */
 const COOKIE_KEY =
   /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id)$/;
@@ -90,7 +90,7 @@ export function toRecord(event: TrafficEvent, receivedAt: Date, withTraits = fal
     ...sent,
     apiKey: undefined,
     event: undefined,
-    recordVersion: isAutomatic ? RECORD_VERSION : 1,
+    recordVersion: isAutomatic || isPixel(event) ? RECORD_VERSION : 1,
     receivedAt,
     source,
     eventName,
@@ -108,7 +108,12 @@ export function toRecord(event: TrafficEvent, receivedAt: Date, withTraits = fal
 }
 
 export function toRefusalRecord({ id, ...refusal }: Refusal): string {
-  return JSON.stringify({ recordVersion: RECORD_VERSION, ...refusal, retryKey: keyOf(id) });
+  return JSON.stringify({
+    recordVersion: RECORD_VERSION,
+    ...refusal,
+    origin: undefined,
+    retryKey: keyOf(id),
+  });
 }
 
 function isIgluNames(value: unknown): value is IgluNames {
@@ -142,7 +147,7 @@ export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
   }
   const event = readItem(inspector, record);
   if (!event) return undefined;
-  Object.assign(event, { source, id, envelope });
+  Object.assign(event, { source, id, envelope, isRecorded: true });
   if (isIgluNames(record.iglu)) event.iglu = record.iglu;
   if (!event.properties) return event;
   event.isAutomatic = record.isOwn === true;

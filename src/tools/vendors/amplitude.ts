@@ -35,7 +35,7 @@ const EXTRAS = [
   "quantity",
 ];
 
-const isAutomatic = (name: string) => /^(\[Amplitude\]|\$)/.test(name);
+const isAutomatic = (name: string) => /^(\[(Amplitude|Experiment|Guides-Surveys)\]|\$)/.test(name);
 /** Its browser library copies a visit's campaign into every event. */
 const isLibraryKey = (key: string) =>
   isAutomatic(key) || CAMPAIGN_KEY.test(key) || /^(referrer|referring_domain)$/.test(key);
@@ -53,6 +53,8 @@ function listInForm(request: TrafficRequest): string | undefined {
 
 /** The library sends an `$identify` by itself for a new campaign. That has no key of the app's. */
 function callOf(eventName: string, item: Json): Call | undefined {
+  if (eventName === "revenue_amount") return { type: "revenue", isExplicit: true };
+  if (!item.user_properties && !item.group_properties) return undefined;
   const isGroup = eventName === "$groupidentify";
   const given = recordIn(isGroup ? item.group_properties : item.user_properties);
   const parts = [given, given.$set, given.$setOnce, given.$add];
@@ -118,7 +120,7 @@ export const amplitude: Vendor = {
       isAutomatic:
         isAutomatic(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
       ...splitLibraryKeys(all, isLibraryKey),
-      call: item.user_properties || item.group_properties ? callOf(eventName, item) : undefined,
+      call: callOf(eventName, item),
       // The id is `$insert_id` in exports, and `uuid` in `amplitude-js`.
       id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),
       envelope: {

@@ -96,7 +96,10 @@ export const posthog: Vendor = {
     const properties =
       typeof given === "string" ? (attempt(() => JSON.parse(given) as unknown) ?? given) : given;
     const all = objectIn({ properties }, "properties");
-    const isAutomatic = eventName[0] === "$";
+    // The events of its surveys and tours have no `$`, but do have the survey's or the tour's id.
+    const isAutomatic =
+      eventName[0] === "$" ||
+      (/^(survey|product tour) /.test(eventName) && hasAny(all, "$survey_id", "$product_tour_id"));
     const { $current_url: url, $referrer: referrer } = all;
     const userId = item.distinct_id ?? all.distinct_id;
     const envelope = {

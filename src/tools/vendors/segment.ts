@@ -23,6 +23,9 @@ const SEGMENT_SETTINGS = /\/v1\/projects\/[^/]+\/settings$/;
 const RUDDERSTACK_SETTINGS = /\/sourceConfig\/?$/;
 const PIXEL_PATH = /\/(?:v1\/pixel|pixel\/v1)\/(track|page|screen|identify|group|alias)\/?$/;
 
+const isRudderStacks = (item: Json) =>
+  "rudderId" in item || /rudder/i.test(String(recordIn(recordIn(item.context).library).name));
+
 const hasType = ({ type }: Json) =>
   /^(track|identify|page|screen|group|alias)$/.test(type as string);
 
@@ -73,6 +76,17 @@ export const segment: Vendor = {
   defaultUrls: /^https:\/\/[^/]*\.(segment\.io|segmentapis\.com|dataplane\.rudderstack\.com)\//,
   pageKeys: ["context.page.url", "context.page.referrer", "context.page.title"],
   limits: { eventBytes: [32 * 1024, "refuses it"], requestBytes: [500 * 1024, "refuses it"] },
+  products: {
+    rudderstack: {
+      label: "RudderStack",
+      host: /\.rudder(stack|labs)\.com$/,
+      // These are the limits of its HTTP API. Its SDK FAQ says that only some SDKs drop a larger event.
+      limits: {
+        eventBytes: [32 * 1024, "may drop it"],
+        requestBytes: [4 * 1024 * 1024, "refuses it"],
+      },
+    },
+  },
 
   itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
@@ -128,6 +142,7 @@ export const segment: Vendor = {
       visitor: item.anonymousId ?? userId,
       extras: hashOf([userId, context.groupId, context.traits, item.integrations]),
       userId,
+      product: isRudderStacks(item) ? "rudderstack" : undefined,
     };
     if (type === "track") {
       const properties = objectIn(item, "properties");

@@ -29,10 +29,13 @@ test("groups its report by event, counts, and exits 1", () => {
   expect(result.stdout.split("\n")).toEqual([
     "Refund",
     '  2×  TypeMismatch        "id" must be string, but is int.',
+    "        first in stdin:1",
     '  1×  UnexpectedProperty  "x" is not in the plan.',
+    "        in stdin:3",
     "",
     "Other",
     "  1×  UnexpectedEvent     The event is not in the plan.",
+    "        in stdin:2",
     "",
     "3 issues in 3 events.",
     "Coverage: 1 of 2 planned events seen. Not seen: Order.",

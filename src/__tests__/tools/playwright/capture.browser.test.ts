@@ -23,9 +23,10 @@ describeInChromium("the capture", () => {
     const names = [...VARIANT_NAMES, "ga4"];
     const steps = (name) => `${open(name)} ${track(`${name}_before`)}
       await traffic.withoutConsent(async () => { ${track(name)} });
-      ${track(`${name}_last`)}`;
-    const { status } = await run(specOf(forEach(names, (name) => [[name, steps(name)]])));
-    expect(status).toBe(1);
+      ${track(`${name}_last`)}
+      await page.evaluate(() => void setTimeout(() => track("late", {}), 15_000));`;
+    const { status, output } = await run(specOf(forEach(names, (name) => [[name, steps(name)]])));
+    expect([status, output]).toEqual([1, expect.not.stringContaining("warning")]);
     expect(suite.counts()).toEqual(
       forEach(names, (name) => ["_before", "!", "_last"].map((end) => [name + end, 2])),
     );
@@ -115,6 +116,36 @@ describeInChromium("the capture", () => {
     expect(suite.counts()).toEqual({ back: 6, fixed: 6, paused: 6 });
   });
 
+  test("counts nothing from skipped time if the clock is set back midway, and warns of consent under a fixed one", async () => {
+    const { output } = await run(
+      specOf({
+        midway: `${open("posthog")} ${track("before")} await page.clock.setFixedTime(Date.now() - 5000); ${track("after")}
+          await page.evaluate(() => void setTimeout(() => track("late", {}), 20_000));`,
+        consent: `await page.clock.setFixedTime("2020-02-02"); await traffic.withoutConsent(async () => { ${open("none")} });`,
+      }),
+    );
+    expect(suite.counts()).toEqual({ before: 2, after: 2 });
+    expect(output.match(/fixed or paused in "\w+"/g)).toEqual(['fixed or paused in "consent"']);
+  });
+
+  test("sees a profile change and a batch with a preflight, and cuts off a shared worker and a late script", async () => {
+    const worker = `onconnect = ({ ports }) => (ports[0].onmessage = ({ data }) => fetch(data));`;
+    const { output } = await run(
+      specOf({
+        profile: `${open("mixpanel_cdn")} await page.evaluate(() => void setTimeout(() => track("late", {}), 20_000) || void mixpanel.identify("kim") || void mixpanel.people.set({ plan: 1 }));`,
+        closes: `${open("segment_batching")} ${track("closed")} await page.close();`,
+        worker: `${open("none")} await page.evaluate((code) => {
+            const { port } = new SharedWorker(URL.createObjectURL(new Blob([code])));
+            setTimeout(() => port.postMessage(origin + "/api/shared"), 20_000);
+            setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src: "/api/late.js" })), 20_000);
+          }, ${JSON.stringify(worker)});`,
+      }),
+    );
+    expect([suite.counts(), suite.shop.apiRequests]).toEqual([{ closed: 2 }, []]);
+    expect(suite.recorded().map(({ eventName }) => eventName)).toContain("$set");
+    expect(output).not.toContain("warning");
+  });
+
   test("blocks session replay and gtag's diagnostics, and reports replay without consent", async () => {
     const { output } = await run(
       specOf({
@@ -127,6 +158,29 @@ describeInChromium("the capture", () => {
     );
     expect(suite.shop.apiRequests).toEqual([]);
     expect(output).toMatch(/\$session_replay\n.*went to Mixpanel[^]*went to PostHog/);
+  });
+
+  test("with pixels, blocks a pixel's hits, counts them in the snapshot and reports them without consent", async () => {
+    const send = (url) => `await page.evaluate(() => void (new Image().src = "${url}"));`;
+    const ads = "https://www.googleadservices.com/pagead/conversion/1/?label=a&gcs=";
+    suite.write(
+      "app.spec.ts",
+      specOf({
+        sends: `${open("none")} await traffic.withoutConsent(async () => {
+            ${send("/api/matomo.php?idsite=1&e_a=early")} ${send(`${ads}G100&fst=1`)} });
+          ${send("https://www.facebook.com/tr/?id=1&ev=Microdata")} ${send("https://www.facebook.com/tr/?id=1&ev=Lead")}`,
+      }),
+    );
+    suite.configure({ strict: true, snapshot: "snapshot.json" });
+    expect((await suite.run("-u")).output).toMatch(/early\n.*went to Matomo without[^]*1 issue/);
+    expect(suite.shop.apiRequests).toEqual([]);
+    expect(
+      JSON.parse(suite.read("snapshot.json")).sent.map(({ event, to }) => `${event} ${to}`),
+    ).toEqual(["Lead meta", "conversion google-ads", "early matomo"]);
+
+    suite.configure({ strict: true, pixels: false });
+    expect((await suite.run()).output).toMatch(/No analytics event came.*Matomo got hits/);
+    expect(suite.shop.apiRequests).toEqual(["GET /api/matomo.php"]);
   });
 
   test.each([true, false])("sees what is sent during unload, with CDP: %p", async (hasCdp) => {

@@ -79,6 +79,7 @@ describeInChromium("the snapshot", () => {
     );
     expect(await suite.run("-u", "-g", "adds")).toEqual(ends(0, /adds no longer sends dropped/));
     expect(rows().join()).toContain("gone");
+    expect((await suite.run()).output).toMatch(/warning: .*gone no longer exists/);
     expect((await suite.run("-u", "--repeat-each", "3")).status).toBe(0);
     expect(rows()).toEqual([
       "shop.spec.ts › adds | added | snowplow | 1-3",

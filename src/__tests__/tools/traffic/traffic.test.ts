@@ -86,7 +86,7 @@ const check = (...args) => cli.run(["check", "--plan", cli.write("plan.json", pl
 
 function expectTheMistake(result, status = 1) {
   expect(result.stdout).toMatch(
-    /^Buy\n {2}1× {2}TypeMismatch {2}"price".*\n\n1 issue in 1 event\./,
+    /^Buy\n {2}1× {2}TypeMismatch {2}"price".*\n +in .*\n\n1 issue in 1 event\./m,
   );
   expect(result.stdout + result.stderr).not.toContain(SECRET);
   expect(result.status).toBe(status);

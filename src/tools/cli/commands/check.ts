@@ -1,7 +1,9 @@
 import { InputError } from "../../InputError.js";
 import { formatBaseline } from "../../inspection/issues/baseline.js";
 import type { Inspection } from "../../inspection/Inspection.js";
+import type { Issue } from "../../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/result.js";
+import { formatInventory } from "../../report/inventoryReport.js";
 import { plural } from "../../text.js";
 import { readArgs, type Command } from "./Command.js";
 import { readBaseline } from "../../files/readBaseline.js";
@@ -15,6 +17,7 @@ import { print, printNotes, printWarning } from "../../report/terminal.js";
 const OPTIONS = {
   ...INSPECTION_OPTIONS,
   "ignore-host": { type: "string", multiple: true },
+  pixels: { type: "boolean" },
   json: { type: "boolean" },
   "require-all": { type: "boolean" },
   baseline: { type: "string" },
@@ -46,8 +49,12 @@ function failureOf(inspection: Inspection, flags: Flags): InputError | undefined
   return flags.baseline !== undefined && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
 }
 
-function printResult(result: Result, isJson: boolean | undefined): void {
-  if (!isJson) return print(formatReport(result));
+function printResult(result: Result, inspection: Inspection, isJson: boolean | undefined): void {
+  function whereFound(issue: Issue): string[] {
+    const origin = inspection.originOf(issue);
+    return origin ? [`${issue.count > 1 ? "first " : ""}in ${origin}`] : [];
+  }
+  if (!isJson) return print(formatReport(result, whereFound));
   print(JSON.stringify(result.issues, null, 2).split("\n"));
   if (result.baseline) printNotes(formatBaselineReport(result.baseline));
 }
@@ -59,6 +66,7 @@ export const check: Command = {
 
 ${EVENTS_HELP}
 ${INSPECTION_HELP}
+  --pixels            Read the hits of advertising pixels and other trackers too
   --require-all       Report each planned event that never arrived
   --baseline FILE     The issues listed there do not fail the run
   --update-baseline   Write this run's issues to that file
@@ -81,8 +89,9 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     if (refused) printWarning(refused);
     if (!result.eventCount && !result.automaticCount && !failure)
       printWarning(noEvents(inspection));
+    if (!flags.json) print(formatInventory(inspection.inventory));
     if (result.eventCount || inspection.issues().length || !badInput)
-      printResult(result, flags.json);
+      printResult(result, inspection, flags.json);
     appendStepSummary(result, failure?.message);
     if (failure) throw failure;
     if (!isUpdate) return result.issues.length ? 1 : 0;

@@ -1,6 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { EventCopy } from "../../files/events/EventCopy.js";
 import {
   draftPlan,
   updatePlan,
@@ -8,14 +6,12 @@ import {
   type EventSource,
 } from "../../files/plans/planWriting.js";
 import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
-import { openRecorder } from "../../files/events/recorder.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
 import { linesOfPlan } from "../../drafting/Draft.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
 import { formatReport } from "../../report/report.js";
 import { print, printNotes, printWarning } from "../../report/terminal.js";
-import { toRecord } from "../../traffic/recording.js";
 import { readArgs, type Command } from "./Command.js";
 import { openInspection } from "./openInspection.js";
 
@@ -29,32 +25,26 @@ const OPTIONS = {
 
 /** Updates the plan, and reports what it still refuses. */
 async function update(path: string, read: EventSource): Promise<number> {
-  // The events are needed twice, and a pipe gives them once.
-  const folder = mkdtempSync(join(tmpdir(), "avo-inspector-"));
-  const copy = join(folder, "events.ndjson");
-  try {
-    const record = openRecorder(copy);
-    const changes = await updatePlan(path, (sink) =>
-      read({
-        onEvent(event) {
-          sink.onEvent(event);
-          record([toRecord(event, new Date())]);
-        },
-      }),
-    );
-    print(changes);
-    const inspection = await openInspection({ plan: [path] });
-    await readEvents([copy], inspection);
-    const { eventCount, skipped } = inspection;
-    if (!eventCount)
-      throw new InputError(`There are no events to update the plan from.${skipped.note}`);
-    const issues = inspection.issues();
-    if (!issues.length) return 0;
-    print(["", "No rule was loosened for these:", ...formatReport({ issues, eventCount })]);
-    return 1;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const copy = new EventCopy();
+  const readAndCopy: EventSource = async (sink) => {
+    const badInput = await read({
+      onEvent(event) {
+        sink.onEvent(event);
+        copy.add(event);
+      },
+    });
+    return badInput ?? copy.error;
+  };
+  print(await updatePlan(path, readAndCopy));
+  const inspection = await openInspection({ plan: [path] });
+  await copy.readInto(inspection);
+  const { eventCount, skipped } = inspection;
+  if (!eventCount)
+    throw new InputError(`There are no events to update the plan from.${skipped.note}`);
+  const issues = inspection.issues();
+  if (!issues.length) return 0;
+  print(["", "No rule was loosened for these:", ...formatReport({ issues, eventCount })]);
+  return 1;
 }
 
 export const draft: Command = {

@@ -1,6 +1,7 @@
 import type { Warn } from "../../../validation/rules.js";
 import { createWarn } from "../../../validation/warnings.js";
 import type { Plan } from "../../../plan/Plan.js";
+import { chosenChecks } from "../../inspection/chosenChecks.js";
 import { patternsSkippedByAvo } from "../../inspection/skippedByAvo.js";
 import { causeOf } from "../../InputError.js";
 import { Inspection } from "../../inspection/Inspection.js";
@@ -19,15 +20,17 @@ export const INSPECTION_OPTIONS = {
   "personal-data": { type: "boolean" },
   audit: { type: "boolean" },
   calls: { type: "boolean" },
+  strict: { type: "boolean" },
 } as const;
 
 export const PLAN_HELP =
   "  --plan FILE         A tracking plan as JSON or YAML, or a folder of them. May be repeated.";
 export const INSPECTION_HELP = `${PLAN_HELP}
   --private-key FILE  Decrypts values, so that every rule can be checked
-  --personal-data     Report e-mail addresses, payment card numbers and JWTs
+  --personal-data     Report e-mail addresses, payment card numbers, JWTs and secrets in URLs
   --audit             Report duplicates, broken values, and what a vendor cuts or refuses
-  --calls             Validate pages' properties and the traits of users and groups too`;
+  --calls             Validate pages' properties and the traits of users and groups too
+  --strict            Switch on every check, including those of future releases`;
 
 async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
   const decrypt = await readPrivateKey(keyPath);
@@ -61,16 +64,17 @@ export async function openInspection(options: {
   "personal-data"?: boolean;
   audit?: boolean;
   calls?: boolean;
+  pixels?: boolean;
+  strict?: boolean;
   returnsSkipped?: boolean;
 }): Promise<Inspection> {
-  const { plan = [], "private-key": keyPath, "personal-data": findsPersonalData } = options;
+  const { plan = [], "private-key": keyPath, "personal-data": personalData } = options;
+  const checks = chosenChecks({ ...options, personalData });
   const warn = createWarn(printWarning);
   return new Inspection({
-    plan: await openPlan(plan, !!options.calls),
+    plan: await openPlan(plan, checks.checksCalls),
     reveal: keyPath === undefined ? undefined : await readReveal(keyPath, warn),
-    findsPersonalData,
-    audits: options.audit,
-    checksCalls: options.calls,
+    ...checks,
     returnsSkipped: options.returnsSkipped,
     warn,
   });

@@ -15,7 +15,7 @@ import { VENDORS } from "../../vendors/registry.js";
 import { HarReader } from "../har/HarReader.js";
 import { proseKind } from "../proseKind.js";
 import { looksLikeHar, splitHar } from "../har/harSplitter.js";
-import { splitLines, type Splitter } from "../jsonSplitters.js";
+import { splitLines, TooLongError, type Splitter } from "../jsonSplitters.js";
 import { splitFile, splitJson } from "../readJsonItems.js";
 import { labelOf } from "../readText.js";
 
@@ -49,6 +49,7 @@ class EventFile {
   private isDataLayer = false;
   /** Items without a name are not errors if the file turns out to be a dataLayer. */
   private nameless = new InputErrors();
+  private line = 0;
 
   constructor(
     private path: string,
@@ -62,9 +63,12 @@ class EventFile {
   /** Returns the reason why the whole file is unusable, if it is. */
   async read(): Promise<string | undefined> {
     const progress = trackProgress(this.path, this.label);
-    await splitFile(this.path, (head, isAll) => this.choose(head, isAll), progress.onBytes).finally(
-      progress.end,
-    );
+    await splitFile(this.path, (head, isAll) => this.choose(head, isAll), progress.onBytes)
+      .catch((error: unknown) => {
+        if (!(error instanceof TooLongError)) throw error;
+        this.inputErrors.add(`${this.label}: ${error.message}`);
+      })
+      .finally(progress.end);
     if (!this.isDataLayer) this.inputErrors.add(this.nameless.first, this.nameless.count);
     this.har?.inputErrors.forEach((reason) => this.inputErrors.add(reason));
     this.har?.warnings.forEach(printWarning);
@@ -107,11 +111,13 @@ class EventFile {
 
   private take = (found: TrafficEvent | Refusal): void => {
     if (this.isIgnored(found.envelope?.host)) return;
+    found.origin = `${this.label}:${this.line}`;
     if ("refusedBy" in found) this.sink.onRefusal?.(found);
     else this.sink.onEvent(found);
   };
 
   private readBody(text: string, line: number): void {
+    this.line = line;
     const body = Buffer.from(text);
     const path = pathOfSavedBody(text.slice(0, HEAD_LENGTH));
     try {
@@ -129,6 +135,7 @@ class EventFile {
   }
 
   private readItem(item: unknown, line: number): void {
+    this.line = line;
     if (Array.isArray(item) && item.every(isRecord))
       return item.forEach((each) => this.readItem(each, line));
     // This is a HAR whose first key is not `log`, so it was not detected from its start.

@@ -52,6 +52,7 @@ export class HarReader {
     this.pageLoads.add(entry);
     const sinkFor = (event: TrafficEvent) => {
       this.pageLoads.annotate(event, entry);
+      event.origin = `${this.label}, entry ${this.requests.total}`;
       return this.sink;
     };
     const taken = this.requests.read(
@@ -69,9 +70,9 @@ export class HarReader {
   }
 
   get warnings(): string[] {
-    const { lookalikeWarning, silentLibraries, count } = this.requests;
+    const { warnings, silentLibraries, count } = this.requests;
     return [
-      ...(lookalikeWarning ? [`${this.label}: ${lookalikeWarning}`] : []),
+      ...warnings.map((warning) => `${this.label}: ${warning}`),
       ...(count ? silentLibraries : []).map(
         ({ label, advice }) => `${this.label} has ${label}, but none of its events. ${advice}`,
       ),
@@ -80,11 +81,15 @@ export class HarReader {
 
   /** The reason why the file is unusable, if it is. */
   get whyUnusable(): string | undefined {
-    const { count, total, ignored, silentLibraries } = this.requests;
+    const { count, total, ignored, silentLibraries, uncheckedPixels } = this.requests;
     const advice =
       silentLibraries[0]?.advice ??
       "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
     if (count) return undefined;
+    if (uncheckedPixels.size) {
+      const labels = Array.from(uncheckedPixels).sort().join(", ");
+      return `${this.label} has no analytics request that is checked by default, but it has hits to ${labels}. Check those with check --pixels.`;
+    }
     if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;
     return `${this.label} has no analytics request among its ${plural(total, "request")}. ${advice}`;
   }

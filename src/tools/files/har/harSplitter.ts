@@ -1,4 +1,4 @@
-import type { Splitter } from "../jsonSplitters.js";
+import { bounded, type Splitter } from "../jsonSplitters.js";
 
 /** The keys that lead to an entry, which stands in a list and so has none. */
 const ENTRY_PATH = ["", "log", "entries", ""];
@@ -84,7 +84,7 @@ export function splitHar(emit: (entry: string) => void, fail: (reason: string) =
           key = "";
         }
       }
-      if (isKeeping()) entry += text.slice(start);
+      if (isKeeping()) entry = bounded(entry + text.slice(start));
     },
     end() {
       if (depth) fail("the HAR is cut off, or is not valid JSON");

@@ -1,7 +1,7 @@
 // Runs the checks for mistakes that no plan can describe. A check that cannot be sure reports
 // nothing.
 import type { TrafficEvent } from "../../vendors/common/event.js";
-import { vendorOf } from "../../vendors/registry.js";
+import { trackerOf } from "../../vendors/registry.js";
 import type { EventIssue } from "../issues/IssueList.js";
 import { withoutAutomaticEntities } from "../values/automaticEntities.js";
 import { redact } from "../personalData/findPersonalData.js";
@@ -12,6 +12,7 @@ import { duplicateEvent } from "./duplicateEvent.js";
 import { incompleteEvent } from "./incompleteEvent.js";
 import { trackedWithoutConsent } from "./trackedWithoutConsent.js";
 import { vendorLimit } from "./vendorLimit.js";
+import { withoutVolatile } from "./withoutVolatile.js";
 
 const CHECKS = [duplicateEvent, vendorLimit, incompleteEvent, brokenValue];
 
@@ -31,16 +32,21 @@ export class Audit {
     const plain = read.properties === sent.properties ? read : readEvent(sent, undefined);
     const values = withoutAutomaticEntities(plain);
     const event: Audited = {
-      vendor: vendorOf(sent.source),
+      vendor: trackerOf(sent),
       eventName,
       isAutomatic,
       libraryProperties,
       values,
-      content: (values === plain.values && sent.properties) || values,
+      content: withoutVolatile(
+        (values === plain.values && sent.properties) || values,
+        envelope.time,
+      ),
       envelope,
     };
     const eventIssues: EventIssue[] = [];
     for (const { code, find } of this.checks) {
+      // The other checks know nothing about a pixel's rules.
+      if (event.vendor?.isPixel && code !== trackedWithoutConsent.code) continue;
       // A property's name may contain personal data too.
       for (const { propertyName, message, kind } of find(event)) {
         const shown = redact(propertyName);

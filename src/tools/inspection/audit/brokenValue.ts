@@ -1,6 +1,7 @@
 import { nameOf } from "../../../validation/walk.js";
 import { isPlaceholder, textOfId } from "../../vendors/common/limits.js";
-import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
+import { withoutIndexes } from "../issues/IssueList.js";
+import { eachText, PURCHASE, type Audited, type Check, type CheckIssue } from "./check.js";
 
 const CURES = new Map([
   ["[object Object]", "Send the object's fields one by one"],
@@ -9,6 +10,10 @@ const CURES = new Map([
   ["Invalid Date", "Check the text that the date is made from"],
 ]);
 const isBroken = (text: string) => CURES.has(text);
+
+/** Such as `1,250.00` or `$20`. A plain `1250.00` is converted by the vendors. */
+const isFormattedNumber = (text: string) => /\d/.test(text) && Number.isNaN(Number(text));
+const AMOUNTS = /^(value|revenue|total)$/;
 
 function find({ eventName, values, envelope, vendor }: Audited): CheckIssue[] {
   const issues: CheckIssue[] = [];
@@ -25,6 +30,15 @@ function find({ eventName, values, envelope, vendor }: Audited): CheckIssue[] {
   eachText(envelope.userProperties, isBroken, (text, path) =>
     add(text, nameOf(["user_properties", ...path])),
   );
+  const numbers = vendor?.numbersOf?.(eventName) ?? (vendor && PURCHASE.test(eventName) && AMOUNTS);
+  if (numbers) {
+    eachText(values, isFormattedNumber, (_, path) => {
+      const propertyName = nameOf(path);
+      if (!numbers.test(withoutIndexes(propertyName))) return;
+      const message = `"${propertyName}" is formatted text and not a number, so ${vendor!.label} cannot add it up. Send a plain number, such as 1250.5.`;
+      issues.push({ propertyName, kind: "number", message });
+    });
+  }
 
   const id = textOfId(envelope.userId);
   if (id && isPlaceholder(id, vendor?.limits)) {

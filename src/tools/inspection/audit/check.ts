@@ -4,19 +4,30 @@ import { isContainer } from "../../../support/typeOf.js";
 import type { Path } from "../../../validation/walk.js";
 import { Withheld } from "../../../validation/Withheld.js";
 import type { Envelope, TrafficEvent } from "../../vendors/common/event.js";
-import type { Vendor } from "../../vendors/common/Vendor.js";
+import type { Tracker } from "../../vendors/common/Vendor.js";
 import type { EventIssue } from "../issues/IssueList.js";
 
 export interface Audited extends Pick<
   TrafficEvent,
   "eventName" | "isAutomatic" | "libraryProperties"
 > {
-  vendor?: Vendor;
+  vendor?: Tracker;
   /** The app's properties as they were sent, without any change for the plan. */
   values: Json;
   /** What two events must share to be the same. */
-  content: unknown;
+  content: Json;
   envelope: Envelope;
+}
+
+export const PURCHASE = /^(purchase|order.?completed)$/i;
+
+/** GA4's `page_path`, unless it only repeats the URL's path, as react-ga4's does. */
+export function virtualPathOf({ path, url }: Envelope): unknown {
+  if (typeof path !== "string") return path;
+  const rest = String(url).replace(/^\w+:\/\/[^/]*/, "");
+  return [rest, rest.replace(/#.*/, ""), rest.replace(/[?#].*/, "")].includes(path)
+    ? undefined
+    : path;
 }
 
 export type CheckIssue = Omit<EventIssue, "code">;

@@ -1,23 +1,22 @@
 import { hashOf } from "../../hashOf.js";
 import { textOfId } from "../../vendors/common/limits.js";
 import { Recent } from "../../Recent.js";
-import type { Audited, Check } from "./check.js";
+import { PURCHASE, virtualPathOf, type Audited, type Check } from "./check.js";
 import { sameAction, streamOf } from "./sameAction.js";
 
 const REMEMBERED = 25_000;
-const PURCHASE = /^(purchase|order.?completed)$/i;
 
 const samePage: Check["start"] = () => {
   const lasts = new Recent<Map<string, number>>(REMEMBERED);
   return (event) => {
-    const { view, pageLoad, url, path, title, isStorageDenied } = event.envelope;
+    const { view, pageLoad, url, title, isStorageDenied } = event.envelope;
     if (view === undefined || !pageLoad || !url || event.envelope.mayBeRevisit) return [];
     const key = `${streamOf(event)} ${pageLoad}`;
     const last = lasts.get(key);
     // An app may use any property to distinguish its virtual pages.
     const parts = Object.entries({
-      ...event.values,
-      "": [view, url, path, title, isStorageDenied],
+      ...event.content,
+      "": [view, url, virtualPathOf(event.envelope), title, isStorageDenied],
     });
     const page = new Map(parts.map(([name, value]) => [name, hashOf(value)]));
     lasts.set(key, page);

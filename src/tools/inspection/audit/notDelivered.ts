@@ -1,6 +1,6 @@
 // Unlike the other checks, this one is settled only at the end: a retry may still deliver an event.
 import type { Refusal } from "../../vendors/common/event.js";
-import { labelOfSource } from "../../vendors/registry.js";
+import { labelOfTracker } from "../../vendors/registry.js";
 import type { EventIssue } from "../issues/IssueList.js";
 
 function cureFor(status: number): string {
@@ -13,7 +13,7 @@ function cureFor(status: number): string {
 }
 
 export function notDelivered({ source, refusedBy, envelope }: Refusal): EventIssue {
-  const vendor = labelOfSource(source);
+  const vendor = labelOfTracker({ source, envelope });
   const message =
     refusedBy === "CSP"
       ? `The page's Content-Security-Policy blocked it, so ${vendor} never got it. Allow ${envelope?.host ?? "its host"} there.`

@@ -2,7 +2,7 @@
 import { hashOf, hashOfContent } from "../../hashOf.js";
 import { Recent } from "../../Recent.js";
 import { CAMPAIGN_KEY } from "../../vendors/common/readers.js";
-import { eachText, type Audited, type Check, type CheckIssue } from "./check.js";
+import { eachText, virtualPathOf, type Audited, type Check, type CheckIssue } from "./check.js";
 
 /** Nobody clicks twice within this time. */
 const WITHIN_MS = 50;
@@ -59,7 +59,7 @@ export const sameAction: Check["start"] = () => {
 
   return (event) => {
     const { eventName, isAutomatic, envelope, vendor } = event;
-    const { visitor, pageLoad, view, url, path, title, context, action, extras } = envelope;
+    const { visitor, pageLoad, view, url, title, context, action, extras } = envelope;
     if (!visitor) return [];
     const isClockless = !!vendor?.hasNoTimestamps;
     const stream = streamOf(event);
@@ -82,7 +82,7 @@ export const sameAction: Check["start"] = () => {
       load,
       eventName,
       url,
-      path,
+      virtualPathOf(envelope),
       title,
       view,
       extras,

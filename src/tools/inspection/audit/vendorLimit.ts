@@ -53,6 +53,12 @@ function find({
   }
 
   checkName("", eventName, limits.eventName);
+  if (limits.reservedEvents?.test(eventName))
+    add(
+      "",
+      "name",
+      `${label} reserves this event name for itself, so it may drop the event. Rename it.`,
+    );
   // The app cannot change the properties of an automatic click or download event.
   const isApps = !isAutomatic || envelope.view !== undefined;
   const isChecked = (key: unknown) => isApps && !limits.exempt?.test(String(key));
@@ -90,7 +96,7 @@ function find({
       `The user's id has under ${shortest} characters, so ${label} ${effect}. Send a longer one.`,
     );
   for (const name of Object.keys(sizes) as (keyof Sizes)[]) {
-    if (SIZES[name] && limits[name])
+    if (SIZES[name] && limits[name] && sizes[name]! > limits[name][0])
       add("", "size", over(SIZES[name][0], limits[name], SIZES[name][1], SIZES[name][2]));
   }
   return issues;

@@ -41,6 +41,8 @@ export class DriftFinder {
   private eventIssues: EventIssue[] = [];
   /** The number of the event that is being added. */
   private now = 0;
+  /** Whether the latest event had a new name or type, so that an issue may later point to it. */
+  hasNews = false;
 
   constructor(private options: DriftOptions) {}
 
@@ -51,12 +53,13 @@ export class DriftFinder {
   /** Returns how the event differs from the first one of its kind, for display as it arrives. */
   add(fullName: string, values: Values, covered: Covered, now: number): EventIssue[] {
     const name = clip(fullName);
-    [this.eventIssues, this.now] = [[], now];
+    [this.eventIssues, this.now, this.hasNews] = [[], now, false];
     let event = this.events.get(name);
     if (!event) {
       if (!this.hasRoom()) return [];
       this.events.set(name, (event = this.newPlace(this.options.show(name), "")));
-      event.first = join(this.sums.eventSpellings, simplify(name), event);
+      // A name that resembles a planned one is already an `UnexpectedEvent`, which says so.
+      event.first = covered.name ? event : join(this.sums.eventSpellings, simplify(name), event);
     }
     this.count(event, covered.name);
     if (event.first !== event && !covered.name)
@@ -72,6 +75,7 @@ export class DriftFinder {
   }
 
   private newPlace(eventName: string, path: string): Place {
+    this.hasNews = true;
     return {
       eventName,
       path: clip(path),
@@ -129,6 +133,7 @@ export class DriftFinder {
     let sum = place.types.get(type);
     if (!sum) {
       if (place.types.size && !this.hasRoom()) return;
+      this.hasNews = true;
       place.types.set(type, (sum = { count: 0, since: this.now, lastAt: -1 }));
       place.firstType ??= type;
       place.firstUse ??= join(this.sums.uses, place.path, place);

@@ -120,7 +120,7 @@ function inconsistency(place: Place): TimedIssue {
   const sums = Array.from(place.types).sort(([a, x], [b, y]) => y.count - x.count || byText(a, b));
   const count = sums.slice(1).reduce((total, [, sum]) => total + sum.count, 0);
   const [, { since }] = Array.from(place.types.values());
-  return issueAt(
+  const timed = issueAt(
     place,
     describe.twoTypes(
       place,
@@ -128,6 +128,7 @@ function inconsistency(place: Place): TimedIssue {
     ),
     { count, since },
   );
+  return { ...timed, example: sums[1][1].since };
 }
 
 export function driftIssues(sums: Sums, isListed: IsListed): TimedIssue[] {

@@ -28,6 +28,8 @@ export interface Issue extends IssueName {
 export interface TimedIssue {
   issue: Issue;
   since: number;
+  /** The number of an event that shows the mistake, if that first one need not. */
+  example?: number;
 }
 
 export const withoutIndexes = (propertyName: string) => propertyName.replace(/\[\d+\]/g, "[]");

@@ -1,8 +1,9 @@
-// Finds e-mail addresses, payment card numbers and JWTs in a string, in linear time.
+// Finds e-mail addresses, payment card numbers, JWTs and URLs' secrets in a string, in linear time.
 import { isRecord } from "../../../support/json.js";
 import { attempt } from "../../../support/safely.js";
+import { findSecrets, mayHaveSecret } from "./findSecrets.js";
 
-export type Kind = "an e-mail address" | "a payment card number" | "a JWT";
+export type Kind = "an e-mail address" | "a payment card number" | "a JWT" | "a secret";
 
 export interface Sighting {
   kind: Kind;
@@ -81,9 +82,12 @@ function unescape(text: string): string {
 
 /** `key` is the name of the property that has the text. */
 export function findPersonalData(text: string, key = ""): Sighting[] {
-  if (!SUSPECT.test(text)) return [];
+  const [isSuspect, maySecret] = [SUSPECT.test(text), mayHaveSecret(text)];
+  if (!isSuspect && !maySecret) return [];
   const plain = /[%+]/.test(text) ? unescape(text) : text;
-  return [...findAddresses(plain), ...findCards(plain, key), ...findTokens(plain)];
+  const found = [...findAddresses(plain), ...findCards(plain, key), ...findTokens(plain)];
+  const secrets = maySecret ? findSecrets(plain) : [];
+  return [...found, ...secrets.map((secret): Sighting => ({ kind: "a secret", text: secret }))];
 }
 
 /** Replaces any personal data in a name with the name of its kind. */

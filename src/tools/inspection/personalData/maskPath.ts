@@ -26,11 +26,11 @@ function maskTokens(path: string): string {
   return parts.map((part, at) => (isToken(part, parts[at - 2] ?? "") ? MASK : part)).join("");
 }
 
-export const maskPath = (path: string) => maskTokens(redact(path));
+export const maskPath = (path: string) => redact(maskTokens(path));
 
 /** Outside a path, only unmistakable tokens are hidden, because a name may be spelled in any way. */
 export function maskName(name: string): string {
   if (!/[/@\d]/.test(name)) return name;
   const maskWord = (word: string) => word.replace(/\/.*/, maskTokens);
-  return redact(name).replace(UUID_OR_HASH, MASK).replace(/\S+/g, maskWord);
+  return redact(name.replace(UUID_OR_HASH, MASK).replace(/\S+/g, maskWord));
 }

@@ -19,6 +19,7 @@ const KIND_NAMES: Record<Kind, string> = {
   "an e-mail address": "email",
   "a payment card number": "card",
   "a JWT": "jwt",
+  "a secret": "secret",
 };
 
 /**
@@ -62,7 +63,7 @@ export function findInEvent(
       ? `${isName ? "The name " : ""}"${propertyName}"`
       : "The event's name";
     for (const kind of kinds) {
-      const message = `${subject} holds ${kind}.`;
+      const message = `${subject} holds ${kind}${kind === "a secret" ? ", such as a password or a link's token" : ""}.`;
       found.eventIssues.push({
         code: "PersonalData",
         propertyName,

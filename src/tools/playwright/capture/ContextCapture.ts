@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { attempt } from "../../../support/safely.js";
 import { readDataLayerEvent } from "../../traffic/decodeExport.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
+import type { Tracker } from "../../vendors/common/Vendor.js";
 import { vendorOf } from "../../vendors/registry.js";
 import type { AnalyticsOptions } from "../common/types.js";
 import { agentScript } from "./agentScript.js";
@@ -19,12 +20,15 @@ import { withoutSteps } from "./withoutSteps.js";
 
 /** From a page's end to the last of its beacons, and the longest wait for a series of those. */
 const [LAST_BEACON_MS, MAX_BEACONS_MS] = [150, 3000];
+/** A clock that has not moved in this time is fixed or paused. */
+const CLOCK_TICK_MS = 5;
 const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
 const SKIPPED_TIME: Period = { sink: { onEvent: () => undefined } };
 
 export interface CaptureLog extends RequestLog {
   /** The period that is current. */
   readonly period: Period;
+  vendorOfSetup(url: URL): Tracker | undefined;
 }
 
 export class ContextCapture {
@@ -34,6 +38,8 @@ export class ContextCapture {
   /** These can explain why no events came. */
   readonly pageFacts = { hasDataLayerEvents: false, isClockSet: false, hasFileUrl: false };
   hasCdp = true;
+  /** Whether timestamps could not distinguish one period from the next. */
+  hadFrozenClock = false;
   private listener: RequestListener;
   private leaving: LeavingFrames;
   private leftAt = 0;
@@ -56,7 +62,9 @@ export class ContextCapture {
       beforeNavigation: (frame) => this.leaving.delayNavigation(frame),
     });
     this.agents = new PageAgents(context);
-    this.requests = new PendingRequests(context, this.listener.isAnalytics);
+    this.requests = new PendingRequests(context, this.listener.isAnalytics, (url) =>
+      log().vendorOfSetup(url),
+    );
     this.leaving = new LeavingFrames(this.requests);
     context.on("page", (page) => this.watchPage(page));
     context.pages().forEach((page) => this.watchPage(page));
@@ -88,7 +96,11 @@ export class ContextCapture {
   async begin(period: Period, offsetMs = 0): Promise<void> {
     const frames = await this.agents.ask(this.context.pages(), "status");
     if (!frames.length) return;
-    this.timeline.add({ at: Math.max(...frames.map(({ now }) => now)) + offsetMs, period });
+    const now = Math.max(...frames.map((frame) => frame.now));
+    this.timeline.add({ at: now + offsetMs, period });
+    await sleep(CLOCK_TICK_MS);
+    const later = await this.agents.ask(this.context.pages(), "status");
+    this.hadFrozenClock ||= later.some((frame) => frame.now === now);
   }
 
   /** For pages whose test is over. */
@@ -97,6 +109,7 @@ export class ContextCapture {
       agents: this.agents,
       requests: this.requests,
       isForVendor: this.listener.isForVendor,
+      latestTime: () => this.timeline.latestTime,
       countEvents: () => this.eventCount,
       onSkip: (isSkipping, at, frames) => {
         this.noteFacts(frames);
@@ -113,9 +126,10 @@ export class ContextCapture {
   private sinkFor(event: TrafficEvent): TrafficSink {
     let period = this.timeline.place(event);
     // Without a timestamp, an event that arrives in skipped time may have been tracked in it. That
-    // is ruled out only for a library that reads the dataLayer, which is muted by then.
+    // is ruled out for a library that reads the dataLayer, which is muted by then. A change to a
+    // user's profile counts too, because Mixpanel sends those only from a timer.
     const isMuted = this.skip?.hasDataLayer && vendorOf(event.source)?.readsDataLayer;
-    const isUnknown = this.skip && !isMuted && !event.envelope!.time;
+    const isUnknown = this.skip && !isMuted && !event.isCall && !event.envelope!.time;
     period ??= isUnknown ? SKIPPED_TIME : this.log().period;
     if (event.isReplay && !period.withoutConsent) return SKIPPED_TIME.sink;
     if (period !== SKIPPED_TIME) this.eventCount++;
@@ -139,6 +153,8 @@ export class ContextCapture {
       case "leaving":
         this.noteFacts([message.status]);
         return !this.finished && this.leaving.note(page, frame, message.status);
+      case "sharedWorker":
+        return this.requests.ignore(message.url);
       case "closing":
         return this.waitUntilSent(WHEN_LEAVING, [page]);
       default:

@@ -9,6 +9,7 @@ import { withoutSteps } from "./withoutSteps.js";
 const FRAME_TIMEOUT_MS = 2500;
 /** A frame that is only slow still answers other questions, and gets this many more timeouts. */
 const MORE_TRIES = 5;
+const FRAME_IS_GONE = /closed|destroyed|detached|navigat|test ended|cannot find context/i;
 const TIMED_OUT = Symbol();
 
 type Receiver = (message: PageMessage, source: { page: Page; frame: Frame }) => unknown;
@@ -26,11 +27,14 @@ function withTimeout<T>(answer: Promise<T>): Promise<T | typeof TIMED_OUT> {
 
 export class PageAgents {
   private frozenFrames = new WeakSet<Frame>();
+  private hasFailed = false;
 
   constructor(private context: BrowserContext) {}
 
-  get hasFrozenPage(): boolean {
-    return this.context.pages().some((page) => this.frozenFrames.has(page.frames()[0]));
+  get hasSilentPage(): boolean {
+    return (
+      this.hasFailed || this.context.pages().some((page) => this.frozenFrames.has(page.frames()[0]))
+    );
   }
 
   async install(script: Promise<string>, receiver: Receiver): Promise<void> {
@@ -68,7 +72,7 @@ export class PageAgents {
     const answer = evaluate(script)
       // A navigation has replaced the document, or the frame is gone.
       .catch(() => evaluate(script))
-      .catch(ignore)
+      .catch((error: unknown) => void (this.hasFailed ||= !FRAME_IS_GONE.test(String(error))))
       .finally(() => this.frozenFrames.delete(frame));
     let isAlive = true;
     for (let tries = 0; isAlive && tries <= MORE_TRIES; tries++) {

@@ -1,8 +1,7 @@
 // The requests of a context that an event may be waiting behind: those to vendors, and all scripts,
 // since any script may be a library.
 import { attempt } from "../../../support/safely.js";
-import type { Vendor } from "../../vendors/common/Vendor.js";
-import { vendorOfSetup } from "../../vendors/registry.js";
+import type { Tracker } from "../../vendors/common/Vendor.js";
 import type { Call } from "./inPage/messages.js";
 import type { BrowserContext, Page, Request } from "./playwrightTypes.js";
 
@@ -17,20 +16,25 @@ export interface Pending {
   /** Whether it loads code or settings, so that a library may not have started yet. */
   isSetup: boolean;
   /** Set if the URL shows whose code or settings those are. */
-  vendor?: Vendor;
+  vendor?: Tracker;
 }
 
 export class PendingRequests {
   /** How many have ended so far, and how many of those loaded code or settings. */
   ended = { all: 0, setup: 0 };
   /** The vendors whose code or settings were requested, and whether that has ever failed. */
-  readonly setups = new Map<Vendor, { hasFailed: boolean }>();
+  readonly setups = new Map<Tracker, { hasFailed: boolean }>();
   /** When a request for settings last failed whose library then pauses and tries again. */
   retriedFailureAt = 0;
+  private ignored = new Set<string>();
   private pending = new Map<Request, Pending>();
   private recent: { url: string; at: number; deadline: number }[] = [];
 
-  constructor(context: BrowserContext, isAnalytics: (request: Request) => boolean) {
+  constructor(
+    context: BrowserContext,
+    isAnalytics: (request: Request) => boolean,
+    private vendorOfSetup: (url: URL) => Tracker | undefined,
+  ) {
     context.on("request", (request) => this.add(request, isAnalytics(request)));
     context.on("requestfailed", (request) => this.remove(request, false));
     context.on("requestfinished", (request) => this.remove(request, true));
@@ -48,6 +52,11 @@ export class PendingRequests {
     );
     overdue.forEach(([request]) => this.pending.delete(request));
     return overdue.map(([, each]) => each);
+  }
+
+  ignore(url: string): void {
+    this.ignored.add(url);
+    for (const [request, each] of this.pending) if (each.url === url) this.pending.delete(request);
   }
 
   /** Playwright reports no end for the requests of a page that has closed. */
@@ -73,13 +82,14 @@ export class PendingRequests {
 
   private add(request: Request, isAnalytics: boolean): void {
     const [url, at, type] = [request.url(), Date.now(), request.resourceType()];
-    const vendor = isAnalytics ? undefined : attempt(() => vendorOfSetup(new URL(url)));
+    const vendor = isAnalytics ? undefined : attempt(() => this.vendorOfSetup(new URL(url)));
     const isAwaited = type === "script" || (/^(fetch|xhr)$/.test(type) && (isAnalytics || vendor));
     const waitMs = isAnalytics ? EVENTS_WAIT_MS : vendor ? SETUP_WAIT_MS : SCRIPT_WAIT_MS;
     const deadline = isAwaited ? at + waitMs : 0;
     while (this.recent[0]?.at < at - SETUP_WAIT_MS) this.recent.shift();
     this.recent.push({ url, at, deadline });
-    if (isAwaited) this.pending.set(request, { url, deadline, isSetup: !isAnalytics, vendor });
+    if (isAwaited && !this.ignored.has(url))
+      this.pending.set(request, { url, deadline, isSetup: !isAnalytics, vendor });
     if (vendor && !this.setups.has(vendor)) this.setups.set(vendor, { hasFailed: false });
   }
 

@@ -13,7 +13,8 @@ import {
   type SeenRequest,
   type AnalyticsRequest,
 } from "../../traffic/RequestReader.js";
-import type { TrafficRequest } from "../../vendors/common/Vendor.js";
+import type { Tracker, TrafficRequest } from "../../vendors/common/Vendor.js";
+import { readPixel } from "../../vendors/pixels/readPixel.js";
 import { vendorOfSetup, VENDORS } from "../../vendors/registry.js";
 import { uncheckedMessage } from "../common/handover.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "../common/types.js";
@@ -50,9 +51,9 @@ export class TrafficLog implements CaptureLog, TrafficSink {
 
   /** What a reader of the issues should know of the requests. */
   get warnings(): string[] {
-    const { lookalikeWarning, silentLibraries } = this.requests;
+    const { warnings, silentLibraries } = this.requests;
     return [
-      ...(lookalikeWarning ? [lookalikeWarning] : []),
+      ...warnings,
       ...silentLibraries.map(
         ({ label, advice }) => `The app has ${label}, but none of its events came. ${advice}`,
       ),
@@ -68,8 +69,18 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   }
 
   isForVendor(request: TrafficRequest): boolean {
+    if (this.checksPixels && readPixel(request)) return true;
     const decoded = attempt(() => decodeRequest(request));
-    return decoded ? !("error" in decoded) || decoded.isSure : !!vendorOfSetup(request.url);
+    return decoded ? !("error" in decoded) || decoded.isSure : !!this.vendorOfSetup(request.url);
+  }
+
+  vendorOfSetup(url: URL): Tracker | undefined {
+    const vendor = vendorOfSetup(url);
+    return vendor?.isPixel && !this.checksPixels ? undefined : vendor;
+  }
+
+  get checksPixels(): boolean {
+    return this.inspection.checksPixels;
   }
 
   traffic(inEachCapture: InEachCapture): Traffic {

@@ -10,6 +10,7 @@ import { watchCalls } from "./inPage/watchCalls.js";
 import { watchDataLayer } from "./inPage/watchDataLayer.js";
 import { watchInput } from "./inPage/watchInput.js";
 import { watchReads } from "./inPage/watchReads.js";
+import { watchSharedWorkers } from "./inPage/watchSharedWorkers.js";
 import { watchTimers } from "./inPage/watchTimers.js";
 import { wrap } from "./inPage/wrap.js";
 import type { AnalyticsOptions } from "../common/types.js";
@@ -29,7 +30,8 @@ export function agentScript(options: AnalyticsOptions, hasCdp: boolean): string 
     const later = setTimeout.bind(globalThis);
     const nextTask = (${createNextTask})();
     const bodies = (${readBodies})(${!hasCdp});
-    const calls = (${watchCalls})(wrap, tell, bodies, ${divert});
+    const cutOffWorkers = (${watchSharedWorkers})(wrap, tell);
+    const calls = (${watchCalls})(wrap, tell, bodies, ${divert}, cutOffWorkers);
     const timers = (${watchTimers})(wrap, nextTask);
     const isReading = (${watchReads})(wrap);
     const dataLayer = (${watchDataLayer})(${layerName}, ${dataLayer ? "tell" : undefined});

@@ -3,7 +3,10 @@ import type { ContextCapture } from "./ContextCapture.js";
 import { maskPath } from "../../inspection/personalData/maskPath.js";
 
 /** `when` completes "at the end of …". */
-export function warningsOf({ agents, requests, hasCdp }: ContextCapture, when: string): string[] {
+export function warningsOf(
+  { agents, requests, hasCdp, hadFrozenClock }: ContextCapture,
+  when: string,
+): string[] {
   const loading = requests.takeOverdueSetup().map(({ url, vendor }) => {
     const { host, pathname } = new URL(url);
     return vendor
@@ -12,8 +15,10 @@ export function warningsOf({ agents, requests, hasCdp }: ContextCapture, when: s
   });
   return [
     ...loading,
-    agents.hasFrozenPage &&
+    agents.hasSilentPage &&
       `A page did not answer at the end of ${when}, as when a dialog is open. Events that its libraries still held were not seen.`,
+    hadFrozenClock &&
+      `The page's clock is fixed or paused in ${when}. So an event that a library buffers beyond withoutConsent, or beyond its test on a shared page, may be missed there. Use clock.setSystemTime instead.`,
     !hasCdp &&
       "This browser has no CDP, so events that are sent during unload are seen only if the next page in the tab has the same origin. If they go to a proxy, they are not blocked. Run the gate in Chromium to avoid both limits.",
   ].filter((text): text is string => !!text);

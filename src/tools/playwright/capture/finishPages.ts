@@ -20,6 +20,8 @@ export interface FinishParts {
   agents: PageAgents;
   requests: PendingRequests;
   isForVendor(request: Request): boolean;
+  /** The latest time at which anything has happened. */
+  latestTime(): number;
   /** The number of events so far that count. */
   countEvents(): number;
   /** From `time` on, time is skipped or is not. What is tracked in skipped time does not count. */
@@ -37,7 +39,7 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<Fr
 
   let isSkipping = false;
   async function setSkipping(value: boolean, frames: FrameStatus[]): Promise<void> {
-    const time = Math.max(0, ...frames.map(({ now }) => now)) + 1;
+    const time = Math.max(parts.latestTime(), ...frames.map(({ now }) => now)) + 1;
     isSkipping = value;
     if (frames.length) parts.onSkip(value, time, frames);
     await agents.ask(pages, "setSkipping", value, time);
@@ -49,7 +51,9 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<Fr
   function cutOff(route: Route, request: Request): unknown {
     const isAllowed = !isSkipping && ALLOWED_TYPES.test(request.resourceType());
     if (isAllowed || parts.isForVendor(request)) return route.fallback().catch(ignore);
-    return request.isNavigationRequest() ? abort(route) : unanswered.push(route);
+    // These would be waited for.
+    const mustEnd = request.isNavigationRequest() || request.resourceType() === "script";
+    return mustEnd ? abort(route) : unanswered.push(route);
   }
   // A page's newest route comes before all of the test's own.
   const route = (page: Page) => withoutSteps(page, () => page.route("**/*", cutOff)).catch(ignore);

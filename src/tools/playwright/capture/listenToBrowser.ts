@@ -4,7 +4,7 @@ import { attempt } from "../../../support/safely.js";
 import type { BrowserContext, Reply } from "./playwrightTypes.js";
 
 /** The kinds of request that can outlive their page. */
-const PATTERNS = ["Ping", "XHR", "Fetch"].map((resourceType) => ({ resourceType }));
+const TYPES = ["Ping", "XHR", "Fetch"];
 /** A closing context's last beacons may come just after it has closed. */
 const LINGER_MS = 200;
 
@@ -103,6 +103,7 @@ function toRaw({ method, url, headers, postDataEntries }: Paused["request"]): Ra
  */
 export async function listenToBrowser(
   context: BrowserContext,
+  includesImages: boolean,
   onRequest: (request: RawRequest) => Reply | undefined,
 ): Promise<boolean> {
   const opening = attempt(() => context.browser()?.newBrowserCDPSession());
@@ -123,6 +124,7 @@ export async function listenToBrowser(
   // A request can be cancelled, and the browser closed, at any time.
   browser.on<Paused>("Fetch.requestPaused", (paused) => handle(paused).catch(ignore));
   context.on("close", () => setTimeout(() => browser.detach().catch(ignore), LINGER_MS).unref());
-  await browser.send("Fetch.enable", { patterns: PATTERNS });
+  const types = includesImages ? [...TYPES, "Image"] : TYPES;
+  await browser.send("Fetch.enable", { patterns: types.map((resourceType) => ({ resourceType })) });
   return true;
 }

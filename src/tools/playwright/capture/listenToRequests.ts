@@ -10,6 +10,7 @@ import { listenToBrowser, type RawRequest } from "./listenToBrowser.js";
 import type { BrowserContext, Frame, Reply, Request } from "./playwrightTypes.js";
 
 export interface RequestLog {
+  readonly checksPixels: boolean;
   /** Returns `undefined` for a request that is not analytics. */
   read(request: SeenRequest): AnalyticsRequest | undefined;
   /** Whether it has events, or loads a library's code or settings. Nothing is recorded. */
@@ -116,7 +117,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     // The page may be gone by now.
     return (reply ? route.fulfill(reply) : route.fallback()).catch(() => undefined);
   });
-  const hasCdp = listenToBrowser(context, (raw) => {
+  const hasCdp = listenToBrowser(context, log().checksPixels, (raw) => {
     // What Playwright's route answers never gets here, so under `block` this is another request.
     const found = readOnce(raw, blocks ? "page" : "browser", true);
     return blocks ? found?.reply : undefined;

@@ -1,5 +1,6 @@
 import { createWarn } from "../../../validation/warnings.js";
 import type { Plan } from "../../../plan/Plan.js";
+import { chosenChecks } from "../../inspection/chosenChecks.js";
 import type { InspectionOptions } from "../../inspection/Inspection.js";
 import { printWarning } from "../../report/terminal.js";
 import type { TrafficOptions } from "./types.js";
@@ -10,9 +11,7 @@ export function inspectionOptions(
 ): InspectionOptions {
   return {
     plan,
-    findsPersonalData: options.personalData,
-    audits: options.audit,
-    checksCalls: options.calls,
+    ...chosenChecks(options),
     warn: createWarn(printWarning),
   };
 }

@@ -23,6 +23,10 @@ export interface ReporterOptions {
   audit?: boolean;
   /** Validates pages' properties and the traits of users and groups too. */
   calls?: boolean;
+  /** Reads the hits of advertising pixels and other trackers too, and lets `block` answer them. */
+  pixels?: boolean;
+  /** Switches on `audit`, `personalData`, `calls` and `pixels`, and the checks of future releases. */
+  strict?: boolean;
   /** Whether a planned event that never came fails a whole run. It does by default. */
   requireAll?: boolean;
   /** A file for this run's events, for `check` and `draft`. */
@@ -40,6 +44,10 @@ export interface TrafficOptions extends AnalyticsOptions {
   audit?: boolean;
   /** Validates pages' properties and the traits of users and groups too. */
   calls?: boolean;
+  /** Reads the hits of advertising pixels and other trackers too, and lets `block` answer them. */
+  pixels?: boolean;
+  /** Switches on `audit`, `personalData`, `calls` and `pixels`, and the checks of future releases. */
+  strict?: boolean;
 }
 
 export interface SeenEvent {

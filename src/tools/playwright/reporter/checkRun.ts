@@ -1,10 +1,9 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync } from "node:fs";
 import { createWarn } from "../../../validation/warnings.js";
+import { joinRecordings } from "../../files/events/joinRecordings.js";
 import { readBaseline } from "../../files/readBaseline.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
-import { checkOutput } from "../../files/writeOutput.js";
-import { causeOf, InputError } from "../../InputError.js";
+import { InputError } from "../../InputError.js";
 import { Inspection } from "../../inspection/Inspection.js";
 import { checkOf } from "../../inspection/issues/codes.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
@@ -23,25 +22,13 @@ import { checkSnapshot, type UpdateMode } from "../../snapshot/checkSnapshot.js"
 import type { Run, WatchedTest } from "./Run.js";
 import { senderLines } from "./sentIn.js";
 import { draftOrUpdatePlan, type PlanOutcome } from "./draftOrUpdatePlan.js";
-import { Traces } from "./Traces.js";
+import { Traces } from "../../inspection/origins/Traces.js";
 
 export interface Outcome {
   lines: Line[];
   hasIssues?: boolean;
   /** What fails the run beside its issues. */
   failure?: string;
-}
-
-function writeRecording(path: string, { watched }: Run, inputs: string[]): void {
-  checkOutput(path, inputs, true);
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, "", { mode: 0o600 });
-    for (const { recording } of watched)
-      if (recording) appendFileSync(path, readFileSync(recording));
-  } catch (error) {
-    throw new InputError(`Cannot record to ${path}: ${causeOf(error)}.`);
-  }
 }
 
 async function openBaseline(path: string) {
@@ -101,9 +88,10 @@ export async function checkRun(run: Run, settings: Settings, mode: UpdateMode): 
     );
   }
   const inputs = [...plans, settings.baseline ?? "", settings.snapshot ?? ""];
-  if (record) writeRecording(record, run, inputs);
+  const recordings = run.watched.flatMap(({ recording }) => recording ?? []);
+  if (record) joinRecordings(record, recordings, inputs);
 
-  const hasEvents = run.watched.some(({ recording }) => recording);
+  const hasEvents = recordings.length > 0;
   const written: PlanOutcome = hasEvents
     ? await draftOrUpdatePlan(settings, run, mode)
     : { lines: [], isNotNeeded: true };

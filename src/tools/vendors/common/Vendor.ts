@@ -108,6 +108,8 @@ interface Events {
   isAutomaticEntity?(uri: string): boolean;
   /** The properties that the vendor needs on an event, and that are missing or unusable. */
   findIncomplete?(eventName: string, values: Json): { propertyName: string; message: string }[];
+  /** The places of the numbers that the vendor adds up for this event. `[]` stands for any item. */
+  numbersOf?(eventName: string): RegExp | undefined;
   /** The order's id, for a purchase event that has a form of the vendor's own. */
   transactionIdOf?(eventName: string, values: Json): unknown;
   /** Text properties that the event lacks on some pages, so that a draft must not require them. */
@@ -122,11 +124,21 @@ interface Events {
   };
 }
 
-export interface Vendor extends Format, Library, Events {
+/** Anything that events are sent to: a vendor, or a pixel. */
+export interface Tracker extends Library, Events {
   /** The id in recordings, baselines and `/api/events`. It must never change. */
   source: string;
   /** The name in messages. */
   label: string;
+  /** Its hits are read only if pixels are asked for, and need not be in the plan. */
+  isPixel?: boolean;
+  /** Matches an account id that is no secret, and may be shown. */
+  publicAccount?: RegExp;
+  /** Another company's product that uses this vendor's format, by the id in `envelope.product`. */
+  products?: Record<string, Pick<Tracker, "label" | "limits"> & { host: RegExp }>;
+}
+
+export interface Vendor extends Format, Tracker {
   /** The analytics libraries that send this format, if they are not just the one named `label`. */
   libraries?: string[];
 }

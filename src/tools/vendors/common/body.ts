@@ -7,6 +7,9 @@ import { InputError } from "../../InputError.js";
 /** Before and after gunzip. */
 export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 
+/** Ten times what any vendor accepts. A small gzipped body could otherwise fill the memory. */
+export const MAX_REQUEST_EVENTS = 20_000;
+
 /** How gzip begins once it has been stored as UTF-8 text. */
 const CORRUPTED_GZIP = "\x1f\ufffd";
 
@@ -28,6 +31,15 @@ export class BodyError extends InputError {
 
 export const isGzip = (bytes: Buffer) => bytes[0] === 0x1f && bytes[1] === 0x8b;
 export const tooLarge = (text?: string) => new BodyError("the body is over 10 MB", "large", text);
+
+export const tooManyEvents = () => new BodyError("it has over 20,000 events", "large");
+
+/** For a body with one event on each line. */
+export function linesOf(text: string): string[] {
+  const lines = text.split("\n", MAX_REQUEST_EVENTS + 1);
+  if (lines.length > MAX_REQUEST_EVENTS) throw tooManyEvents();
+  return lines;
+}
 
 export function inflate(bytes: Buffer): Buffer {
   try {
@@ -84,7 +96,7 @@ export function parseBody(body: Buffer | undefined, data?: string | null): unkno
     return JSON.parse(text);
   } catch {
     // Mixpanel's `/import` also takes NDJSON.
-    const lines = text.startsWith("{") ? text.split("\n").filter((line) => line.trim()) : [];
+    const lines = /^\{.*\}\s*\n/.test(text) ? linesOf(text).filter((line) => line.trim()) : [];
     const items = lines.length > 1 && attempt(() => lines.map((line): unknown => JSON.parse(line)));
     if (items) return items;
     const { offset, reason } = findSyntaxError(text);

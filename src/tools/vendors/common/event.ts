@@ -35,6 +35,8 @@ export interface Envelope {
   isStorageDenied?: boolean;
   /** Only the sizes that exceed the vendor's limits. */
   sizes?: Sizes;
+  /** Set if the event shows that it went to one of its vendor's `products`. */
+  product?: string;
   /** Amplitude's `min_id_length`. */
   shortestId?: number;
   /** The browser context of a Playwright test. */
@@ -58,7 +60,7 @@ export interface Sizes {
 
 /** What an event says about a page, a user or a group. It is validated only if calls are checked. */
 export interface Call {
-  /** One of `CALL_TYPES`, or "alias". */
+  /** One of `CALL_TYPES`, or another kind that no plan describes, such as "alias". */
   type: string;
   /** A page's properties, or traits. They are absent if the call has none to validate. */
   properties?: Json;
@@ -93,12 +95,18 @@ export interface TrafficEvent {
   id?: unknown;
   envelope?: Envelope;
   iglu?: IgluNames;
+  /** Where it was read, such as a file's line. */
+  origin?: string;
+  isRecorded?: boolean;
   /** Inspector only: the whole event, as its SDK sent it. */
   sent?: Json;
 }
 
 /** Says that one request for an earlier event has failed. */
-export interface Refusal extends Pick<TrafficEvent, "source" | "eventName" | "id" | "envelope"> {
+export interface Refusal extends Pick<
+  TrafficEvent,
+  "source" | "eventName" | "id" | "envelope" | "origin"
+> {
   /** The answer's status, or the page's Content-Security-Policy. */
   refusedBy: number | "CSP";
 }
@@ -106,4 +114,7 @@ export interface Refusal extends Pick<TrafficEvent, "source" | "eventName" | "id
 export interface TrafficSink {
   onEvent(event: TrafficEvent): void;
   onRefusal?(refusal: Refusal): void;
+  /** Whether pixels' hits are wanted as events. If not, `onUncheckedPixel` gets their source. */
+  checksPixels?: boolean;
+  onUncheckedPixel?(source: string): void;
 }

@@ -20,6 +20,8 @@ export interface Limits extends Partial<Record<keyof Sizes, Limit>> {
   shortestId?: [least: number, effect: string];
   nameForm?: [pattern: RegExp, rule: string];
   reservedStart?: RegExp;
+  /** Event names that are reserved, and that the library never sends by itself. */
+  reservedEvents?: RegExp;
   /** The properties that have rules of their own, or that the library fills in. */
   exempt?: RegExp;
   /** The user ids that the vendor refuses, in addition to the common placeholders. */

@@ -7,6 +7,11 @@ const NEEDS_ID = /^(purchase|refund)$/;
 
 const isAbsent = (value: unknown) => value == null || value === "";
 
+export const numbersOf = (eventName: string) =>
+  NEEDS_ITEMS.test(eventName) || NEEDS_ID.test(eventName)
+    ? /^(value|tax|shipping|items\[\]\.(price|quantity))$/
+    : undefined;
+
 export function findIncomplete(eventName: string, values: Json) {
   const issues: { propertyName: string; message: string }[] = [];
   if (!NEEDS_ITEMS.test(eventName) && !NEEDS_ID.test(eventName)) return issues;

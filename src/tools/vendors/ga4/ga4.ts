@@ -1,6 +1,6 @@
 // Google Analytics 4, from gtag.js and from servers.
 import { isRecord, type Json } from "../../../support/json.js";
-import { textOf } from "../common/body.js";
+import { BodyError, linesOf, textOf } from "../common/body.js";
 import { digest } from "../../digest.js";
 import { callOfTraits } from "../common/calls.js";
 import {
@@ -12,11 +12,14 @@ import {
   splitLibraryKeys,
 } from "../common/readers.js";
 import type { TrafficRequest, Vendor } from "../common/Vendor.js";
-import { findIncomplete } from "./ecommerce.js";
+import { findIncomplete, numbersOf } from "./ecommerce.js";
 import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
 
 /** Where Google's tag repeats an event, or its value, for advertising. */
 const ADS_PATH = /\/(ccm|pagead|rmkt|measurement)\//;
+
+/** Each event gets a copy of the query's parameters. */
+const MAX_PARAMETERS = 2_000_000;
 
 const hasProperty = (query: URLSearchParams) => /^G-/.test(query.get("tid") ?? "");
 const isHit = ({ searchParams: query }: URL) => query.get("v") === "2" && hasProperty(query);
@@ -37,9 +40,11 @@ function hitsOf(request: TrafficRequest): unknown[] {
   const shared = Object.fromEntries(request.url.searchParams);
   // An event in the query is the request's only event, so a body that was not recorded was empty.
   const text = "en" in shared && !request.body ? "" : textOf(request.body);
-  const lines = text.split("\n").flatMap((line) => line.trim() || []);
+  const lines = linesOf(text).flatMap((line) => line.trim() || []);
   // A ping has neither a name nor a body.
   if (!lines.length && "en" in shared) lines.push("");
+  if (lines.length * Object.keys(shared).length > MAX_PARAMETERS)
+    throw new BodyError("its events have over 2,000,000 parameters together", "large");
   const counts = new Map<string, number>();
   // `_et` is absent while the page is in the background, and for an event in the same millisecond
   // as the last.
@@ -105,6 +110,8 @@ export const ga4: Vendor = {
   forbidsPersonalData: true,
   consentAdvice: "Deny analytics_storage by default, or load the tag only with consent",
   findIncomplete,
+  numbersOf,
+  publicAccount: /^G-\w+$/,
   savedBody: { form: /^([\w.%-]+=[^&\n]*&)*en=/, path: "/g/collect" },
   // `_s` is the request's number within its page load.
   hasUniqueUrl: (url) => url.searchParams.has("_s"),
@@ -121,7 +128,8 @@ export const ga4: Vendor = {
       [420, "cuts it"],
       [300, "cuts it"],
     ],
-    propertyCount: [25, "drops the rest"],
+    propertyCount: [25, "drops the rest, unless you have Analytics 360, which allows more"],
+    userId: [256, "does not accept it"],
     userPropertyName: [24, "drops it"],
     userPropertyText: [36, "cuts it"],
     nameForm: [
@@ -129,6 +137,9 @@ export const ga4: Vendor = {
       "start with a letter, and have only letters, digits and _",
     ],
     reservedStart: /^(_|firebase_|ga_|google_|gtag\.)/,
+    // From Google's help page 13316687.
+    reservedEvents:
+      /^(error|first_open|in_app_purchase|os_update|app_(remove|update|clear_data|exception|store_(refund|subscription_(cancel|convert|renew)))|notification_(dismiss|foreground|open|receive))$/,
     exempt: /^(items|currency|page_(location|referrer|title))$/,
   },
 

@@ -14,6 +14,7 @@ export function captureUnreported(
 ): (request: RequestWithBody) => boolean {
   /** No message gets out of a page that unloads, so the tab's next page of that origin reports them. */
   const KEY = "avo-inspector unload";
+  const send = fetch.bind(globalThis);
   let [hasBegunToLeave, isUnloading] = [false, false];
 
   function exchange(change: (saved: ScriptRequest[]) => ScriptRequest[]): void {
@@ -44,9 +45,14 @@ export function captureUnreported(
     // A browser may hide the page before it fires `pagehide`.
     const isHidden = Reflect.get(Document.prototype, "hidden", document);
     const isLeaving = isUnloading || (hasBegunToLeave && isHidden);
-    if (isLeaving) exchange((saved) => [...saved, bodies.readNow(request)]);
+    const isBlocked = isLeaving && !!blockedUrls?.test(request.url);
+    if (isBlocked && hasCdp) {
+      // It will not reach the vendor, so it does not need the headers that cause the preflight.
+      const { method, body } = request as RequestInit;
+      send(request.url, { method, body, keepalive: true, mode: "no-cors" }).catch(() => undefined);
+    } else if (isLeaving) exchange((saved) => [...saved, bodies.readNow(request)]);
     else if (!hasCdp && request.body instanceof Blob)
       void tell({ type: "unreported", request: bodies.readNow(request) });
-    return isLeaving && !hasCdp && !!blockedUrls?.test(request.url);
+    return isBlocked;
   };
 }

@@ -35,6 +35,8 @@ export type PageMessage =
   | { type: "dataLayer"; at: number; url: string; json: string }
   /** It is repeated for as long as the answer is not `false`. */
   | { type: "leaving"; status: FrameStatus }
+  /** Playwright reports no end for the request of its script. */
+  | { type: "sharedWorker"; url: string }
   /** The popup closes once this is answered. */
   | { type: "closing" }
   /** Requests that Playwright does not report, or reports without their body. */

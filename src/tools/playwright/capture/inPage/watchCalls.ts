@@ -15,6 +15,7 @@ export function watchCalls(
   tell: Tell,
   bodies: BodyReader,
   divert: (request: RequestWithBody) => boolean,
+  cutOffWorkers: () => void,
 ): Calls {
   const RECENT_MS = 2000;
   const { now } = Date;
@@ -88,6 +89,19 @@ export function watchCalls(
     return isCutOff ? void permit(call).then(send) : send();
   });
 
+  // A pixel is an image with parameters, which Playwright reports a little after it is requested.
+  const source = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, "src")!;
+  wrap(source, "set", (target, self, args) => {
+    Reflect.apply(target, self, args);
+    const image = self as HTMLImageElement;
+    if (image.complete || image.loading === "lazy" || !/[?;].*=.*[&;]/.test(image.src)) return;
+    const call = note("GET", image.src, undefined);
+    Object.assign(call, { isOpen: false, isReportedIfBlocked: true });
+    for (const type of ["load", "error"])
+      image.addEventListener(type, () => (call.wasNotSent = true));
+  });
+  Object.defineProperty(HTMLImageElement.prototype, "src", source);
+
   function reportBlocked(violation: SecurityPolicyViolationEvent): void {
     const { blockedURI, disposition, effectiveDirective } = violation;
     if (disposition !== "enforce" || effectiveDirective !== "connect-src") return;
@@ -108,6 +122,7 @@ export function watchCalls(
     cutOff() {
       if (isCutOff) return;
       isCutOff = true;
+      cutOffWorkers();
       // A dialog would freeze the page.
       for (const name of ["alert", "confirm", "prompt", "open", "close"])
         wrap(globalThis, name, () => null);

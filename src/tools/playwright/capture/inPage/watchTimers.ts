@@ -92,7 +92,9 @@ export function watchTimers(wrap: Wrap, nextTask: () => Promise<unknown>): Timer
       const [PageDate, isFirst] = [Date, skippedMs === undefined];
       skippedMs = (skippedMs ?? 0) + Math.max(0, time - Date.now());
       if (!isFirst) return;
-      const pageNow = () => PageDate.now() + skippedMs!;
+      // It is read first because Mixpanel assigns `Date.now` to itself.
+      const clockNow = PageDate.now;
+      const pageNow = () => clockNow() + skippedMs!;
       globalThis.Date = new Proxy(PageDate, {
         construct: (target, args, subclass) =>
           Reflect.construct(target, args.length ? args : [pageNow()], subclass) as object,

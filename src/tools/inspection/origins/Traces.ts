@@ -1,34 +1,37 @@
 // Which tests had each issue, and on which pages.
-import { attempt } from "../../../support/safely.js";
-import { notDelivered } from "../../inspection/audit/notDelivered.js";
-import type { Inspected } from "../../inspection/Inspection.js";
-import { checkOf } from "../../inspection/issues/codes.js";
+import { notDelivered } from "../audit/notDelivered.js";
+import { checkOf } from "../issues/codes.js";
 import {
   clip,
   keyOf,
   MAX_ISSUES,
+  type EventIssue,
   type Issue,
   type IssueName,
-} from "../../inspection/issues/IssueList.js";
-import { maskPath } from "../../inspection/personalData/maskPath.js";
+} from "../issues/IssueList.js";
+import { pagePathOf } from "./Origins.js";
 import { plural } from "../../text.js";
 import type { Envelope, Refusal } from "../../vendors/common/event.js";
-import type { WatchedTest } from "./Run.js";
 
 const MAX_TESTS = 10;
 const MAX_PAGES = 3;
 
-interface Trace {
-  pagesByTest: Map<WatchedTest, Set<string>>;
-  /** How many further tests there were, and the latest of them. */
-  more: number;
-  latest?: WatchedTest;
+interface Test {
+  /** With its file and line. */
+  label: string;
 }
 
-/** Never the query, where personal data is usual. */
-function pathOf({ url, page }: Envelope = {}): string | undefined {
-  const path = attempt(() => new URL(String(url)).pathname) ?? page;
-  return path && clip(maskPath(path));
+interface Traced {
+  name: string;
+  eventIssues: EventIssue[];
+  event: { envelope?: Envelope };
+}
+
+interface Trace {
+  pagesByTest: Map<Test, Set<string>>;
+  /** How many further tests there were, and the latest of them. */
+  more: number;
+  latest?: Test;
 }
 
 /** A disagreement is settled only at the end, so all that is known is who sent its event. */
@@ -40,7 +43,7 @@ export class Traces {
   private traces = new Map<string, Trace>();
 
   /** A test's events must come together. */
-  add(test: WatchedTest, { name, eventIssues, event }: Inspected): void {
+  add(test: Test, { name, eventIssues, event }: Traced): void {
     const eventName = clip(name);
     const keys = eventIssues.map((eventIssue) =>
       keyOf({ ...eventIssue, eventName, propertyName: clip(eventIssue.propertyName) }),
@@ -48,7 +51,7 @@ export class Traces {
     for (const key of [keyOfEvent(eventName), ...keys]) this.note(key, test, event.envelope);
   }
 
-  addRefusal(test: WatchedTest, refusal: Refusal): void {
+  addRefusal(test: Test, refusal: Refusal): void {
     this.note(
       keyOf({ ...notDelivered(refusal), eventName: clip(refusal.eventName) }),
       test,
@@ -64,10 +67,10 @@ export class Traces {
     return more ? [...lines, `and in ${plural(more, "more test")}`] : lines;
   }
 
-  private note(key: string, test: WatchedTest, envelope: Envelope | undefined): void {
+  private note(key: string, test: Test, envelope: Envelope | undefined): void {
     if (!this.traces.has(key) && this.traces.size >= 3 * MAX_ISSUES) return;
     const trace: Trace = this.traces.get(key) ?? {
-      pagesByTest: new Map<WatchedTest, Set<string>>(),
+      pagesByTest: new Map<Test, Set<string>>(),
       more: 0,
     };
     this.traces.set(key, trace);
@@ -77,7 +80,7 @@ export class Traces {
       trace.latest = test;
     }
     const pages = trace.pagesByTest.get(test);
-    const path = pages && pages.size < MAX_PAGES && pathOf(envelope);
+    const path = pages && pages.size < MAX_PAGES && pagePathOf(envelope);
     if (path) pages.add(path);
   }
 }

@@ -1,0 +1,18 @@
+import type { Tell } from "./messages.js";
+import type { Wrap } from "./wrap.js";
+
+/** Playwright sees nothing of a shared worker. Returns a function that stops messages to them. */
+export function watchSharedWorkers(wrap: Wrap, tell: Tell): () => void {
+  const ports: MessagePort[] = [];
+  if (globalThis.SharedWorker) {
+    globalThis.SharedWorker = SharedWorker.prototype.constructor = new Proxy(SharedWorker, {
+      construct(target, args, subclass) {
+        const worker = Reflect.construct(target, args, subclass) as SharedWorker;
+        ports.push(worker.port);
+        void tell({ type: "sharedWorker", url: new URL(String(args[0]), document.baseURI).href });
+        return worker;
+      },
+    });
+  }
+  return () => ports.forEach((port) => wrap(port, "postMessage", () => undefined));
+}
