@@ -28,7 +28,7 @@ const samplesOf = (language, page) =>
 
 test("every sample is of a kind that is checked here", () => {
   expect(new Set(samples.map((each) => each.language))).toEqual(
-    new Set(["ts", "sh", "html", "json", "text", "js", "jsx", "yaml"]),
+    new Set(["ts", "sh", "html", "json", "text", "js", "jsx", "yaml", "csv"]),
   );
 });
 
@@ -39,7 +39,7 @@ test("the recipes parse", () => {
 });
 
 test("the workflow ends by running the suite", () => {
-  const [{ code }] = samplesOf("yaml");
+  const [{ code }] = samplesOf("yaml", "docs/playwright.md");
   expect(parseYaml(code).jobs.playwright.steps.at(-1)).toEqual({ run: "npx playwright test" });
 });
 
@@ -92,6 +92,7 @@ describe("in an app that has installed the tarball", () => {
   beforeAll(() => {
     app.write("plan.json", plan.code);
     app.write("events.ndjson", event.code);
+    app.write("tracking-plan.csv", samplesOf("csv")[0].code);
   });
 
   test("the TypeScript samples compile, and the README's sends its event", async () => {
@@ -112,9 +113,9 @@ describe("in an app that has installed the tarball", () => {
   });
 
   test("the CLI samples run", async () => {
-    expect(commandsNamed("generate-keys", "decrypt", "draft", "check", "types", "dev")).toEqual(
-      commands,
-    );
+    expect(
+      commandsNamed("generate-keys", "decrypt", "draft", "check", "types", "dev", "convert"),
+    ).toEqual(commands);
     expect((await shell(commandsNamed("generate-keys")[0])).status).toBe(0);
     const encrypt = `new (require("avo-inspector").AvoInspector)({ apiKey: "key", env: "dev", version: "1", endpoint: null,
       publicEncryptionKey: fs.readFileSync("avo-public.key", "utf8") })
@@ -133,6 +134,11 @@ describe("in an app that has installed the tarball", () => {
         output: expect.stringMatching(/Drafted 1 name|No change to|No (new )?issues in 1 event/),
       });
     }
+
+    const [summary] = samplesOf("text", "docs/plan-tables.md");
+    expect(await shell(commandsNamed("convert")[0])).toEqual({ status: 0, output: summary.code });
+    app.write("plan.yaml", samplesOf("yaml", "docs/plan-tables.md")[0].code);
+    expect((await shell("npx avo-inspector convert plan.yaml")).output).toContain('"google"');
 
     for (const command of commandsNamed("dev")) {
       const args = [...command.trim().split(" ").slice(2), "--port", "0"];

@@ -1,6 +1,7 @@
 import { LIB_VERSION } from "../../support/libVersion.js";
 import { check } from "./commands/check.js";
 import { suggest, type Command } from "./commands/Command.js";
+import { convert } from "./commands/convert.js";
 import { decrypt } from "./commands/decrypt.js";
 import { dev } from "./commands/dev.js";
 import { draft } from "./commands/draft.js";
@@ -14,6 +15,7 @@ const COMMANDS = new Map<string, Command>([
   ["check", check],
   ["draft", draft],
   ["types", types],
+  ["convert", convert],
   ["generate-keys", generateKeys],
   ["decrypt", decrypt],
 ]);

@@ -33,13 +33,9 @@ test.each([
 });
 
 test.each([
-  ["plan.csv", "Event,Property\nbuy,id\n", /looks like CSV.*JSON Schemas/],
-  ["plan.txt", "Event;Property\nbuy;id\n", /looks like CSV/],
-  [
-    "plan.json",
-    "# Plan\n\n| Event | Property |\n| --- | --- |\n| buy | id |\n",
-    /looks like Markdown/,
-  ],
+  ["plan.csv", "Name,Owner\nbuy,me\n", /no column of events.*"Name", "Owner"/],
+  ["plan.md", "# Plan\n\nWe track things.\n", /no table of events/],
+  ["plan.xlsx", "PK\x03\x04", /Export the plan's sheet as CSV/],
   ["plan.yaml", "title: buy\nproperties:\n  id: [\n", /plan\.yaml:\d: invalid YAML/],
   ["plan.yaml", "title: buy\nproperties: !include other.yaml\n", /plan\.yaml:2: invalid YAML/],
   ["plan.json", JSON.stringify(own), /needs a "title"/],

@@ -24,7 +24,7 @@ export const INSPECTION_OPTIONS = {
 } as const;
 
 export const PLAN_HELP =
-  "  --plan FILE         A tracking plan as JSON or YAML, or a folder of them. May be repeated.";
+  "  --plan FILE         A tracking plan as CSV, Markdown, JSON or YAML, or a folder. May be repeated.";
 export const INSPECTION_HELP = `${PLAN_HELP}
   --private-key FILE  Decrypts values, so that every rule can be checked
   --personal-data     Report e-mail addresses, payment card numbers, JWTs and secrets in URLs

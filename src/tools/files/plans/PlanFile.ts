@@ -6,6 +6,7 @@ import { attempt } from "../../../support/safely.js";
 import { InputError } from "../../InputError.js";
 import { isGzip } from "../../vendors/common/body.js";
 import { changeFile } from "../replaceFile.js";
+import { readNamedPlan } from "./convertPlan.js";
 import { editJson } from "./editJson.js";
 import { isFolder } from "./findPlanFiles.js";
 import { readPlanFiles } from "./readPlanFiles.js";
@@ -50,7 +51,9 @@ export class PlanFile {
       );
     if (path === "-" || isFolder(path)) throw refuse("it is no file");
     // The file is read as a plan first, because those errors name the line.
-    await readPlanFiles([path], { say: ignore });
+    await readPlanFiles([path], { say: ignore, isQuiet: true });
+    if ("schemas" in (await readNamedPlan(path)))
+      throw refuse('it is a table or a list of events, which "convert" turns into JSON Schemas');
     if (isGzip(readFileSync(path))) throw refuse("it is gzipped");
     const text = await readTextFile(path);
     const parsed = attempt((): unknown => JSON.parse(text));

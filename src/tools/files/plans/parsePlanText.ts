@@ -1,5 +1,5 @@
 import { causeOf, TOO_DEEP } from "../../InputError.js";
-import { FORMS, looksLikeSchema, readerFor } from "../../../plan/planForms.js";
+import { looksLikeSchema, readerFor } from "../../../plan/planForms.js";
 import { proseKind } from "../proseKind.js";
 import { splitJson } from "../readJsonItems.js";
 
@@ -10,6 +10,8 @@ const MAX_ALIASES = 10_000;
 export interface PlanText {
   items: { item: unknown; line: number }[];
   error?: { reason: string; line: number };
+  /** Set if the file is CSV or Markdown. Such a file is read only if it is named, and not in a folder. */
+  tableKind?: string;
 }
 
 function parseJson(text: string): PlanText {
@@ -62,14 +64,16 @@ export async function parsePlanText(text: string, path: string): Promise<PlanTex
   const isNamedYaml = /\.ya?ml(\.gz)?$/i.test(path);
   const json = isNamedYaml ? undefined : parseJson(text);
   if (json && !json.error) return json;
+  const isNamedTable = /\.(md|markdown|mdx|[ct]sv)(\.gz)?$/i.test(path);
   const isJson = json && /^\s*[{[]/.test(text);
 
-  const yaml = isJson ? undefined : await parseYaml(text);
+  const yaml = isJson || isNamedTable ? undefined : await parseYaml(text);
   if (yaml?.items.some(({ item }) => readerFor(item) || looksLikeSchema(item))) return yaml;
-  const kind = proseKind(text, path);
+  const kind = proseKind(text, path.replace(/\.gz$/i, ""));
   if (kind) {
-    const reason = `it looks like ${kind}, which cannot be read as a plan. The forms are ${FORMS}, as JSON or YAML.`;
-    return { items: [], error: { reason, line: 1 } };
+    const reason = `it looks like ${kind}, which is read as a plan only if the file itself is named.`;
+    const mayBeTable = isNamedTable || !(isJson || isNamedYaml);
+    if (mayBeTable) return { items: [], error: { reason, line: 1 }, tableKind: kind };
   }
   return yaml && (isNamedYaml || /^[\s-]*[\w$]+:( |$)/m.test(text)) ? yaml : json!;
 }

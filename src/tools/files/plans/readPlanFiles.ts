@@ -6,6 +6,7 @@ import { Plan } from "../../../plan/Plan.js";
 import { looksLikeSchema, readerFor } from "../../../plan/planForms.js";
 import { printWarning } from "../../report/terminal.js";
 import { recordIn } from "../../vendors/common/readers.js";
+import { printConversion, readNamedPlan, schemasOf } from "./convertPlan.js";
 import { findPlanFiles, isFolder } from "./findPlanFiles.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readTextFile } from "../readText.js";
@@ -78,7 +79,10 @@ async function addFolder(add: AddPlan, folder: string, warn: Warn): Promise<void
     if (error) warn(`${path} is skipped: ${error.reason}`);
     if (items.some(lacksOnlyTitle)) warn(`${path} is skipped: it has no "title".`);
   }
-  if (!count) throw new InputError(`${folder} holds no tracking plan, as JSON or YAML.`);
+  if (!count)
+    throw new InputError(
+      `${folder} holds no tracking plan, as JSON or YAML. To use a CSV or Markdown file, name the file itself.`,
+    );
 }
 
 /** The content of a file that is one page of a reply from Segment's API. */
@@ -89,6 +93,8 @@ function pageIn({ items, error }: PlanText): Json | undefined {
 
 export interface PlanOptions {
   say?: Warn;
+  /** Whether to print nothing about how a table was read. */
+  isQuiet?: boolean;
   /** Whether rules for calls apply. With `false`, a warning says that a plan has some. */
   calls?: boolean;
 }
@@ -96,7 +102,7 @@ export interface PlanOptions {
 /** One plan from files, folders and parsed plans, or none without any. Throws if one is broken. */
 export async function readPlanFiles(
   sources: unknown[],
-  { say = printWarning, calls }: PlanOptions = {},
+  { say = printWarning, isQuiet, calls }: PlanOptions = {},
 ): Promise<Plan | undefined> {
   const { warn, end } = gatherWarnings(createWarn(say));
   const plan = new Plan(warn);
@@ -111,7 +117,12 @@ export async function readPlanFiles(
     if (typeof source !== "string") add(source);
     else if (isFolder(source)) await addFolder(add, source, warn);
     else {
-      const parsed = await parsePlanText(await readTextFile(source), source);
+      const parsed = await readNamedPlan(source);
+      if ("schemas" in parsed) {
+        if (!isQuiet) printConversion(parsed, calls);
+        addFile(add, source, { items: [{ item: schemasOf(parsed, calls), line: 1 }] });
+        continue;
+      }
       const data = pageIn(parsed);
       if (data) pages.push({ path: source, data });
       else addFile(add, source, parsed);

@@ -10,6 +10,7 @@ import {
   withCalls,
   type EventSource,
 } from "../../files/plans/planWriting.js";
+import { proseKind } from "../../files/proseKind.js";
 import { writeOutput } from "../../files/writeOutput.js";
 import { causeOf, InputError } from "../../InputError.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
@@ -61,6 +62,7 @@ export async function draftOrUpdatePlan(
     const lines = [`No plan was drafted at ${path}, since only automatic events came.`];
     return { lines, isNotNeeded: true };
   }
+  if (proseKind("", path)) throw new InputError(`There is no plan at ${path}.`);
   if (mode === "none")
     throw new InputError(`There is no plan at ${path}, and updateSnapshots is "none".`);
   if (run.isShard)

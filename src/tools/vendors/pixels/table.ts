@@ -10,7 +10,8 @@ export const PIXELS: Pixel[] = [
     source: "meta",
     label: "Meta",
     url: /^(\w+\.)?facebook\.com\/tr\/?$/,
-    repeats: /^https?:\/\/www\.facebook\.com\/privacy_sandbox\/pixel\//,
+    // The script sends copies to a Conversions API Gateway, on any host, if the account has one.
+    repeats: /^https?:\/\/www\.facebook\.com\/privacy_sandbox\/|\/events(\/\w+)?\?cee=(no|yes)$/,
     script: /^connect\.facebook\.net\/(\w+\/fbevents|signals\/)/,
     account: ["id"],
     event: ["ev"],

@@ -1,0 +1,44 @@
+import { formatJson } from "../../drafting/formatJson.js";
+import { printConversion, readNamedPlan, schemasOf } from "../../files/plans/convertPlan.js";
+import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
+import { checkOutput, writeOutput } from "../../files/writeOutput.js";
+import { InputError } from "../../InputError.js";
+import { readArgs, type Command } from "./Command.js";
+
+const OPTIONS = {
+  output: { type: "string", short: "o" },
+  force: { type: "boolean" },
+  calls: { type: "boolean" },
+} as const;
+
+export const convert: Command = {
+  summary: "Writes a plan that is a CSV or Markdown table as plain JSON Schemas.",
+  example: "tracking-plan.csv -o plan.json",
+  usage: `PLAN [-o FILE] [--force] [--calls]
+
+  PLAN                A CSV or Markdown file, a YAML list of events, or Avo's import JSON
+  -o, --output FILE   Write the schemas there, instead of to stdout
+  --force             Overwrite that file
+  --calls             Include the rules for users, groups and pages`,
+
+  async run(args) {
+    const { values, positionals } = readArgs({ args, options: OPTIONS, allowPositionals: true });
+    const { output, force = false, calls = false } = values;
+    if (positionals.length !== 1) throw new InputError("convert needs one plan file.");
+    checkOutput(output, positionals, force);
+    const [path] = positionals;
+    const plan = await readNamedPlan(path);
+    if (!("schemas" in plan)) {
+      if (plan.error) throw new InputError(`${path}:${plan.error.line}: ${plan.error.reason}`);
+      throw new InputError(
+        `${path} is not a table or a list of events, so there is nothing to convert.`,
+      );
+    }
+    printConversion(plan, calls);
+    const schemas = schemasOf(plan, calls);
+    // This finds any schema that the other commands would refuse or only partly check.
+    await readPlanFiles([schemas]);
+    writeOutput(output, formatJson(schemas).split("\n"), force);
+    return 0;
+  },
+};

@@ -1,0 +1,75 @@
+// Reads the text of a cell or a heading as a person sees it.
+
+const NOTHING = /^\W*(none|n\/?a|no (\w+ )?(properties|params|parameters|payload))?\W*$/i;
+const NOTHING_ELSEWHERE = /^(なし|없음|无|無|нет|aucune?|ningun[oa]|nenhuma?|keine)$/i;
+const ENTITIES: Record<string, string> = {
+  nbsp: " ",
+  lt: "<",
+  gt: ">",
+  amp: "&",
+  quot: '"',
+  "#124": "|",
+};
+
+/** Removes Markdown's marks. An underscore inside a name, or a `*` that has no partner, stays. */
+export function plainText(text: string): string {
+  if (!/[`*_[<\\&~\u200b]/.test(text)) return text.replaceAll("\u00a0", " ").trim();
+  const unmark = (part: string) =>
+    part
+      .replace(/<br\s*\/?>|<\/li>/gi, "\n")
+      .replace(/<\/?(code|b|strong|em|i|ul|li|a|span|sup)( [^<>]*)?>|\u200b/gi, "")
+      .replace(/\[([^[\]]+)\]\((?:#|\.|\/|https?:)[^()\s]*\)/g, "$1")
+      .replace(/\*\*|~~/g, "")
+      .replace(/(?<![\w*])([*_])(?!\1)([^*_\n]{1,200})\1(?![\w*])/g, "$2")
+      .replace(/\\([_*|[\]$<>#])/g, "$1")
+      .replace(/&(nbsp|lt|gt|amp|quot|#124);/g, (_, name: string) => ENTITIES[name]);
+  return text
+    .replace(/\[(`[^`]+`)\]\([^()\s]*\)/g, "$1")
+    .split("`")
+    .map((part, index) => (index % 2 ? part : unmark(part)))
+    .join("")
+    .replaceAll("\u00a0", " ")
+    .trim();
+}
+
+export const codeSpansIn = (text: string) =>
+  Array.from(text.matchAll(/`([^`]+)`/g), ([, code]) => code.trim());
+
+/** Such as "`a` / `b`", with no other text beside the names. */
+export const hasOnlyCode = (text: string) =>
+  /^(`[^`]+`\s*((\/|\+|&|,|and|or|<br ?\/?>)\s*)*)+$/.test(text.trim());
+
+export const unquote = (text: string) => text.replace(/^(["'“‘])([^]*)["'”’]$/, "$2");
+
+/** Such as an empty cell, a dash or "none". */
+export const saysNothing = (text: string) =>
+  (!/[^\p{ASCII}–—∅]/u.test(text) && NOTHING.test(plainText(text))) ||
+  NOTHING_ELSEWHERE.test(text.trim());
+
+export const isStruckOut = (text: string) => /^\W{0,3}~~/.test(text.trim());
+
+/** Splits at each separator that is outside brackets and double quotes. */
+export function splitOutside(text: string, separator: RegExp): string[] {
+  const parts = [""];
+  let [depth, isQuoted] = [0, false];
+  for (const char of text) {
+    if (char === '"') isQuoted = !isQuoted;
+    else if (!isQuoted && "([{".includes(char)) depth++;
+    else if (!isQuoted && ")]}".includes(char)) depth = Math.max(0, depth - 1);
+    if (!depth && !isQuoted && separator.test(char)) parts.push("");
+    else parts[parts.length - 1] += char;
+  }
+  return parts.map((part) => part.trim()).filter(Boolean);
+}
+
+const YES =
+  /^(y(es)?|true|t|x|1|required|mandatory|always|ja|oui|s[ií]|sim|wahr|vrai|verdadero|[✓✔✅☑])(?![\p{L}\d])/iu;
+const NO =
+  /^(no?|false|f|0|optional|recommended|sometimes|conditional(ly)?|if|when|not|nein|non|não|falsch|faux|falso|[✗✘❌☐])(?![\p{L}\d])/iu;
+
+/** Gives `undefined` for a text that is neither, or both. A "yes" with a condition counts as "no". */
+export function parseYesNo(text: string): boolean | undefined {
+  if (/^\S+ ?\/ ?(no?|optional|false)$/i.test(text) && YES.test(text)) return undefined;
+  if (YES.test(text)) return !/\b(if|when|unless|only|for)\b/i.test(text);
+  return NO.test(text) || saysNothing(text) ? false : undefined;
+}

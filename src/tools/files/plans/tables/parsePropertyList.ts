@@ -1,0 +1,92 @@
+// Reads a cell that lists an event's properties, such as `sku (string, required), price?: number`.
+import type { Warn } from "../../../../validation/rules.js";
+import {
+  codeSpansIn,
+  hasOnlyCode,
+  plainText,
+  saysNothing,
+  splitOutside,
+  unquote,
+} from "./cellText.js";
+import { parseType } from "./parseType.js";
+
+export interface ListedProperty {
+  name: string;
+  type?: string;
+  isRequired?: boolean;
+}
+
+export interface PropertyList {
+  properties: ListedProperty[];
+  /** Whether the cell refers to more properties than it names. */
+  isIncomplete: boolean;
+}
+
+const NAME = /^[\p{L}\d$_@][\p{L}\d$_.[\]-]*( [\p{L}\d$_.-]+){0,3}$/u;
+const REFERS_TO_MORE =
+  /\.\.\.|…|\b(etc|same as|see|above|below|as in|tbd|varies|various|properties|props|params|parameters|fields)\b|^\+/i;
+/** What follows a name may add others, as in "`url` + standard context". */
+const ADDS_MORE = /^\(?(\+|&|(plus|and|or)\b)|^[^(:=]*(\.\.\.|…|\betc\.?)$/i;
+const NOTE_START = /\s*(?:[(:=]|\s[-–—]\s|\s\[|\?)/;
+
+/** The note may be a type, "required" or "optional", or anything else, which is not a rule. */
+function readNote(note: string, warn: Warn): Omit<ListedProperty, "name"> {
+  const inBrackets = /^\??\s*[([]([^]*?)[)\]](?!\S*[)\]])/.exec(note)?.[1];
+  const text = inBrackets ?? /^\??\s*:([^(]*?)(?:\s[-–—]\s[^]*|\([^]*)?$/.exec(note)?.[1] ?? "";
+  const words = splitOutside(text, /[,;:]/).filter((word) => !/^(required|optional)$/i.test(word));
+  const isRequired = /(^|[(,;[] ?)required ?($|[),;\]])/i.test(note);
+  // A single value, such as `method: "email"`, is usually an example.
+  const isType = (each: string) =>
+    /^[a-z[]|^["'].*["'] ?[|/] ?["']/i.test(each) &&
+    !/^(true|false|id|email|url|date|time|text|list|map)\b.*[/|]|^(true|false)$/.test(each) &&
+    parseType(each);
+  const type = [words.join(), words[0] ?? ""].find(isType);
+  if (!type && inBrackets && words.length === 1 && /^[a-z]+$/i.test(words[0]))
+    warn(`the type "${words[0]}" is not known, so any type passes`);
+  return { type, isRequired };
+}
+
+/** Where a cell has names in backticks, the text between them is a note or prose. */
+function splitItems(cell: string): string[] {
+  const text = cell.replace(/<br\s*\/?>|<\/li>/gi, "\n").replace(/^\s*`?\{([^]*)\}`?\s*$/, "$1");
+  const isOneSpan = /^\s*`[^`]*`\s*$/.test(text);
+  return splitOutside(isOneSpan ? plainText(text) : text, /[,;\n•]/).flatMap((item) =>
+    hasOnlyCode(item)
+      ? codeSpansIn(item).map((name) => `\`${name}\``)
+      : item.split(/(?<=^\w+_\w+) (?:or|and|\/) (?=\w+$)/),
+  );
+}
+
+/** Whether the names in these cells are written as code is, so that an item with a space is prose. */
+export function hasCodeNames(cells: string[]): boolean {
+  const names = cells.flatMap(splitItems).map((item) => item.split(NOTE_START)[0]);
+  const count = (pattern: RegExp) => names.filter((name) => pattern.test(name)).length;
+  return count(/`|^\S+_\S+$|^[a-z]+[A-Z]\S*$/) > count(/^[^`]*\S [^`]*$/);
+}
+
+export function parsePropertyList(cell: string, hasCode: boolean, warn: Warn): PropertyList {
+  const list: PropertyList = { properties: [], isIncomplete: false };
+  if (saysNothing(cell)) return list;
+  for (const item of splitItems(cell)) {
+    const bare = item.replace(/^([-*]|\d+\.|and|optional:?|\+)\s+/i, "");
+    const text = plainText(bare);
+    const isCode = /^\W{0,2}`/.test(bare);
+    const head = isCode ? (codeSpansIn(bare)[0] ?? text) : text;
+    const name = head.split(NOTE_START)[0].trim();
+    const isName =
+      NAME.test(unquote(name)) &&
+      (isCode || !(REFERS_TO_MORE.test(name) && / |^etc|^tbd/i.test(name)));
+    if (isName && (isCode || !hasCode || !name.includes(" "))) {
+      const note = text.slice(name.length).trim();
+      list.properties.push({ name: unquote(name), ...readNote(note, warn) });
+      list.isIncomplete ||= [note, note.replace(/\([^]*?\)/g, "").trim()].some((each) =>
+        ADDS_MORE.test(each),
+      );
+    } else if (text) list.isIncomplete = true;
+  }
+  if (list.isIncomplete)
+    warn(
+      `"${plainText(cell).slice(0, 80)}" is not a plain list of properties, so the event may have others`,
+    );
+  return list;
+}

@@ -1,0 +1,101 @@
+// Reads the two forms that list events without being tables: Avo's import JSON, and YAML written by hand.
+import { isRecord, type Json } from "../../../../support/json.js";
+import type { Warn } from "../../../../validation/rules.js";
+import { InputError } from "../../../InputError.js";
+import { recordIn } from "../../../vendors/common/readers.js";
+import { entryIn, PlanBuilder } from "./PlanBuilder.js";
+import { propertyOf, type Cells } from "./propertySchema.js";
+import { addProperty } from "./readRows.js";
+import type { Converted } from "./readTable.js";
+
+const CELLS = [
+  "type",
+  "required",
+  "optional",
+  "description",
+  "minimum",
+  "maximum",
+  "minLength",
+  "maxLength",
+  "pattern",
+] as const;
+const OTHER_KEYS = /^(name|values|enum|allowed_?values|examples?|notes?|source|pii)$/i;
+const EVENT_KEYS = ["properties", "parameters", "params", "props"];
+
+/** A list of objects with a name, a list of names, or a map from names. */
+function namedItems(items: unknown): [name: unknown, value: unknown][] {
+  if (!Array.isArray(items)) return Object.entries(recordIn(items));
+  return items.map((item) => {
+    if (!isRecord(item)) return [item, {}];
+    const entries = Object.entries(item);
+    const name = item.name ?? item.event ?? item.event_name;
+    return name === undefined && entries.length === 1 ? entries[0] : [name, item];
+  });
+}
+
+function readProperty(given: unknown, warn: Warn) {
+  const fields: Json = isRecord(given)
+    ? given
+    : Array.isArray(given)
+      ? { values: given }
+      : { type: given };
+  const cells: Cells = Object.fromEntries(
+    CELLS.flatMap((key) =>
+      fields[key] == null ? [] : [[key, [fields[key]].flat().map(String).join()]],
+    ),
+  );
+  for (const key of Object.keys(fields))
+    if (!(CELLS as readonly string[]).includes(key) && !OTHER_KEYS.test(key))
+      warn(`its "${key}" is not checked`);
+  const values = fields.values ?? fields.enum ?? fields.allowed_values ?? fields.allowedValues;
+  if (typeof values === "string") cells.values = values;
+  // YAML reads `1` as a number even where the type is a string.
+  const typed = (value: unknown) =>
+    cells.type === "string" && value !== null ? String(value) : value;
+  return propertyOf(cells, warn, Array.isArray(values) ? values.map(typed) : undefined);
+}
+
+function readHandWritten(events: unknown, path: string): Converted {
+  const plan = new PlanBuilder();
+  const warnings: string[] = [];
+  for (const [index, [name, given]] of namedItems(events).entries()) {
+    if (typeof name !== "string" || !name.trim())
+      throw new InputError(`${path}: event ${index + 1} needs a "name".`);
+    const [event, entry] = [recordIn(given), entryIn(plan.events, name)];
+    if (typeof event.description === "string") entry.description = event.description;
+    const listed = EVENT_KEYS.map((key) => event[key]).find(Boolean);
+    if (typeof listed === "string")
+      throw new InputError(`${path}: the properties of "${name}" must be a list or a map.`);
+    for (const [key, value] of namedItems(listed)) {
+      if (key == null) throw new InputError(`${path}: a property of "${name}" needs a "name".`);
+      const warn = (text: string) =>
+        void warnings.push(`${path}: "${String(key)}" of "${name}": ${text}.`);
+      const property = readProperty(value, warn);
+      property.isRequired ||= [event.required].flat().includes(key);
+      addProperty(entry, String(key), property, warn);
+    }
+    const unread = Object.keys(event).filter(
+      (key) => /prop|param|field/i.test(key) && !EVENT_KEYS.includes(key),
+    );
+    for (const key of unread) warnings.push(`${path}: "${key}" of "${name}" is not read.`);
+    entry.isOpen ||= unread.length > 0;
+  }
+  return { schemas: plan.eventSchemas(), callSchemas: [], warnings };
+}
+
+/** Returns `undefined` for a file in any other form. */
+export function readEventList(file: unknown, path: string): Converted | undefined {
+  const { schema, events, title } = recordIn(file);
+  const imported = Object.entries(recordIn(recordIn(schema).events));
+  if (imported.length) {
+    const schemas = imported.map(([name, each]) => ({ ...recordIn(each), title: name }));
+    return { schemas, callSchemas: [], warnings: [] };
+  }
+  const items = namedItems(events);
+  // Avo's export has the same list, with `rules` in each event.
+  const isExport = items.some(
+    ([, each]) => isRecord(each) && ("rules" in each || "jsonSchema" in each),
+  );
+  const wasPlainSchema = title && !Array.isArray(events) && "properties" in recordIn(file);
+  return items.length && !isExport && !wasPlainSchema ? readHandWritten(events, path) : undefined;
+}

@@ -1,0 +1,77 @@
+// Turns a spreadsheet's CSV, or a Markdown file, into plain JSON Schemas.
+import type { Json } from "../../../../support/json.js";
+import { InputError } from "../../../InputError.js";
+import { listSome, plural } from "../../../text.js";
+import { plainText } from "./cellText.js";
+import { otherLists } from "./columns.js";
+import { csvTable, noEventColumn } from "./csvTable.js";
+import { markdownTables, type MarkdownPlan } from "./markdownTables.js";
+import { PlanBuilder } from "./PlanBuilder.js";
+import { readTables, type Table } from "./readRows.js";
+
+export interface Converted {
+  schemas: Json[];
+  /** Those for user properties and other calls, which apply only if calls are checked. */
+  callSchemas: Json[];
+  /** One line that says how the file was understood. */
+  summary?: string;
+  warnings: string[];
+}
+
+function usedHeaders(tables: Table[]): string[] {
+  const headers = tables.flatMap(({ headers, columns, rows }) =>
+    [...Object.entries(columns), ...otherLists(headers, columns).map((at) => ["", at] as const)]
+      .filter(
+        ([column, at]) =>
+          !/description/i.test(column) && rows.some(({ cells }) => cells[at]?.trim()),
+      )
+      .sort(([, a], [, b]) => a - b)
+      .map(([, at]) => JSON.stringify(plainText(headers[at]).replace(/\s+/g, " "))),
+  );
+  return Array.from(new Set(headers));
+}
+
+export async function readTable(text: string, path: string, kind: string): Promise<Converted> {
+  const plan = new PlanBuilder();
+  const warnings = new Set<string>();
+  const isCsv = kind === "CSV";
+  const warnAt = (number: number) => (text: string) =>
+    void warnings.add(`${path}${isCsv ? ", row " : ":"}${number}: ${text}.`);
+  const { tables, skippedHeadings, headingsWithoutTable, mainHeaders }: MarkdownPlan = isCsv
+    ? { tables: [await csvTable(text, path)], skippedHeadings: [], headingsWithoutTable: [] }
+    : markdownTables(text, plan, warnAt);
+  readTables(tables, plan, warnAt);
+
+  if (!plan.events.size) {
+    if (tables.some(({ owner }) => !owner))
+      throw new InputError(`${path} has a table, but no event in it.`);
+    if (mainHeaders) throw noEventColumn(path, mainHeaders);
+    throw new InputError(
+      `${path} looks like Markdown, but has no table of events or properties. Bullet lists are not read.`,
+    );
+  }
+  const unread = [...new Set(headingsWithoutTable)].filter(
+    (name) => plan.events.get(name)?.isEmpty,
+  );
+  if (unread.length)
+    warnings.add(
+      `${path}: any property passes for ${listSome(unread)}, since there is no table under the heading. Bullet lists and code blocks are not read.`,
+    );
+  for (const name of plan.unknownBundles)
+    warnings.add(
+      `${path}: the bundle "${name}" is not defined, so its events may have any property.`,
+    );
+  const count = plan.propertyCount;
+  const properties = `${count.toLocaleString("en-US")} ${count === 1 ? "property" : "properties"}`;
+  const headings = tables.some(({ owner }) => owner) ? "headings and " : "";
+  const skipped = skippedHeadings.length
+    ? ` These headings have no table, and were not read as events: ${listSome(skippedHeadings)}.`
+    : "";
+  const summary = `Read ${plural(plan.events.size, "event")} and ${properties} from ${path}, by its ${headings}columns ${usedHeaders(tables).join(", ")}.${skipped}`;
+  return {
+    schemas: plan.eventSchemas(),
+    callSchemas: plan.callSchemas(),
+    summary,
+    warnings: [...warnings],
+  };
+}
