@@ -56,6 +56,14 @@ describeInChromium("the capture", () => {
     expect(output).not.toContain("warning");
   });
 
+  test("waits for a page that is busy for seconds when its test ends", async () => {
+    const block = "for (const end = Date.now() + 4000; Date.now() < end; );";
+    const steps = `${open("mixpanel")} ${track("last")}
+      await page.evaluate(() => void setTimeout(() => { ${block} }));`;
+    const { output } = await run(specOf({ busy: steps }));
+    expect([suite.counts(), output]).toEqual([{ last: 2 }, expect.not.stringContaining("warning")]);
+  });
+
   test("leaves a poller, the page's globals and the app's own tracking API alone", async () => {
     await run(
       specOf({

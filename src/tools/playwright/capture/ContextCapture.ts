@@ -155,6 +155,8 @@ export class ContextCapture {
         return !this.finished && this.leaving.note(page, frame, message.status);
       case "sharedWorker":
         return this.requests.ignore(message.url);
+      case "dialog":
+        return void this.agents.pagesWithDialog[message.isOpen ? "add" : "delete"](page);
       case "closing":
         return this.waitUntilSent(WHEN_LEAVING, [page]);
       default:

@@ -5,27 +5,27 @@ import type { FrameStatus, PageMessage } from "./inPage/messages.js";
 import type { BrowserContext, Frame, Page } from "./playwrightTypes.js";
 import { withoutSteps } from "./withoutSteps.js";
 
-/** A frame that has a dialog open, or has not begun to load, does not answer. */
-const FRAME_TIMEOUT_MS = 2500;
-/** A frame that is only slow still answers other questions, and gets this many more timeouts. */
-const MORE_TRIES = 5;
+/** A frame that has a dialog open, or has not begun to load, may never answer. */
+const SHORT_TIMEOUT_MS = 2500;
+/** Any other is probably just busy. Without a GPU, starting WebGL can block a page for seconds. */
+const LONG_TIMEOUT_MS = 15_000;
 const FRAME_IS_GONE = /closed|destroyed|detached|navigat|test ended|cannot find context/i;
 const TIMED_OUT = Symbol();
 
 type Receiver = (message: PageMessage, source: { page: Page; frame: Frame }) => unknown;
 /** A context takes the binding only once, but may be captured several times. */
 const receiversOf = new WeakMap<BrowserContext, Receiver[]>();
-const ignore = () => undefined;
 
-function withTimeout<T>(answer: Promise<T>): Promise<T | typeof TIMED_OUT> {
+function withTimeout<T>(answer: Promise<T>, ms: number): Promise<T | typeof TIMED_OUT> {
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise<typeof TIMED_OUT>((resolve) => {
-    timer = setTimeout(resolve, FRAME_TIMEOUT_MS, TIMED_OUT);
+    timer = setTimeout(resolve, ms, TIMED_OUT);
   });
   return Promise.race([answer, timeout]).finally(() => clearTimeout(timer));
 }
 
 export class PageAgents {
+  readonly pagesWithDialog = new WeakSet<Page>();
   private frozenFrames = new WeakSet<Frame>();
   private hasFailed = false;
 
@@ -74,14 +74,10 @@ export class PageAgents {
       .catch(() => evaluate(script))
       .catch((error: unknown) => void (this.hasFailed ||= !FRAME_IS_GONE.test(String(error))))
       .finally(() => this.frozenFrames.delete(frame));
-    let isAlive = true;
-    for (let tries = 0; isAlive && tries <= MORE_TRIES; tries++) {
-      isAlive = false;
-      const ping = () => evaluate("0").then(() => (isAlive = true), ignore);
-      const timer = setTimeout(ping, FRAME_TIMEOUT_MS / 10);
-      const result = await withTimeout(answer).finally(() => clearTimeout(timer));
-      if (result !== TIMED_OUT) return result;
-    }
+    const hasDialog = this.context.pages().some((page) => this.pagesWithDialog.has(page));
+    const ms = hasDialog || frame.url() === "about:blank" ? SHORT_TIMEOUT_MS : LONG_TIMEOUT_MS;
+    const result = await withTimeout(answer, ms);
+    if (result !== TIMED_OUT) return result;
     this.frozenFrames.add(frame);
     return undefined;
   }

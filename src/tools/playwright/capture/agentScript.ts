@@ -8,6 +8,7 @@ import { hideAutomation } from "./inPage/hideAutomation.js";
 import { readBodies } from "./inPage/readBodies.js";
 import { watchCalls } from "./inPage/watchCalls.js";
 import { watchDataLayer } from "./inPage/watchDataLayer.js";
+import { watchDialogs } from "./inPage/watchDialogs.js";
 import { watchInput } from "./inPage/watchInput.js";
 import { watchReads } from "./inPage/watchReads.js";
 import { watchSharedWorkers } from "./inPage/watchSharedWorkers.js";
@@ -36,6 +37,7 @@ export function agentScript(options: AnalyticsOptions, hasCdp: boolean): string 
     const isReading = (${watchReads})(wrap);
     const dataLayer = (${watchDataLayer})(${layerName}, ${dataLayer ? "tell" : undefined});
     (${watchInput})(wrap, tell, nextTask);
+    (${watchDialogs})(wrap, tell);
     (${delayClose})(wrap, tell);
     ${AGENT} = (${createAgent})({ timers, calls, dataLayer, isReading, nextTask, later, tell });
   }

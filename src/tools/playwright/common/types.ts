@@ -10,44 +10,37 @@ export interface AnalyticsOptions {
   dataLayer?: boolean | string;
 }
 
-export interface ReporterOptions {
+export interface CheckOptions {
+  /** Reports e-mail addresses, payment card numbers, JWTs and secrets in URLs. */
+  personalData?: boolean;
+  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
+  audit?: boolean;
+  /** Validates pages' properties and the traits of users and groups too. */
+  calls?: boolean;
+  /** Reads the hits of advertising pixels and other trackers too, and lets `block` answer them. */
+  pixels?: boolean;
+  /** Switches on `audit`, `personalData`, `calls` and `pixels`, and the checks of future releases. */
+  strict?: boolean;
+}
+
+export interface ReporterOptions extends CheckOptions {
   /** A plan file or folder, or a list of them. One file that is missing is drafted. */
   plan?: string | string[];
   /** A file that lists the events that each test sends. A test that sends others fails the run. */
   snapshot?: string;
   /** A file of known issues, which do not fail the run. */
   baseline?: string;
-  /** Reports e-mail addresses, payment card numbers and JWTs. */
-  personalData?: boolean;
-  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
-  audit?: boolean;
-  /** Validates pages' properties and the traits of users and groups too. */
-  calls?: boolean;
-  /** Reads the hits of advertising pixels and other trackers too, and lets `block` answer them. */
-  pixels?: boolean;
-  /** Switches on `audit`, `personalData`, `calls` and `pixels`, and the checks of future releases. */
-  strict?: boolean;
   /** Whether a planned event that never came fails a whole run. It does by default. */
   requireAll?: boolean;
   /** A file for this run's events, for `check` and `draft`. */
   record?: string;
 }
 
-export interface TrafficOptions extends AnalyticsOptions {
+export interface TrafficOptions extends AnalyticsOptions, CheckOptions {
   /** A path to a plan file or folder, a parsed plan, or a list of them. */
   plan?: string | object | (string | object)[];
   /** A file to append each event to, for `check` and `draft`. Parallel workers may share it. */
   record?: string;
-  /** Reports e-mail addresses, payment card numbers and JWTs. */
-  personalData?: boolean;
-  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
-  audit?: boolean;
-  /** Validates pages' properties and the traits of users and groups too. */
-  calls?: boolean;
-  /** Reads the hits of advertising pixels and other trackers too, and lets `block` answer them. */
-  pixels?: boolean;
-  /** Switches on `audit`, `personalData`, `calls` and `pixels`, and the checks of future releases. */
-  strict?: boolean;
 }
 
 export interface SeenEvent {

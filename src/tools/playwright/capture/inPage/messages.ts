@@ -37,6 +37,7 @@ export type PageMessage =
   | { type: "leaving"; status: FrameStatus }
   /** Playwright reports no end for the request of its script. */
   | { type: "sharedWorker"; url: string }
+  | { type: "dialog"; isOpen: boolean }
   /** The popup closes once this is answered. */
   | { type: "closing" }
   /** Requests that Playwright does not report, or reports without their body. */
