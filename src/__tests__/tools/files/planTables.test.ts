@@ -143,6 +143,26 @@ Event,buy,LIVE,,,,,
     "イベント名,パラメータ\nbuy,id(Int)\nleave,なし",
     ["buy(id:integer)", "leave(…)"],
   ],
+  [
+    "lists with labels, notes and cells in parallel",
+    'Event,Properties,Type,Required\nbuy,"Required: id, sum\nOptional: view (list, grid)",,\nleave,"a\nb","text\nint","yes\nno"',
+    ["buy(id! sum! view)", "leave(a:string! b:integer)"],
+  ],
+  [
+    "allowed values as people write them",
+    'Event,Property,Type,Allowed values\nbuy,a,bool,true/false\n,b,text,"x (default), y or z"\n,c,int,"- 1\n- 2"',
+    ["buy(a:boolean=true|false b:string=x|y|z c:integer=1|2)"],
+  ],
+  [
+    "rows for all events, for two events and for one platform",
+    "Event,Platform,Property,Required\nAll events,,app,x\nplay / pause,Web,url,x\n,iOS,screen,x\n,All,id (required),x",
+    ["play(app! url screen id!)", "pause(app! url screen id!)"],
+  ],
+  [
+    "two tables in one sheet",
+    "Event,Property,Type\nbuy,id,text\n,,\nProperty,Nullable,Type,Event\nwhy,yes,text,leave",
+    ["buy(id:string)", "leave(why:string,null)"],
+  ],
 ])("reads %s", (_, text, events) => {
   expect(understood("plan.csv", text)).toEqual({ events, warnings: [] });
 });
@@ -198,6 +218,25 @@ test.each([
     ),
     ["buy(id via:string=web|app sum_a sum_b)"],
   ],
+  [
+    "headings with two events, with decoration, and of removed events",
+    markdown(
+      "---",
+      "title: Plan",
+      "---",
+      "## `play` / `pause`",
+      "### Required properties",
+      "|| Property | Type |",
+      "| id | string |",
+      "## Order Refunded event ✅",
+      "|| Property | Type |",
+      "| sum | number |",
+      "## Removed events",
+      "|| Event | Properties |",
+      "| old | id |",
+    ),
+    ["play(id:string!)", "pause(id:string!)", "Order Refunded(sum:number)"],
+  ],
 ])("reads Markdown: %s", (_, text, events) => {
   expect(understood("plan.md", text)).toEqual({ events, warnings: [] });
 });
@@ -221,6 +260,34 @@ test.each([
     "buy(…)",
     /any property passes for buy/,
   ],
+  ["Event,Property,Allowed values\nbuy,id,TBD", "buy(id)", /not a complete list/],
+  [
+    'Event,Property,Type,Allowed values\nbuy,id,bool,"Yes, No"',
+    "buy(id:boolean)",
+    /not of the type/,
+  ],
+  ["Event;Property;Max\nbuy;id;1.000", "buy(id)", /not a plain number/],
+  ["Event,Properties\nbuy,id,total", "buy(id)", /more cells than the header/],
+  ['Event,Properties\nbuy,"via: mail, phone"', "buy(via phone …)", /may have others/],
+  ["Event,cart_id\nbuy,x", "buy(…)", /a column for each property/],
+  [
+    markdown("## `buy`", "All properties of `add`, plus:", "|| Property | Type |", "| id | any |"),
+    "buy(id …)",
+    /adds to other/,
+  ],
+  [
+    markdown(
+      "## `buy`",
+      "|| Property | Type |",
+      "| items | list |",
+      "",
+      "Each item has:",
+      "|| Property | Type |",
+      "| sku | text |",
+    ),
+    "buy(items:array)",
+    /one property's content/,
+  ],
 ])("warns of what it cannot understand in %j", (text, event, warning) => {
   expect(understood(text.startsWith("#") ? "plan.md" : "plan.csv", text)).toEqual({
     events: [event],
@@ -239,6 +306,14 @@ test.each([
   ["plan.json", { schema: { events: { buy: object({ id: { type: "string" } }, ["id"]) } } }],
   ["plan.yaml", "events:\n- name: buy\n  properties:\n  - {name: id, type: text, required: true}"],
   ["plan.yaml", "events:\n- name: buy\n  properties:\n    id: {type: string, required: yes}"],
+  [
+    "plan.yaml",
+    "- name: buy\n  properties:\n    required: [{id: string}]\n- {name: old, status: deleted}",
+  ],
+  [
+    "plan.yaml",
+    "events: [leave]\n---\nevents:\n- name: buy\n  required: [id]\n  properties: [{name: text}, {id: text}]",
+  ],
 ])("reads the list of events in %s: %j", (name, content) => {
   expect(issuesOf(cli.write(name, content), [buy({ id: 1 }), buy({})])).toEqual([
     "RequiredMissing id",

@@ -81,7 +81,8 @@ export class HarReader {
 
   /** The reason why the file is unusable, if it is. */
   get whyUnusable(): string | undefined {
-    const { count, total, ignored, silentLibraries, uncheckedPixels } = this.requests;
+    const { count, total, ignored, silentLibraries, uncheckedPixels, unreadTrackers } =
+      this.requests;
     const advice =
       silentLibraries[0]?.advice ??
       "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
@@ -89,6 +90,10 @@ export class HarReader {
     if (uncheckedPixels.size) {
       const labels = Array.from(uncheckedPixels).sort().join(", ");
       return `${this.label} has no analytics request that is checked by default, but it has hits to ${labels}. Check those with check --pixels.`;
+    }
+    if (unreadTrackers.size && !silentLibraries.length) {
+      const labels = Array.from(unreadTrackers).sort().join(", ");
+      return `${this.label} has no analytics request that can be checked. It has hits to ${labels}, whose format is not supported.`;
     }
     if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;
     return `${this.label} has no analytics request among its ${plural(total, "request")}. ${advice}`;

@@ -2,6 +2,7 @@
 import { InputError } from "../../InputError.js";
 import { printNotes, printWarning } from "../../report/terminal.js";
 import { plural } from "../../text.js";
+import { recordIn } from "../../vendors/common/readers.js";
 import { readTextFile } from "../readText.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readEventList } from "./tables/readEventList.js";
@@ -19,8 +20,11 @@ export async function readNamedPlan(path: string): Promise<PlanText | Converted>
   const text = await readTextFile(path);
   const parsed = await parsePlanText(text, path);
   if (parsed.tableKind) return readTable(text, path, parsed.tableKind);
-  const isOneItem = !parsed.error && parsed.items.length === 1;
-  return (isOneItem && readEventList(parsed.items[0].item, path)) || parsed;
+  const items = parsed.error ? [] : parsed.items.map(({ item }) => item);
+  const hasLists = items.every((item) => Array.isArray(recordIn(item).events));
+  // Several YAML documents may each have a list. A JSON list's items come one by one too.
+  const joined = hasLists ? { events: items.flatMap((item) => recordIn(item).events) } : items;
+  return readEventList(items.length === 1 ? items[0] : joined, path) ?? parsed;
 }
 
 /** `calls` is `false` if the file's user properties are left out. */

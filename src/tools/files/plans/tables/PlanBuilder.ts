@@ -1,7 +1,7 @@
 // Collects events and their properties, in any order, and writes them as plain JSON Schemas.
 import type { Json } from "../../../../support/json.js";
 import { recordIn } from "../../../vendors/common/readers.js";
-import { hasRules, type Property } from "./propertySchema.js";
+import { hasRules, type Property } from "./cells/propertySchema.js";
 
 /** An event, a variant of one, a call, or a bundle of properties. */
 export class Entry {
@@ -21,11 +21,11 @@ export function entryIn(entries: Map<string, Entry>, name: string): Entry {
   return entries.get(name) ?? entries.set(name, new Entry()).get(name)!;
 }
 
-/** `items[].sku` is inside `items`. So is `items.sku`, if `items` is listed as an object or a list. */
+/** `items[].sku`, `items[0].sku` and `items.$.sku` are inside `items`. So is `items.sku`, if `items` is listed as an object or a list. */
 function parentOf(name: string, properties: Map<string, Property>): [string, string] | undefined {
-  const [, parent, mark, child] = /^([^]+?)(\[\]\.|\.)([^]+)$/.exec(name) ?? [];
+  const [, parent, mark, child] = /^([^]+?)(\[\w?\]\.|\.\$\.|\.)([^]+)$/.exec(name) ?? [];
   const type = String(properties.get(parent)?.schema.type);
-  return mark === "[]." || (mark && /object|array/.test(type)) ? [parent, child] : undefined;
+  return mark && (mark !== "." || /object|array/.test(type)) ? [parent, child] : undefined;
 }
 
 function objectSchema(listed: Map<string, Property>, isOpen: boolean): Json {
@@ -105,8 +105,12 @@ export class PlanBuilder {
       bundles.includes(undefined) ||
       [common, ...chain].some((entry) => entry.isOpen);
     const all = new Map(common.properties);
-    for (const [name, property] of own)
-      if (!all.has(name) || hasRules(property)) all.set(name, property);
+    // What only some of an event's platforms must send is not required of the event.
+    const differs = new Set(own.map(([, { platform }]) => platform)).size > 1;
+    for (const [name, property] of own) {
+      const isRequired = property.isRequired && !(differs && property.platform);
+      if (!all.has(name) || hasRules(property)) all.set(name, { ...property, isRequired });
+    }
     const { description } = chain[0];
     return {
       $schema: "http://json-schema.org/draft-07/schema#",

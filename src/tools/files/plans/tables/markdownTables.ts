@@ -1,55 +1,20 @@
-// Finds the tables of a Markdown file that belong to its plan, and the events that its headings name.
-import type { Warn } from "../../../../validation/rules.js";
-import { codeSpansIn, isStruckOut, plainText, unquote } from "./cellText.js";
-import { columnsByHeader, findColumns, hasProperties, normalizeHeader } from "./columns.js";
-import { Entry, entryIn, type PlanBuilder } from "./PlanBuilder.js";
-import type { Table } from "./readRows.js";
-import { PSEUDO_LEVEL, splitMarkdown, type MarkdownTable, type Section } from "./splitMarkdown.js";
+// Finds the tables of a Markdown file that belong to its plan.
+import { plainText } from "./cells/cellText.js";
+import { columnsByHeader, findColumns, hasProperties, normalizeHeader } from "./cells/columns.js";
+import { Headings, isAboutAllEvents, isDeleted, nameOf, saysNone, wordsOf } from "./Headings.js";
+import type { PlanBuilder } from "./PlanBuilder.js";
+import { PSEUDO_LEVEL, splitMarkdown, type MarkdownTable } from "./splitMarkdown.js";
+import type { Table, WarnAt } from "./Table.js";
 
-const PROPERTIES =
-  "(properties|props|parameters|params|attributes|fields|payload|schema|traits|context|dimensions|envelope)";
-/** Such a heading is part of the event above it. */
-const SUBHEADING = new RegExp(
-  `^((event|required|optional|additional|custom) )?${PROPERTIES}$|^(details|data)$`,
-);
-const ABOUT_PROPERTIES = new RegExp(`\\b${PROPERTIES}\\b`);
-const OF_ALL_EVENTS =
-  /\b(common|global|shared|super|base|default|standard|universal|automatic|(all|every) events?)\b/;
-const OF_USER = /\b(user|people|person|profile|identify|traits)\b/;
-const NO_EVENT =
-  /\b(config\w*|options|settings|environment|variables|api|setup|glossary|conventions?|reference|events|dashboards?|metrics|changelog|examples?)$/;
 /** In a table without properties, any other header before the events' means that it only refers to them. */
 const GROUPS_EVENTS =
   /^(no|id|category|area|group|section|feature|screen|page|flow|priority|status)?$/;
-const NAMED_IN_PROSE = /^[\s*_-]*(?:event(?: name)?|name)[\s*_]*:[\s*_]*`([^`]+)`/i;
-const IDENTIFIER = /^\$?[a-z][a-z\d]*([_.:][a-z\d]+)+$/i;
-
-const wordsOf = (section: Section) =>
-  plainText(section.title)
-    .toLowerCase()
-    .replace(/\(.*\)|[^\p{L}_ ]/gu, "")
-    .trim();
-
-const isAboutAllEvents = (words: string) =>
-  OF_ALL_EVENTS.test(words) && (ABOUT_PROPERTIES.test(words) || /events?$/.test(words));
-
-const saysNone = ({ prose }: Section) =>
-  prose.some((line) =>
-    /\bno (\w+ )?(properties|parameters)\b|(properties|parameters)\W+none/i.test(line),
-  );
-
-/** `isCertain` says that it is written as code, as in "### 2. `sign_up` (web)". */
-function nameOf({ title, prose }: Section): { name: string; isCertain: boolean } {
-  const code =
-    prose.map((line) => NAMED_IN_PROSE.exec(line)?.[1]).find(Boolean) ?? codeSpansIn(title)[0];
-  const name = plainText(title)
-    .replace(/^[^\p{L}\d$["]+|^\d+(\.\d+)*[.)]\s+|^\d+(\.\d+)+\s+/gu, "")
-    .replace(/^event(?: name| \d+)?\s*:\s*|\s+[-–—]\s.*|\s+\(.*\)$|\s*\{#.*\}$|:$/gi, "")
-    .replace(/^(\S+_\S+) event$/i, "$1");
-  return { name: unquote(code ?? name), isCertain: !!code || IDENTIFIER.test(name) };
-}
-
-const isOnlyName = ({ title }: Section) => /^[\W\d]*?(event:?\W*?)?`[^`]+`\W*$/i.test(title);
+const OF_EXAMPLES = /\b(naming|conventions?|examples?|changelog)\b/i;
+/** These match the line that introduces a table. */
+const OF_A_PART = /`|\b(each|items?|nested|inside|object)\b/i;
+const ADDS_TO_OTHERS = /\b(plus|in addition|same as|inherits?|extends|all (the )?\w+ (of|from))\b/i;
+const SAYS_REQUIRED =
+  /^\W*(required|mandatory)( (event )?(properties|parameters|params|fields))?\W*$/i;
 
 /** A table with the rows "Event name", "Trigger" and "Properties" describes one event from top to bottom. */
 function turned({ headers, rows }: MarkdownTable): MarkdownTable | undefined {
@@ -77,43 +42,15 @@ export interface MarkdownPlan {
   mainHeaders?: string[];
 }
 
-export function markdownTables(
-  text: string,
-  plan: PlanBuilder,
-  warnAt: (line: number) => Warn,
-): MarkdownPlan {
-  const sections = splitMarkdown(text);
+export function markdownTables(text: string, plan: PlanBuilder, warnAt: WarnAt): MarkdownPlan {
+  const sections = splitMarkdown(text).filter((section) => !isDeleted(section));
   const tables: Table[] = [];
-  const eventSections = new Set<Section>();
-
-  function openEvent(section: Section): Entry {
-    eventSections.add(section);
-    return isStruckOut(section.title) ? new Entry() : entryIn(plan.events, nameOf(section).name);
-  }
-
-  /** What the properties in a table under this heading belong to, if anything. */
-  function ownerOf(section: Section, isSurelyProperties: boolean): Entry | undefined {
-    const [words, { isCertain }] = [wordsOf(section), nameOf(section)];
-    const { parent } = section;
-    if (isCertain) return openEvent(section);
-    const isLabel =
-      SUBHEADING.test(words) || (section.level === PSEUDO_LEVEL && /:\W*$/.test(section.title));
-    if (ABOUT_PROPERTIES.test(words) && OF_USER.test(words)) return entryIn(plan.calls, "identify");
-    if (isAboutAllEvents(words)) return plan.common;
-    if (isLabel && parent && parent.level > 1) return ownerOf(parent, true);
-    // The headings under an event's own are its variants, such as "Web" and "iOS".
-    if (parent && parent.level > 1 && isOnlyName(parent))
-      return entryIn(openEvent(parent).variants, section.title);
-    const isEvent = section.level > 0 && !ABOUT_PROPERTIES.test(words) && !NO_EVENT.test(words);
-    if (isEvent && isSurelyProperties) return openEvent(section);
-    if (isSurelyProperties && !NO_EVENT.test(words.replace(/events$/, "")))
-      warnAt(section.line)(
-        `the table under "${plainText(section.title)}" names no event, so it is skipped`,
-      );
-    return undefined;
-  }
+  const headings = new Headings(plan, warnAt);
+  const eventSections = headings.ofEvents;
 
   for (const section of sections) {
+    if (section.prose.some((line) => /<table\b/i.test(line)))
+      warnAt(section.line)("a table in HTML is not read");
     for (const found of section.tables) {
       const { headers, rows: all } = turned(found) ?? found;
       // A row with only a bold text is the title of a group of rows.
@@ -129,7 +66,9 @@ export function markdownTables(
       const names = headers.map(normalizeHeader);
       if ("event" in columns) {
         const before = names.slice(0, columns.event);
-        const isPlan = hasProperties(columns) || before.every((name) => GROUPS_EVENTS.test(name));
+        const isPlan =
+          hasProperties(columns) ||
+          (before.every((name) => GROUPS_EVENTS.test(name)) && !OF_EXAMPLES.test(section.title));
         if (isPlan) tables.push({ headers, rows, columns });
         continue;
       }
@@ -137,8 +76,19 @@ export function markdownTables(
       if (!hasProperties(columns) || names.includes("default")) continue;
       const isSure =
         "type" in columns || "required" in columns || /^(event )?(prop|param)/.test(names[0]);
-      const owner = ownerOf(section, isSure);
-      if (owner) tables.push({ headers, rows, columns, owner });
+      const { intro = "" } = found;
+      const warn = warnAt(found.rows[0]?.number ?? section.line);
+      if (section.tables[0] !== found && OF_A_PART.test(intro)) {
+        warn("this table seems to describe one property's content, so it is not read");
+        continue;
+      }
+      const owners = headings.ownersOf(section, isSure);
+      if (owners.length && ADDS_TO_OTHERS.test(intro)) {
+        warn("this table adds to other properties, so the event may have any");
+        for (const owner of owners) owner.isOpen = true;
+      }
+      const isRequired = [section.title, intro].some((each) => SAYS_REQUIRED.test(each));
+      if (owners.length) tables.push({ headers, rows, columns, owners, isRequired });
     }
   }
 
@@ -152,7 +102,8 @@ export function markdownTables(
   for (const section of sections) {
     if (eventSections.has(section) || !levels.has(section.level) || section.tables.length) continue;
     const { name, isCertain } = nameOf(section);
-    if ((isCertain && !/\(|\/|\.[jt]sx?$/.test(name)) || saysNone(section)) openEvent(section);
+    if ((isCertain && !/\(|\/|\.[jt]sx?$/.test(name)) || saysNone(section))
+      headings.openEvents(section);
     else if (
       parents.has(section.parent) &&
       !containers.has(section) &&

@@ -3,10 +3,12 @@ import { isRecord, type Json } from "../../../../support/json.js";
 import type { Warn } from "../../../../validation/rules.js";
 import { InputError } from "../../../InputError.js";
 import { recordIn } from "../../../vendors/common/readers.js";
+import { saysDeleted } from "./cells/cellText.js";
+import { parseType } from "./cells/parseType.js";
 import { entryIn, PlanBuilder } from "./PlanBuilder.js";
-import { propertyOf, type Cells } from "./propertySchema.js";
-import { addProperty } from "./readRows.js";
-import type { Converted } from "./readTable.js";
+import { propertyOf, type Cells } from "./cells/propertySchema.js";
+import { addProperty } from "./addProperties.js";
+import { describeRead, type Converted } from "./readTable.js";
 
 const CELLS = [
   "type",
@@ -25,15 +27,45 @@ const EVENT_KEYS = ["properties", "parameters", "params", "props"];
 /** A list of objects with a name, a list of names, or a map from names. */
 function namedItems(items: unknown): [name: unknown, value: unknown][] {
   if (!Array.isArray(items)) return Object.entries(recordIn(items));
+  const hasOneKey = (item: unknown) => isRecord(item) && Object.keys(item).length === 1;
+  // Beside `{ price: number }`, `{ name: string }` is a property called "name".
+  const isMapForm = items.some(
+    (item) => hasOneKey(item) && !/^(name|event)/.test(Object.keys(item)[0]),
+  );
   return items.map((item) => {
     if (!isRecord(item)) return [item, {}];
     const entries = Object.entries(item);
     const name = item.name ?? item.event ?? item.event_name;
-    return name === undefined && entries.length === 1 ? entries[0] : [name, item];
+    return hasOneKey(item) && (isMapForm || name === undefined) ? entries[0] : [name, item];
   });
 }
 
-function readProperty(given: unknown, warn: Warn) {
+/** Also `{ required: [...], optional: [...] }`. */
+function propertiesIn(listed: unknown): [name: unknown, value: unknown, isRequired?: boolean][] {
+  const items = namedItems(listed);
+  const isGrouped = items.every(
+    ([key, value]) => /^(required|optional)$/.test(String(key)) && typeof value === "object",
+  );
+  if (!isGrouped) return items;
+  return items.flatMap(([key, group]) =>
+    namedItems(group).map(([name, value]): [unknown, unknown, boolean] => [
+      name,
+      value,
+      key === "required",
+    ]),
+  );
+}
+
+function readProperty(name: unknown, given: unknown, warn: Warn) {
+  if (
+    isRecord(given) &&
+    typeof given.name === "string" &&
+    parseType(given.name) &&
+    given.name !== name
+  ) {
+    warn("the properties inside it are not checked");
+    return propertyOf({}, warn);
+  }
   const fields: Json = isRecord(given)
     ? given
     : Array.isArray(given)
@@ -49,29 +81,31 @@ function readProperty(given: unknown, warn: Warn) {
       warn(`its "${key}" is not checked`);
   const values = fields.values ?? fields.enum ?? fields.allowed_values ?? fields.allowedValues;
   if (typeof values === "string") cells.values = values;
-  // YAML reads `1` as a number even where the type is a string.
-  const typed = (value: unknown) =>
-    cells.type === "string" && value !== null ? String(value) : value;
-  return propertyOf(cells, warn, Array.isArray(values) ? values.map(typed) : undefined);
+  // YAML reads `1.10` as the number 1.1, even where the type is a string.
+  const isChanged =
+    cells.type === "string" && [values].flat().some((each) => /number|boolean/.test(typeof each));
+  if (isChanged) warn("its values are not all strings, so any string passes. Put them in quotes");
+  return propertyOf(cells, warn, Array.isArray(values) && !isChanged ? values : undefined);
 }
 
-function readHandWritten(events: unknown, path: string): Converted {
+function readHandWritten(events: unknown, file: Json, path: string): Converted {
   const plan = new PlanBuilder();
   const warnings: string[] = [];
   for (const [index, [name, given]] of namedItems(events).entries()) {
     if (typeof name !== "string" || !name.trim())
       throw new InputError(`${path}: event ${index + 1} needs a "name".`);
+    if (saysDeleted(String(recordIn(given).status))) continue;
     const [event, entry] = [recordIn(given), entryIn(plan.events, name)];
     if (typeof event.description === "string") entry.description = event.description;
     const listed = EVENT_KEYS.map((key) => event[key]).find(Boolean);
     if (typeof listed === "string")
       throw new InputError(`${path}: the properties of "${name}" must be a list or a map.`);
-    for (const [key, value] of namedItems(listed)) {
+    for (const [key, value, isRequired] of propertiesIn(listed)) {
       if (key == null) throw new InputError(`${path}: a property of "${name}" needs a "name".`);
       const warn = (text: string) =>
         void warnings.push(`${path}: "${String(key)}" of "${name}": ${text}.`);
-      const property = readProperty(value, warn);
-      property.isRequired ||= [event.required].flat().includes(key);
+      const property = readProperty(key, value, warn);
+      property.isRequired ||= isRequired || [event.required].flat().includes(key);
       addProperty(entry, String(key), property, warn);
     }
     const unread = Object.keys(event).filter(
@@ -80,12 +114,24 @@ function readHandWritten(events: unknown, path: string): Converted {
     for (const key of unread) warnings.push(`${path}: "${key}" of "${name}" is not read.`);
     entry.isOpen ||= unread.length > 0;
   }
-  return { schemas: plan.eventSchemas(), callSchemas: [], warnings };
+  for (const key of Object.keys(file).filter(
+    (each) => /prop|param|field/i.test(each) && !/user/i.test(each),
+  )) {
+    warnings.push(`${path}: "${key}" is not read, so each event may have any other property.`);
+    plan.common.isOpen = true;
+  }
+  const summary = `${describeRead(plan, path)}.`;
+  return { schemas: plan.eventSchemas(), callSchemas: [], summary, warnings };
 }
 
 /** Returns `undefined` for a file in any other form. */
 export function readEventList(file: unknown, path: string): Converted | undefined {
-  const { schema, events, title } = recordIn(file);
+  const isBareList =
+    Array.isArray(file) &&
+    file.every(
+      (each) => recordIn(each).name && !/title|self|schema/.test(Object.keys(each).join()),
+    );
+  const { schema, events = isBareList ? file : undefined, title } = recordIn(file);
   const imported = Object.entries(recordIn(recordIn(schema).events));
   if (imported.length) {
     const schemas = imported.map(([name, each]) => ({ ...recordIn(each), title: name }));
@@ -97,5 +143,7 @@ export function readEventList(file: unknown, path: string): Converted | undefine
     ([, each]) => isRecord(each) && ("rules" in each || "jsonSchema" in each),
   );
   const wasPlainSchema = title && !Array.isArray(events) && "properties" in recordIn(file);
-  return items.length && !isExport && !wasPlainSchema ? readHandWritten(events, path) : undefined;
+  return items.length && !isExport && !wasPlainSchema
+    ? readHandWritten(events, recordIn(file), path)
+    : undefined;
 }

@@ -1,117 +1,25 @@
-// Reads the rows of one table into a plan.
-import { isDeepStrictEqual } from "node:util";
+// Reads the rows of tables into a plan, and finds the event, call or bundle that each row belongs to.
 import type { Warn } from "../../../../validation/rules.js";
 import { CALL_TYPES } from "../../../vendors/common/calls.js";
+import { addList, addProperties } from "./addProperties.js";
 import {
-  codeSpansIn,
-  hasOnlyCode,
   isStruckOut,
+  namesIn,
   plainText,
+  saysDeleted,
   saysNothing,
   splitOutside,
-  unquote,
-} from "./cellText.js";
-import { hasProperties, LIST_COLUMNS, otherLists, type Columns } from "./columns.js";
-import { hasCodeNames, parsePropertyList } from "./parsePropertyList.js";
+} from "./cells/cellText.js";
+import { LIST_COLUMNS, otherLists } from "./cells/columns.js";
+import { hasCodeNames } from "./cells/parsePropertyList.js";
 import { Entry, entryIn, type PlanBuilder } from "./PlanBuilder.js";
-import { hasRules, propertyOf, rulesOf, type Cells, type Property } from "./propertySchema.js";
+import type { Cells } from "./cells/propertySchema.js";
+import type { Table, WarnAt } from "./Table.js";
+import { warnOfUnread } from "./warnings.js";
 
-export interface Row {
-  cells: string[];
-  /** A CSV file's row as a spreadsheet numbers it, or a Markdown file's line. */
-  number: number;
-}
-
-export interface Table {
-  headers: string[];
-  rows: Row[];
-  columns: Columns;
-  /** What its properties belong to, if it has no column of events. */
-  owner?: Entry;
-}
-
-type WarnAt = (row: number) => Warn;
-
-interface Context {
-  warn: Warn;
-  /** Whether the file writes the names in its lists as code. */
-  hasCode: boolean;
-}
-
-const DELETED = /^\W*(deleted|removed|archived|retired)\b/i;
 const USER_SCOPE = /^(user|people|person|profile)/i;
+const ALL_EVENTS = /^\W*((all|every|any)( events?)?|(global|common|shared|super) properties)\W*$/i;
 const NOT_A_NAME = /→|->|\n|.{150}/;
-
-const WILDCARD = /\.\.\.|…|\*/;
-const LIKE_A_LIST = /^`?[a-z]\w*`?(\s*\([^()]*\))?,\s*`?[a-z]\w*(`|_|,|$)/;
-
-/** A cell may have several names in backticks. If it also has prose, only the first is a name. */
-function namesIn(cell: string): string[] {
-  const bare = cell.replace(/\s\([^]*\)\s*$/, "");
-  const spans = codeSpansIn(bare).slice(0, hasOnlyCode(bare) ? undefined : 1);
-  return saysNothing(cell) ? [] : (spans.length ? spans : [plainText(cell)]).map(unquote);
-}
-
-export function addProperty(entry: Entry, name: string, property: Property, warn: Warn): void {
-  const earlier = entry.properties.get(name);
-  if (!earlier || !hasRules(earlier)) entry.properties.set(name, property);
-  else if (hasRules(property) && !isDeepStrictEqual(rulesOf(earlier), rulesOf(property)))
-    warn(`"${name}" is listed again with other rules, and the first ones are used`);
-}
-
-function addList(entries: Entry[], cell: string, cells: Cells, { warn, hasCode }: Context): void {
-  const { properties, isIncomplete } = parsePropertyList(cell, hasCode, warn);
-  const types = splitOutside(plainText(cells.type ?? ""), /[,;\n]/);
-  const isSingle = properties.length === 1;
-  if (properties.length > 1 && types.length && types.length !== properties.length)
-    warn("the row has not one type for each of its properties, so its types are not checked");
-  properties.forEach(({ name, type, isRequired }, index) => {
-    // The row's other cells can describe a property only if it has just one.
-    const own: Cells = isSingle ? { ...cells, description: "" } : { required: cells.required };
-    if (!isSingle && types.length === properties.length) own.type = types[index];
-    const property = propertyOf({ ...own, ...(type && { type }) }, warn);
-    property.isRequired ||= !!isRequired;
-    for (const entry of entries) addProperty(entry, name, property, warn);
-  });
-  for (const entry of entries) entry.isOpen ||= isIncomplete;
-}
-
-function addProperties(entries: Entry[], cells: Cells, context: Context): void {
-  const { warn } = context;
-  const { property = "" } = cells;
-  const isPlainList = /^[\w$.]+(\s*[,;\n]\s*[\w$.]+)+$/.test(property.trim());
-  for (const cell of isPlainList ? splitOutside(property, /[,;\n]/) : [property]) {
-    for (const name of isStruckOut(cell) ? [] : namesIn(cell)) {
-      const found = propertyOf(cells, warn);
-      const isWildcard = WILDCARD.test(name);
-      if (isWildcard) warn(`"${name}" is not one name, so the event may have any other property`);
-      for (const entry of entries) {
-        if (isWildcard) entry.isOpen = true;
-        else addProperty(entry, name.replace(/\?$/, ""), found, warn);
-      }
-    }
-  }
-  for (const column of "property" in cells ? [] : LIST_COLUMNS) {
-    const required = { requiredProperties: "yes", optionalProperties: "no", properties: undefined }[
-      column
-    ];
-    // Beside a list, `Required` may just as well be about the event.
-    const stated = required ?? ("type" in cells ? cells.required : "");
-    if (cells[column]) addList(entries, cells[column], { ...cells, required: stated }, context);
-  }
-}
-
-/** Without this warning, a table whose header for properties is not known would let everything pass. */
-function warnOfUnreadLists({ headers, rows, columns }: Table, warnAt: WarnAt): void {
-  if (hasProperties(columns)) return;
-  headers.forEach((header, at) => {
-    const row = rows.find(({ cells }) => LIKE_A_LIST.test(cells[at]?.trim() ?? ""));
-    if (row && !Object.values(columns).includes(at))
-      warnAt(row.number)(
-        `the column "${plainText(header)}" is not read. If it lists properties, call it "Properties"`,
-      );
-  });
-}
 
 function listCellsOf({ headers, rows, columns }: Table): string[] {
   const lists = [
@@ -123,15 +31,17 @@ function listCellsOf({ headers, rows, columns }: Table): string[] {
 
 export function readTables(tables: Table[], plan: PlanBuilder, warnAt: WarnAt): void {
   const hasCode = hasCodeNames(tables.flatMap(listCellsOf));
-  for (const table of tables) readRows(table, plan, warnAt, hasCode);
+  for (const table of tables) {
+    warnOfUnread(table, warnAt);
+    readRows(table, plan, warnAt, hasCode);
+  }
 }
 
 function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: boolean): void {
-  warnOfUnreadLists(table, warnAt);
   const columns = Object.entries(table.columns);
   const lists = otherLists(table.headers, table.columns);
   /** A row with an empty event cell belongs to the event above it. */
-  let events = table.owner ? [table.owner] : [];
+  let events = table.owners ?? [];
   let owners = events;
 
   function open(cells: Cells, warn: Warn): Entry[] | undefined {
@@ -146,8 +56,10 @@ function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: bool
     const hasOwnProperty = !saysNothing(cells.property ?? "");
     // A `Status` on a later row of the same event is that property's.
     const isLaterRow = hasOwnProperty && plan.events.has(names[0]);
-    if (isStruckOut(cells.event!) || (DELETED.test(cells.eventStatus ?? "") && !isLaterRow))
+    if (isStruckOut(cells.event!) || (saysDeleted(cells.eventStatus) && !isLaterRow))
       return [new Entry()];
+    if (/^user (properties|traits)$/i.test(names[0])) return [entryIn(plan.calls, "identify")];
+    if (ALL_EVENTS.test(names[0])) return [plan.common];
     if (names.some((name) => NOT_A_NAME.test(name))) {
       warn(`"${names[0].slice(0, 80)}" is not the name of an event, so it is skipped`);
       return [new Entry()];
@@ -165,6 +77,7 @@ function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: bool
     const cells: Cells = Object.fromEntries(
       columns.map(([column, at]) => [column, row.cells[at] ?? ""]),
     );
+    if (table.isRequired) cells.required ??= "yes";
     const warn = warnAt(row.number);
     const context = { warn, hasCode };
     const opened = open(cells, warn);
@@ -176,7 +89,7 @@ function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: bool
       for (const entry of owners) entry.bundles.add(name);
     if (cells.userProperties && !("property" in cells))
       addList([entryIn(plan.calls, "identify")], cells.userProperties, {}, context);
-    if (DELETED.test(cells.propertyStatus ?? "") || DELETED.test(cells.eventStatus ?? "")) continue;
+    if (saysDeleted(cells.propertyStatus) || saysDeleted(cells.eventStatus)) continue;
 
     const scope = plainText(cells.scope ?? "");
     const call = USER_SCOPE.test(scope) ? "identify" : /^group/i.test(scope) && "group";

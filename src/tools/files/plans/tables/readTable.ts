@@ -2,12 +2,14 @@
 import type { Json } from "../../../../support/json.js";
 import { InputError } from "../../../InputError.js";
 import { listSome, plural } from "../../../text.js";
-import { plainText } from "./cellText.js";
-import { otherLists } from "./columns.js";
-import { csvTable, noEventColumn } from "./csvTable.js";
+import { plainText } from "./cells/cellText.js";
+import { otherLists } from "./cells/columns.js";
+import { csvTables, noEventColumn } from "./csvTables.js";
 import { markdownTables, type MarkdownPlan } from "./markdownTables.js";
 import { PlanBuilder } from "./PlanBuilder.js";
-import { readTables, type Table } from "./readRows.js";
+import { readTables } from "./readRows.js";
+import type { Table } from "./Table.js";
+import { likeTitles } from "./warnings.js";
 
 export interface Converted {
   schemas: Json[];
@@ -16,6 +18,11 @@ export interface Converted {
   /** One line that says how the file was understood. */
   summary?: string;
   warnings: string[];
+}
+
+export function describeRead({ events, propertyCount: count }: PlanBuilder, path: string): string {
+  const properties = `${count.toLocaleString("en-US")} ${count === 1 ? "property" : "properties"}`;
+  return `Read ${plural(events.size, "event")} and ${properties} from ${path}`;
 }
 
 function usedHeaders(tables: Table[]): string[] {
@@ -31,19 +38,21 @@ function usedHeaders(tables: Table[]): string[] {
   return Array.from(new Set(headers));
 }
 
-export async function readTable(text: string, path: string, kind: string): Promise<Converted> {
+export async function readTable(content: string, path: string, kind: string): Promise<Converted> {
+  // Tables are padded with spaces, and a very long run of them would make the patterns slow.
+  const text = content.replace(/ {10,}/g, "    ");
   const plan = new PlanBuilder();
   const warnings = new Set<string>();
   const isCsv = kind === "CSV";
   const warnAt = (number: number) => (text: string) =>
     void warnings.add(`${path}${isCsv ? ", row " : ":"}${number}: ${text}.`);
   const { tables, skippedHeadings, headingsWithoutTable, mainHeaders }: MarkdownPlan = isCsv
-    ? { tables: [await csvTable(text, path)], skippedHeadings: [], headingsWithoutTable: [] }
+    ? { tables: await csvTables(text, path, warnAt), skippedHeadings: [], headingsWithoutTable: [] }
     : markdownTables(text, plan, warnAt);
   readTables(tables, plan, warnAt);
 
   if (!plan.events.size) {
-    if (tables.some(({ owner }) => !owner))
+    if (tables.some(({ owners }) => !owners))
       throw new InputError(`${path} has a table, but no event in it.`);
     if (mainHeaders) throw noEventColumn(path, mainHeaders);
     throw new InputError(
@@ -57,17 +66,20 @@ export async function readTable(text: string, path: string, kind: string): Promi
     warnings.add(
       `${path}: any property passes for ${listSome(unread)}, since there is no table under the heading. Bullet lists and code blocks are not read.`,
     );
+  const titles = (isCsv ? likeTitles(plan) : []).map((name) => JSON.stringify(name));
+  if (titles.length)
+    warnings.add(
+      `${path}: these look like titles or notes, but are read as events: ${listSome(titles)}.`,
+    );
   for (const name of plan.unknownBundles)
     warnings.add(
       `${path}: the bundle "${name}" is not defined, so its events may have any property.`,
     );
-  const count = plan.propertyCount;
-  const properties = `${count.toLocaleString("en-US")} ${count === 1 ? "property" : "properties"}`;
-  const headings = tables.some(({ owner }) => owner) ? "headings and " : "";
+  const headings = tables.some(({ owners }) => owners) ? "headings and " : "";
   const skipped = skippedHeadings.length
     ? ` These headings have no table, and were not read as events: ${listSome(skippedHeadings)}.`
     : "";
-  const summary = `Read ${plural(plan.events.size, "event")} and ${properties} from ${path}, by its ${headings}columns ${usedHeaders(tables).join(", ")}.${skipped}`;
+  const summary = `${describeRead(plan, path)}, by its ${headings}columns ${usedHeaders(tables).join(", ")}.${skipped}`;
   return {
     schemas: plan.eventSchemas(),
     callSchemas: plan.callSchemas(),

@@ -1,6 +1,6 @@
 // Splits Markdown into sections with their tables. It is more lenient than a renderer, which would show
 // a table with a wrong number of cells as plain text, and so would lose its events without a word.
-import type { Row } from "./readRows.js";
+import type { Row } from "./Table.js";
 
 const DIVIDER = /^[\s|:]*-[\s|:-]*$/;
 const HEADING = /^ {0,3}(#{1,6})\s+(.*)/;
@@ -11,6 +11,8 @@ export const PSEUDO_LEVEL = 7;
 export interface MarkdownTable {
   headers: string[];
   rows: Row[];
+  /** The line of prose just before it. */
+  intro?: string;
 }
 
 export interface Section {
@@ -37,7 +39,15 @@ function cellsOf(line: string): string[] {
 
 export function splitMarkdown(text: string): Section[] {
   const blank = (hidden: string) => hidden.replace(/[^\n]/g, "");
-  const lines = text.replace(/<!--[^]*?(-->|$)/g, blank).split("\n");
+  const lines = text
+    .replace(/^---\n\w+:[^]*?\n---\n/, blank)
+    .replace(/^(> ?)+/gm, "")
+    .replace(/<!--[^]*?(-->|$)/g, blank)
+    .replace(
+      /^.*<summary>(.*)<\/summary>.*$/gm,
+      (_, title: string) => `**${title.replaceAll("*", "")}**`,
+    )
+    .split("\n");
   const sections: Section[] = [{ title: "", level: 0, line: 1, prose: [], tables: [] }];
   let fence: string | undefined;
   let table: MarkdownTable | undefined;
@@ -67,7 +77,10 @@ export function splitMarkdown(text: string): Section[] {
     if (table) table.rows.push({ cells: cellsOf(line), number: at + 1 });
     else if (heading) begin(heading[2], heading[1].length, at + 1);
     else if (line.includes("|") && next.includes("|") && DIVIDER.test(next)) {
-      section.tables.push((table = { headers: cellsOf(line), rows: [] }));
+      const intro = [lines[at - 1], lines[at - 2]].find(
+        (each) => each && each === section.prose.at(-1),
+      );
+      section.tables.push((table = { headers: cellsOf(line), rows: [], intro }));
       at++;
     } else if (line.startsWith("|") && section.tables.at(-1)?.rows.at(-1)?.number === at - 1) {
       // An empty line has interrupted the table.

@@ -35,10 +35,11 @@ const SYNONYMS = {
     /tipo|typ|тип|型|タイプ|타입|类型|類型/,
   ],
   required: [
-    /(is )?(property )?(is )?(required|mandatory|req)( optional| y n)?|requirement/,
+    /(is )?(property )?(is )?(required|mandatory|req)( optional| y n)?|optional required|requirement/,
     /obligatorio|obrigatório|obligatoire|requis|pflicht(feld)?|обязательн\S+|必須|필수|必填/,
   ],
   optional: [/(is )?(property )?(is )?optional/],
+  nullable: [/(is )?nullable/],
   isList: [/(is )?(property )?(value )?(is )?(array|list)/],
   values: [
     /(property )?(enum(eration)?( values| options)?|(allowed|accepted|possible|valid|permitted) values)/,
@@ -58,6 +59,7 @@ const SYNONYMS = {
   /** Whether a row is an event, a call such as `identify`, or a bundle. */
   kind: [/(event|object|call) type|call/],
   variant: [/(event )?variant( name)?/, /version/],
+  platform: [/platforms?/],
   bundle: [/property bundle name/],
   usedBundles: [/event property bundle names?|property group names/],
   eventStatus: [/event (schema )?status/, /status/],
@@ -156,6 +158,8 @@ export function findColumns(headers: string[], rows: string[][]): Columns {
       move("kind", "event");
     else if (name >= 0 && LIST_COLUMNS.some((column) => column in columns)) columns.event = name;
   }
+  // Beside a list, or with nothing required, a platform changes no rule.
+  if (!("property" in columns && "required" in columns)) delete columns.platform;
   // `Version` names a variant only in Segment's form. Elsewhere it is usually the app's.
   if (columns.variant === indexOf(/^version$/) && !("kind" in columns)) delete columns.variant;
   return columns;

@@ -1,7 +1,9 @@
 // Reads the text of a cell or a heading as a person sees it.
 
-const NOTHING = /^\W*(none|n\/?a|no (\w+ )?(properties|params|parameters|payload))?\W*$/i;
-const NOTHING_ELSEWHERE = /^(なし|없음|无|無|нет|aucune?|ningun[oa]|nenhuma?|keine)$/i;
+const NOTHING =
+  /^[^\p{L}\d]*(none|n\/?a|no (\w+ )?(properties|params|parameters|payload)|なし|없음|无|無|нет|aucune?|ningun[oa]|nenhuma?|keine)?[^\p{L}\d]*$/iu;
+/** Such as `a_b, c` or `play / pause`. A name with a space or a capital may itself have a comma. */
+const PLAIN_NAMES = /^[a-z$][\w$.]*((\s*[,;\n]\s*| \/ )[a-z$][\w$.]*)+$/;
 const ENTITIES: Record<string, string> = {
   nbsp: " ",
   lt: "<",
@@ -42,9 +44,19 @@ export const hasOnlyCode = (text: string) =>
 export const unquote = (text: string) => text.replace(/^(["'“‘])([^]*)["'”’]$/, "$2");
 
 /** Such as an empty cell, a dash or "none". */
-export const saysNothing = (text: string) =>
-  (!/[^\p{ASCII}–—∅]/u.test(text) && NOTHING.test(plainText(text))) ||
-  NOTHING_ELSEWHERE.test(text.trim());
+export const saysNothing = (text: string) => text.length < 100 && NOTHING.test(plainText(text));
+
+export const saysDeleted = (text = "") => /^\W*(deleted|removed|archived|retired)\b/i.test(text);
+
+/** A cell may have several names. If it has prose beside names in backticks, only the first is one. */
+export function namesIn(cell: string): string[] {
+  if (saysNothing(cell)) return [];
+  const bare = cell.replace(/\s\([^]*\)\s*$/, "");
+  const spans = codeSpansIn(bare).slice(0, hasOnlyCode(bare) ? undefined : 1);
+  if (spans.length) return spans.map(unquote);
+  const text = plainText(cell).replace(/(?<=^[a-z]\w*) \([^()]*\)$| \((optional|required)\)$/, "");
+  return PLAIN_NAMES.test(text) ? text.split(/\s*[,;\n/]\s*/) : [unquote(text)];
+}
 
 export const isStruckOut = (text: string) => /^\W{0,3}~~/.test(text.trim());
 

@@ -12,7 +12,8 @@ const TYPES: [RegExp, string[]][] = [
   [/^(null|nil|nullable)$/, ["null"]],
 ];
 const ANY = /^(any(thing)?|mixed|unknown|json|\*)$/;
-const LIST = /^(?:(?:array|list)(?: of |[<([])(.+?)[>)\]]?|(.+?)(?:\[\]| array| list)|\[(.+)\])$/i;
+const LIST =
+  /^(?:(?:array|list)(?: of | ?[<([])(.+?)[>)\]]?|(.+?)(?:\[\]| array| list)|\[(.+)\])$/i;
 const LITERAL = /^(["'“‘]).*["'”’]$/;
 
 export interface ParsedType {
@@ -36,7 +37,7 @@ function parseOne(text: string): ParsedType | undefined {
   // What follows a type in brackets is a note, as in `string (ISO 8601)`.
   const bare = text.replace(/\s*\(.*\)$/, "");
   if (types || !bare || bare === text) return types && { types };
-  const parsed = parseOne(bare);
+  const parsed = parseOne(/^number ?\(int(eger)?\)$/.test(name) ? "integer" : bare);
   return parsed && { ...parsed, isOptional: /\boptional\b/.test(name) };
 }
 
@@ -45,8 +46,10 @@ export function parseType(text: string): ParsedType | undefined {
   if (text.length > 500) return undefined;
   const bare = text.trim().replace(/\?$/, "");
   if (ANY.test(bare.toLowerCase().replace(/ ?, ?null$/, ""))) return { types: [] };
-  const whole = /<.*>$/.test(bare) && parseOne(bare);
-  const parts = whole ? [whole] : splitOutside(bare.replace(/ or /gi, "|"), /[,|/;]/).map(parseOne);
+  const whole = /<.*>$|^(array|list) of .*(?<!null)$/i.test(bare) && parseOne(bare);
+  const parts = whole
+    ? [whole]
+    : splitOutside(bare.replace(/ or /gi, "|"), /[,|/;\n]/).map(parseOne);
   if (!parts.length || parts.includes(undefined)) return undefined;
   const known = parts as ParsedType[];
   const hasOnlyValues = known.every(

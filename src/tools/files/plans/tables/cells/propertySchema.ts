@@ -1,16 +1,10 @@
 // Turns what a table says about one property into JSON Schema. What it does not say is not a rule.
-import type { Json } from "../../../../support/json.js";
-import { attempt } from "../../../../support/safely.js";
-import type { Warn } from "../../../../validation/rules.js";
-import {
-  codeSpansIn,
-  parseYesNo,
-  plainText,
-  saysNothing,
-  splitOutside,
-  unquote,
-} from "./cellText.js";
+import type { Json } from "../../../../../support/json.js";
+import { attempt } from "../../../../../support/safely.js";
+import type { Warn } from "../../../../../validation/rules.js";
+import { parseYesNo, plainText, saysNothing, unquote } from "./cellText.js";
 import type { Column } from "./columns.js";
+import { parseValues, typedValues } from "./parseValues.js";
 import { parseType, type ParsedType } from "./parseType.js";
 
 /** The cells of one row, as they were written. */
@@ -19,6 +13,8 @@ export type Cells = Partial<Record<Column, string>>;
 export interface Property {
   schema: Json;
   isRequired: boolean;
+  /** Set if its row is for only some platforms. */
+  platform?: string;
 }
 
 export const rulesOf = ({ schema, isRequired }: Property) => ({
@@ -30,11 +26,6 @@ export const rulesOf = ({ schema, isRequired }: Property) => ({
 export const hasRules = ({ schema, isRequired }: Property) =>
   isRequired || Object.keys(schema).some((key) => key !== "description");
 
-/** A cell with one of these describes the values or gives examples, and does not list them all. */
-const OPEN_LIST =
-  /\b(e\.?g|etc|any \w+|such as|for example)\b|\.\.\.|…|^\d+ ?(-|–|to) ?\d+$|[<>≥≤]/i;
-const MAX_WORDS_IN_VALUE = 5;
-
 function schemaOfType({ types, items }: ParsedType): Json {
   const kept = types.filter((type) => type !== "integer" || !types.includes("number"));
   const hasType = kept.some((type) => type !== "null");
@@ -44,37 +35,14 @@ function schemaOfType({ types, items }: ParsedType): Json {
   };
 }
 
-/** A cell has only text, so this gives each value of these types that it may stand for. */
-function meaningsOf(text: string, types: string[]): unknown[] {
-  const allows = (...names: string[]) =>
-    !types.length || names.some((name) => types.includes(name));
-  const isNumber = /^-?\d+(\.\d+)?$/.test(text) && allows("number", "integer");
-  const isBoolean = /^(true|false)$/i.test(text) && allows("boolean");
-  const others = [...(isNumber ? [Number(text)] : []), ...(isBoolean ? [/^t/i.test(text)] : [])];
-  return allows("string") || !others.length ? [text, ...others] : others;
-}
-
-function parseValues(cell: string, warn: Warn): string[] | undefined {
-  const [text, spans] = [plainText(cell), codeSpansIn(cell)];
-  const listed =
-    spans.length > 1
-      ? spans
-      : splitOutside(text.replace(/^\[([^]*)\]$/, "$1").replace(/ \/ /g, "|"), /[,;|\n]/);
-  const isProse = (value: string) => value.split(" ").length > MAX_WORDS_IN_VALUE;
-  const isOneDescription = listed.length === 1 && !spans.length && /^[^"']\S* /.test(listed[0]);
-  if (!OPEN_LIST.test(text) && !listed.some(isProse) && !isOneDescription)
-    return listed.map(unquote);
-  warn(`"${text}" is not a complete list of values, so any value passes`);
-  return undefined;
-}
-
 function parsePattern(cell: string, warn: Warn): string | undefined {
   const pattern = cell
     .trim()
     .replace(/^`([^]*)`$/, "$1")
     .replace(/^\/(\^[^]*|[^]*\$)\/$/, "$1");
   if (/^([-–—]|n\/a|none)?$/i.test(pattern)) return undefined;
-  if (attempt(() => new RegExp(pattern))) return pattern;
+  // JSON Schema has no flags.
+  if (!/^\/\^.*\/[a-z]+$/.test(pattern) && attempt(() => new RegExp(pattern))) return pattern;
   warn(`"${pattern}" is not a valid pattern, so it is not checked`);
   return undefined;
 }
@@ -91,8 +59,9 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   }
   function limits(...columns: Column[]): Json {
     const entries = columns.filter(has).flatMap((column) => {
-      // In `1,000`, the comma could be either a decimal mark or a separator of thousands.
-      const number = Number(textOf(column).replace(/,(?!\d{3}$)/, "."));
+      // In `1,000` and `1.000`, the mark could be either a decimal one or a separator of thousands.
+      const isAmbiguous = /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(textOf(column));
+      const number = isAmbiguous ? NaN : Number(textOf(column).replace(",", "."));
       const isValid = /imum$/.test(column)
         ? Number.isFinite(number)
         : Number.isInteger(number) && number >= 0;
@@ -105,6 +74,7 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   let type = has("type") ? parseType(textOf("type")) : { types: [] };
   if (!type) warn(`the type "${textOf("type")}" is not known, so any type passes`);
   type ??= { types: [] };
+  if (isYes("nullable")) type.types = [...new Set([...type.types, "null"])];
   const isList = isYes("isList") || type.types.includes("array");
   const nullable = type.types.includes("null") ? ["null"] : [];
   // For a list, the rules about values are those of its items.
@@ -114,8 +84,8 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   const exact = isYes("isInteger") ? types.map((each) => each.replace("number", "integer")) : types;
 
   const texts = (has("values") && parseValues(cells.values!, warn)) || literals;
-  const pinned = has("pinned") && meaningsOf(unquote(textOf("pinned")), exact);
-  const allowed = pinned || values || texts?.flatMap((text) => meaningsOf(text, exact));
+  const pinned = has("pinned") && typedValues([unquote(textOf("pinned"))], exact, warn);
+  const allowed = pinned || values || (texts && typedValues(texts, exact, warn));
   const pattern = parsePattern(cells.pattern ?? "", warn);
   const value = {
     ...schemaOfType({ types: exact, items: type.items?.items }),
@@ -135,5 +105,6 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   return {
     schema: { ...(isList ? list : value), ...(description && { description }) },
     isRequired: isYes("required") || (has("optional") && parseYesNo(textOf("optional")) === false),
+    platform: /^(all|any|both|$)/i.test(textOf("platform")) ? undefined : textOf("platform"),
   };
 }

@@ -1,8 +1,9 @@
 // Reads a cell that lists an event's properties, such as `sku (string, required), price?: number`.
-import type { Warn } from "../../../../validation/rules.js";
+import type { Warn } from "../../../../../validation/rules.js";
 import {
   codeSpansIn,
   hasOnlyCode,
+  isStruckOut,
   plainText,
   saysNothing,
   splitOutside,
@@ -27,6 +28,10 @@ const REFERS_TO_MORE =
   /\.\.\.|…|\b(etc|same as|see|above|below|as in|tbd|varies|various|properties|props|params|parameters|fields)\b|^\+/i;
 /** What follows a name may add others, as in "`url` + standard context". */
 const ADDS_MORE = /^\(?(\+|&|(plus|and|or)\b)|^[^(:=]*(\.\.\.|…|\betc\.?)$/i;
+const LABEL = /^\W*(required|optional)\b[*_]*(:[*_]*\s*|\s+)/i;
+/** Each of these is a type only if it stands alone in brackets. In `view (list, grid)` it is a value. */
+const MAY_BE_VALUE =
+  /^(true|false|id|email|url|date|time|text|list|map|flag|long|record)\b(?! of|[<[])/i;
 const NOTE_START = /\s*(?:[(:=]|\s[-–—]\s|\s\[|\?)/;
 
 /** The note may be a type, "required" or "optional", or anything else, which is not a rule. */
@@ -38,7 +43,9 @@ function readNote(note: string, warn: Warn): Omit<ListedProperty, "name"> {
   // A single value, such as `method: "email"`, is usually an example.
   const isType = (each: string) =>
     /^[a-z[]|^["'].*["'] ?[|/] ?["']/i.test(each) &&
-    !/^(true|false|id|email|url|date|time|text|list|map)\b.*[/|]|^(true|false)$/.test(each) &&
+    (!MAY_BE_VALUE.test(each) ||
+      /^\w+$/.test(inBrackets?.replace(/, ?(required|optional)$/i, "") ?? "-")) &&
+    !/^(true|false)$/.test(each) &&
     parseType(each);
   const type = [words.join(), words[0] ?? ""].find(isType);
   if (!type && inBrackets && words.length === 1 && /^[a-z]+$/i.test(words[0]))
@@ -53,7 +60,7 @@ function splitItems(cell: string): string[] {
   return splitOutside(isOneSpan ? plainText(text) : text, /[,;\n•]/).flatMap((item) =>
     hasOnlyCode(item)
       ? codeSpansIn(item).map((name) => `\`${name}\``)
-      : item.split(/(?<=^\w+_\w+) (?:or|and|\/) (?=\w+$)/),
+      : item.split(/(?<=^[a-z]\w*) (?:or|and|\/) (?=[a-z]\w*$)/),
   );
 }
 
@@ -67,8 +74,15 @@ export function hasCodeNames(cells: string[]): boolean {
 export function parsePropertyList(cell: string, hasCode: boolean, warn: Warn): PropertyList {
   const list: PropertyList = { properties: [], isIncomplete: false };
   if (saysNothing(cell)) return list;
+  /** After "Required:", and until "Optional:". */
+  let isInRequired = false;
+  /** Whether the last name's note has no clear end, so that what follows a comma may be part of it. */
+  let isInNote = false;
   for (const item of splitItems(cell)) {
-    const bare = item.replace(/^([-*]|\d+\.|and|optional:?|\+)\s+/i, "");
+    const label = LABEL.exec(item);
+    if (label?.[2].includes(":")) isInRequired = /^r/i.test(label[1]);
+    const bare = item.replace(LABEL, "").replace(/^([-*]|\d+\.|and|\+)\s+/i, "");
+    if (isStruckOut(bare)) continue;
     const text = plainText(bare);
     const isCode = /^\W{0,2}`/.test(bare);
     const head = isCode ? (codeSpansIn(bare)[0] ?? text) : text;
@@ -78,7 +92,10 @@ export function parsePropertyList(cell: string, hasCode: boolean, warn: Warn): P
       (isCode || !(REFERS_TO_MORE.test(name) && / |^etc|^tbd/i.test(name)));
     if (isName && (isCode || !hasCode || !name.includes(" "))) {
       const note = text.slice(name.length).trim();
-      list.properties.push({ name: unquote(name), ...readNote(note, warn) });
+      const { type, isRequired } = readNote(note, warn);
+      list.properties.push({ name: unquote(name), type, isRequired: isRequired || isInRequired });
+      list.isIncomplete ||= isInNote && !note;
+      isInNote = !type && /^[-–—]\s|^:\s*[^\d\s]/.test(note) && !/["')]$/.test(note);
       list.isIncomplete ||= [note, note.replace(/\([^]*?\)/g, "").trim()].some((each) =>
         ADDS_MORE.test(each),
       );

@@ -1,0 +1,41 @@
+// Finds the parts of a table that were probably not understood as their author meant them.
+import { plainText } from "./cells/cellText.js";
+import { hasProperties } from "./cells/columns.js";
+import type { PlanBuilder } from "./PlanBuilder.js";
+import type { Table, WarnAt } from "./Table.js";
+
+const LIKE_A_LIST = /^`?[a-z]\w*`?(\s*\([^()]*\))?,\s*`?[a-z]\w*(`|_|,|$)/;
+
+export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt): void {
+  for (const { cells, number } of rows) {
+    if (cells.slice(headers.length).some((cell) => cell.trim()))
+      warnAt(number)("the row has more cells than the header, so a cell may have been cut in two");
+  }
+  const labels = rows[0]?.cells.filter((cell) => /^(name|type|description|required)$/i.test(cell));
+  if (labels?.length > 2)
+    warnAt(rows[0].number)("this looks like a second row of headers, but is read as data");
+  // A table whose header for properties is not known would let everything pass.
+  (hasProperties(columns) ? [] : headers).forEach((header, at) => {
+    const row = rows.find(({ cells }) => LIKE_A_LIST.test(cells[at]?.trim() ?? ""));
+    const ticked =
+      /^[a-z]+(_[a-z]+)+$/.test(header) && rows.find(({ cells }) => /^[x✓]$/i.test(cells[at]));
+    if (Object.values(columns).includes(at)) return;
+    if (row)
+      warnAt(row.number)(
+        `the column "${plainText(header)}" is not read. If it lists properties, call it "Properties"`,
+      );
+    else if (ticked)
+      warnAt(ticked.number)(
+        "a table with a column for each property is not read, so any property passes",
+      );
+  });
+}
+
+/** The events without properties whose names are unlike those of all that have some. */
+export function likeTitles({ events }: PlanBuilder): string[] {
+  const styleOf = (name: string) => [/ /, /^[^a-z]*$/, /: /].map((mark) => mark.test(name)).join();
+  const names = Array.from(events.keys());
+  const styles = new Set(names.filter((name) => !events.get(name)!.isEmpty).map(styleOf));
+  const isPlain = (name: string) => styleOf(name) === styleOf("a");
+  return styles.size ? names.filter((name) => !styles.has(styleOf(name)) && !isPlain(name)) : [];
+}
