@@ -152,6 +152,10 @@ export class Inspection implements TrafficSink {
     return call ? [...inspected, call] : inspected;
   }
 
+  onUnreadTracker(label: string): void {
+    this.inventory.unread.add(label);
+  }
+
   onUncheckedPixel(source: string): void {
     this.inventory.unchecked.add(vendorOf(source)!);
   }

@@ -15,6 +15,8 @@ export class Inventory {
   readonly vendors = new Map<Tracker, VendorInventory>();
   /** The pixels that were present, but are checked only if that is asked for. */
   readonly unchecked = new Set<Tracker>();
+  /** The names of the trackers that were present, but cannot be checked. */
+  readonly unread = new Set<string>();
 
   add(event: TrafficEvent): void {
     const vendor = trackerOf(event);

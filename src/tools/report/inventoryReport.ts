@@ -7,7 +7,7 @@ const [MAX_EVENTS, MAX_ACCOUNTS] = [8, 3];
 const byText = (a: string, b: string) => Number(a > b) - Number(a < b);
 
 /** The start of `check`'s report. It is empty for events that are not a site's traffic. */
-export function formatInventory({ vendors, unchecked }: Inventory): Line[] {
+export function formatInventory({ vendors, unchecked, unread }: Inventory): Line[] {
   const lines = Array.from(vendors)
     .sort(([a], [b]) => byText(a.label, b.label))
     .map(([{ label }, { accounts, counts }]): Line => {
@@ -22,6 +22,9 @@ export function formatInventory({ vendors, unchecked }: Inventory): Line[] {
     ...(lines.length ? [{ text: "Read", style: "bold" } as const, ...lines] : []),
     ...(others.length
       ? [{ text: `Present, but checked only with --pixels: ${others.join(", ")}.` }]
+      : []),
+    ...(unread.size
+      ? [{ text: `Present, but not supported: ${[...unread].sort().join(", ")}.` }]
       : []),
   ];
   return all.length ? [...all, ""] : [];

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { Recent } from "../Recent.js";
 import type { BodyErrorKind } from "../vendors/common/body.js";
 import type { Tracker, TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
-import { readPixel, type PixelRequest } from "../vendors/pixels/readPixel.js";
+import { readPixel, unreadTrackerOf, type PixelRequest } from "../vendors/pixels/readPixel.js";
 import { vendorOf, VENDORS } from "../vendors/registry.js";
 import { decodeRequest, readBatch, type Unreadable } from "./decodeRequest.js";
 import { digest } from "../digest.js";
@@ -55,6 +55,7 @@ export class RequestReader {
   total = 0;
   /** The labels of the pixels that were present, but not checked. */
   readonly uncheckedPixels = new Set<string>();
+  readonly unreadTrackers = new Set<string>();
   private unreadablePixels = new Set<string>();
   private pixelHits = new Recent<true>(MAX_REMEMBERED);
   private started = new Set<Vendor>();
@@ -124,6 +125,11 @@ export class RequestReader {
     if (pixel && (pixel.events.length || pixel.isUnreadable)) {
       this.uncheckedPixels.add(pixel.pixel.label);
       this.sink.onUncheckedPixel?.(pixel.pixel.source);
+    }
+    const unread = !decoded && !pixel && unreadTrackerOf(request);
+    if (unread) {
+      this.unreadTrackers.add(unread);
+      this.sink.onUnreadTracker?.(unread);
     }
     for (const each of VENDORS)
       if (each.silence?.isStartRequest(request.url)) this.started.add(each);

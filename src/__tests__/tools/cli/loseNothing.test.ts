@@ -81,6 +81,20 @@ test("dev refuses a request with too many events, and goes on", async () => {
   expect(await server.get("/api/events")).toEqual([]);
 });
 
+test("dev refuses one event with millions of values", async () => {
+  const server = await cli.dev();
+  const list = JSON.stringify({
+    batch: [{ type: "track", event: "a", properties: { list: Array(2e6).fill({}) } }],
+  });
+  const parameters = `en=a${Array.from({ length: 300_000 }, (_, n) => `&ep.p${n}=1`).join("")}`;
+  for (const [body, path] of [
+    [list, "/v1/batch"],
+    [parameters, "/g/collect?v=2&tid=G-1&cid=1"],
+  ])
+    expect((await server.post(gzipSync(body), path)).status).toBe(413);
+  expect(await server.get("/api/events")).toEqual([]);
+});
+
 test.each([
   '{"event":"',
   '{"event":"a"}\n{"event":"',

@@ -59,6 +59,8 @@ test.each([
   ["a timestamp", (n) => ({ when: START + 9 * n }), true],
   ["an ISO time", (n) => ({ meta: { at: new Date(START + 9 * n) } }), true],
   ["a fresh UUID", (n) => ({ event_id: uuid(n) }), true],
+  ["a time in microseconds", (n) => ({ timestamp_micros: (START + 9 * n) * 1000 }), true],
+  ["an object's UUID", (n) => ({ product: { uuid: uuid(n) } }), false],
   ["a position", (n) => ({ position: n }), false],
   ["a product's UUID", (n) => ({ product_id: uuid(n) }), false],
   ["a thing's own time", (n) => ({ created_at: START - 1e9 * (n + 1) }), false],
@@ -67,6 +69,16 @@ test.each([
   expect(found([entry("/v1/b", { batch })], "--audit")).toEqual(
     isDuplicate ? ["DuplicateEvent buy"] : [],
   );
+});
+
+test("a duplicate is found when its path is escaped, and when one timestamp is a whole second", () => {
+  const view = `en=page_view&${page("/caf%C3%A9")}`;
+  const views = [view, `${view}&dp=/caf%C3%A9`].map((each) => entry(hit(each)));
+  const batch = [track({}, -120), track({}, -111)];
+  expect(found([...views, entry("/v1/b", { batch })], "--audit").sort()).toEqual([
+    "DuplicateEvent buy",
+    "DuplicateEvent page_view",
+  ]);
 });
 
 test("a formatted amount is a broken value, and a plain one in a string is not", () => {
@@ -88,6 +100,9 @@ test.each([
   [`/login?password=hunter22`, true],
   [`/reset-password?token=${SECRET}`, true],
   [`/password/reset/${SECRET}`, true],
+  [`/#/reset-password?token=${SECRET}`, true],
+  [`/login?next=${encodeURIComponent(`/edit?reset_password_token=${SECRET}`)}`, true],
+  ["/password-manager?code=BLACKFRIDAY2026PROMO&password=forgot", false],
   [`/list?pageToken=${SECRET}&next_token=${SECRET}&token=${SECRET}`, false],
   [`/order-confirmation?code=${SECRET}&promo_code=${SECRET}&gclid=${SECRET}`, false],
   [`/reset?reset_token=REDACTED`, false],

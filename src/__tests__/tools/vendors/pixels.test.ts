@@ -95,6 +95,31 @@ test("hashed contact data is no leak, and a long hit is read from its form", () 
   ]);
 });
 
+test("an address is found in any parameter, but not in the page's own metadata", () => {
+  const traffic = har(
+    entry(`/matomo.php?idsite=1&uid=${MAIL}`),
+    entry(
+      "https://www.google-analytics.com/batch",
+      `v=1&tid=UA-1-1&ea=a\nv=1&tid=UA-1-1&ea=b&el=${MAIL}`,
+    ),
+    meta(`ev=Microdata&cd[JSON-LD]=${json([{ email: "info@shop.example" }])}`),
+    meta(`ev=Purchase&cd[content_ids]=${json(["4111111111111111"])}`),
+  );
+  const plan = { title: "meta:Purchase", properties: { content_ids: { type: "array" } } };
+  expect(checkWith(cli, plan, traffic, "--strict").found.sort()).toEqual([
+    "PersonalData b el",
+    "PersonalData page_view user_properties.uid",
+  ]);
+});
+
+test("a tracker that cannot be checked is named", () => {
+  const pinterest = entry("https://ct.pinterest.com/v3/?tid=1&event=checkout");
+  expect(check([pinterest]).stderr).toMatch(/hits to Pinterest, whose format is not supported/);
+  expect(check([pinterest, entry(hit("en=buy"))], "--strict").stdout).toContain(
+    "Present, but not supported: Pinterest.",
+  );
+});
+
 test("a plan validates only the events that it lists for a pixel", () => {
   const properties = { value: { type: "number" } };
   const plan = [

@@ -13,6 +13,7 @@ const isBroken = (text: string) => CURES.has(text);
 
 /** Such as `1,250.00` or `$20`. A plain `1250.00` is converted by the vendors. */
 const isFormattedNumber = (text: string) => /\d/.test(text) && Number.isNaN(Number(text));
+const REVENUE = /^revenue$/;
 const AMOUNTS = /^(value|revenue|total)$/;
 
 function find({ eventName, values, envelope, vendor }: Audited): CheckIssue[] {
@@ -30,7 +31,8 @@ function find({ eventName, values, envelope, vendor }: Audited): CheckIssue[] {
   eachText(envelope.userProperties, isBroken, (text, path) =>
     add(text, nameOf(["user_properties", ...path])),
   );
-  const numbers = vendor?.numbersOf?.(eventName) ?? (vendor && PURCHASE.test(eventName) && AMOUNTS);
+  const numbers =
+    vendor?.numbersOf?.(eventName) ?? (vendor && (PURCHASE.test(eventName) ? AMOUNTS : REVENUE));
   if (numbers) {
     eachText(values, isFormattedNumber, (_, path) => {
       const propertyName = nameOf(path);

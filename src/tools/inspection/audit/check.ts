@@ -1,4 +1,5 @@
 // The form of each check, and what they share.
+import { attempt } from "../../../support/safely.js";
 import type { Json } from "../../../support/json.js";
 import { isContainer } from "../../../support/typeOf.js";
 import type { Path } from "../../../validation/walk.js";
@@ -25,7 +26,8 @@ export const PURCHASE = /^(purchase|order.?completed)$/i;
 export function virtualPathOf({ path, url }: Envelope): unknown {
   if (typeof path !== "string") return path;
   const rest = String(url).replace(/^\w+:\/\/[^/]*/, "");
-  return [rest, rest.replace(/#.*/, ""), rest.replace(/[?#].*/, "")].includes(path)
+  const forms = [rest, rest.replace(/#.*/, ""), rest.replace(/[?#].*/, "")];
+  return forms.some((form) => form === path || attempt(() => decodeURI(form)) === path)
     ? undefined
     : path;
 }

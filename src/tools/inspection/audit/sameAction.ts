@@ -67,14 +67,7 @@ export const sameAction: Check["start"] = () => {
     const time = isClockless ? addUp(`${stream} ${load}`, envelope.gap) : envelope.time;
     const mayStart = view !== undefined || (isClockless && envelope.gap === undefined);
     if (time && mayStart) starts.set(stream, time);
-    // A timestamp in whole seconds is probably from a clock that is too coarse.
-    if (
-      !time ||
-      time % 1000 === 0 ||
-      (isAutomatic && view === undefined) ||
-      HEARTBEAT.test(eventName)
-    )
-      return [];
+    if (!time || (isAutomatic && view === undefined) || HEARTBEAT.test(eventName)) return [];
 
     const content = hashOfContent(event.content);
     const key = hashOf([
@@ -100,8 +93,14 @@ export const sameAction: Check["start"] = () => {
       !context &&
       view === undefined &&
       Math.abs(time - (starts.get(stream) ?? -Infinity)) < REPLAY_MS;
+    // Two timestamps in whole seconds are probably from a clock that is too coarse.
+    const isCoarse = time % 1000 === 0 && gap === 0;
     const isTwice =
-      isClose && !envelope.mayBeSeveralActions && !mayBeReplayed() && !isBlurred(event);
+      isClose &&
+      !isCoarse &&
+      !envelope.mayBeSeveralActions &&
+      !mayBeReplayed() &&
+      !isBlurred(event);
     lasts.set(key, { content, time, action });
     return isTwice ? [TRACKED_TWICE] : [];
   };

@@ -60,7 +60,8 @@ function* findCards(text: string, key: string): Generator<Sighting> {
   for (const { 0: found, index } of text.matchAll(DIGITS)) {
     const digits = found.replace(/\D/g, "");
     if (!ISSUER.test(digits) || !passesLuhn(digits)) continue;
-    const label = found === text ? key.slice(-60) : text.slice(Math.max(0, index - 30), index);
+    const isWholeValue = found === text || /^\[[\d", ]+\]$/.test(text);
+    const label = isWholeValue ? key.slice(-60) : text.slice(Math.max(0, index - 30), index);
     if (digits !== found || !(OTHER_NUMBER.test(label) || ID_NAME.test(label)))
       yield { kind: "a payment card number", text: found };
   }

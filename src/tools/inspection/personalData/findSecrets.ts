@@ -2,7 +2,7 @@
 
 /** Nearly every text has none of these words, and needs no closer look. */
 const SUSPECT = /token|passw|pwd|secret|oobcode|reset|magic|verif|confirm|invit|callback/i;
-const PARAMETER = /[?&#;]([\w.[\]-]{1,60})=([^&#\s"']{6,})/g;
+const PARAMETER = /[?&#;]([\w.[\]-]{1,60})=([^&#?\s"']{6,})/g;
 /** Paging tokens, promotion codes and click ids have none of these names. */
 const SECRET_NAME =
   /(reset|password|recovery|confirm(ation)?|verif(y|ication)|activation|invit(e|ation)|unlock|magic(.?link)?|(\b|_)o?auth(entication|orization)?|access|refresh|session|login|sign.?in|bearer|\bid).?(token|secret)\]?$|(reset|recovery).?(code|key)$|(\b|_)(pass(word|wd)|pwd|(client.?)?secret|oobCode|token_hash)\]?$/i;
@@ -12,22 +12,24 @@ const SECRET_PAGE =
 const VAGUE_NAME = /^(token|key|code)$/i;
 const PATH_TOKEN =
   /\/(?:(?:reset|forgot|new|set)[-_]?password|password[-_/]?reset|magic[-_]?link|(?:verify|confirm)[-_]?email)\/((?=[\w-]*\d)[\w-]{20,})/gi;
-const MIN_VAGUE_LENGTH = 20;
+/** A promotion code is in capitals, and has words in it. */
+const RANDOM_VALUE = /^(?![A-Z\d_-]*[G-Z][A-Z]{4}[A-Z\d_-]*$).{20}/;
 /** What a site has put in a secret's place, or a setting that is none. A JWT has a kind of its own. */
-const NO_SECRET = /redact|remov|mask|hidden|filter|^(undefined|false|[*x]+|[<[{].*)$|^eyJ[\w-]+\./i;
+const NO_SECRET =
+  /redact|remov|mask|hidden|filter|^(undefined|false|forgot(ten)?|changed?|expired|[*x]+|[<[{].*)$|^eyJ[\w-]+\./i;
 
 export const mayHaveSecret = (text: string) =>
   (text.includes("/") || text.includes("?")) && SUSPECT.test(text);
 
 export function findSecrets(text: string): string[] {
   const isSecretPage = SECRET_PAGE.test(
-    text.slice(0, 2000).replace(/^\w+:\/\/[^/]*|[?#].*=.*/g, ""),
+    text.slice(0, 2000).replace(/^\w+:\/\/[^/]*|(\?|#(?![!/])).*=.*/g, ""),
   );
   const inQuery = Array.from(text.matchAll(PARAMETER))
     .filter(
       ([, name, value]) =>
         SECRET_NAME.test(name) ||
-        (isSecretPage && VAGUE_NAME.test(name) && value.length >= MIN_VAGUE_LENGTH),
+        (isSecretPage && VAGUE_NAME.test(name) && RANDOM_VALUE.test(value)),
     )
     .map(([, , value]) => value);
   const inPath = Array.from(text.matchAll(PATH_TOKEN), ([, value]) => value);

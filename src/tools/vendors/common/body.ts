@@ -10,6 +10,11 @@ export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 /** Ten times what any vendor accepts. A small gzipped body could otherwise fill the memory. */
 export const MAX_REQUEST_EVENTS = 20_000;
 
+/** Each value costs far more memory than its few bytes. Real events have over 10 bytes for each. */
+const MAX_VALUES = 1_000_000;
+/** Far more than any vendor that takes one event on a line accepts for it. */
+const MAX_LINE_LENGTH = 1_000_000;
+
 /** How gzip begins once it has been stored as UTF-8 text. */
 const CORRUPTED_GZIP = "\x1f\ufffd";
 
@@ -38,6 +43,8 @@ export const tooManyEvents = () => new BodyError("it has over 20,000 events", "l
 export function linesOf(text: string): string[] {
   const lines = text.split("\n", MAX_REQUEST_EVENTS + 1);
   if (lines.length > MAX_REQUEST_EVENTS) throw tooManyEvents();
+  if (lines.some(({ length }) => length > MAX_LINE_LENGTH))
+    throw new BodyError("one of its events is over 1 MB", "large");
   return lines;
 }
 
@@ -58,6 +65,12 @@ export function keptBody(bytes: Buffer | null, length: unknown, type: unknown): 
   return (length === undefined ? type : Number(length)) ? undefined : Buffer.alloc(0);
 }
 
+function countSeparators(text: string): number {
+  let count = 0;
+  for (const char of text) if (char === "," || char === "&") count++;
+  return count;
+}
+
 export function textOf(body: Buffer | undefined): string {
   if (!body) throw new BodyError("its body was not kept", "missing");
   if (body.length > MAX_BODY_BYTES) throw tooLarge(body.toString("utf8", 0, 10_000));
@@ -65,6 +78,8 @@ export function textOf(body: Buffer | undefined): string {
   if (text.startsWith(CORRUPTED_GZIP)) {
     throw new BodyError("its gzip was corrupted by being stored as text", "corrupted");
   }
+  if (text.length > MAX_VALUES && countSeparators(text) > MAX_VALUES)
+    throw new BodyError("it has over a million values", "large", text.slice(0, 10_000));
   return text;
 }
 

@@ -117,4 +117,6 @@ export interface TrafficSink {
   /** Whether pixels' hits are wanted as events. If not, `onUncheckedPixel` gets their source. */
   checksPixels?: boolean;
   onUncheckedPixel?(source: string): void;
+  /** Gets the name of a tracker whose hits are never read. */
+  onUnreadTracker?(label: string): void;
 }

@@ -8,10 +8,11 @@ import { recordIn, timeIn } from "../common/readers.js";
 import type { TrafficRequest } from "../common/Vendor.js";
 import { numberIn, otherMeaning } from "../ga4/readItem.js";
 import type { Pixel } from "./Pixel.js";
-import { PIXELS } from "./table.js";
+import { PIXELS, UNREAD_TRACKERS } from "./table.js";
 
 const MAX_DEPTH = 10;
 const MAX_PARAMETERS = 2000;
+const ADDRESS = /^[\w.+-]{1,64}@[\w.-]+$/;
 const HASH = /^[\da-f]{64}$/i;
 
 type Parameters = Map<string, unknown>;
@@ -87,9 +88,14 @@ function eventOf(pixel: Pixel, parameters: Parameters): TrafficEvent {
   const [url, referrer, title] = pixel.page.map(textAt);
   const properties = select(parameters, pixel.custom);
   const contact = Object.entries(select(parameters, pixel.contact));
+  // No other field is meant for a plain address either, whether the table knows it or not.
+  for (const [name, value] of parameters) {
+    const isKnown = pixel.custom.test(name) || pixel.contact?.test(name);
+    if (!isKnown && ADDRESS.test(String(value))) contact.push([name, value]);
+  }
   const identity = pixel.identity?.map(textAt) ?? [];
   const guess = (text: string) =>
-    otherMeaning(text) === text ? numberIn(text) : otherMeaning(text);
+    parseJson(text) ?? (otherMeaning(text) === text ? numberIn(text) : otherMeaning(text));
   return {
     source: pixel.source,
     eventName,
@@ -109,6 +115,12 @@ function eventOf(pixel: Pixel, parameters: Parameters): TrafficEvent {
       isStorageDenied: pixel.denied?.[1].test(textAt(pixel.denied[0]) ?? "") || undefined,
     },
   };
+}
+
+/** The name of the tracker that a request goes to, if it is one whose hits are not read. */
+export function unreadTrackerOf({ url }: TrafficRequest): string | undefined {
+  const place = url.hostname + url.pathname;
+  return Object.keys(UNREAD_TRACKERS).find((label) => UNREAD_TRACKERS[label].test(place));
 }
 
 /** Returns `undefined` for a request that is no pixel's. */

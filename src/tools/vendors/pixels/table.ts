@@ -19,7 +19,8 @@ export const PIXELS: Pixel[] = [
     page: ["dl", "rl"],
     time: "ts",
     identity: ["ts", "ec"],
-    custom: /^cd\[(.+)\]$/,
+    // The script copies the page's public metadata into these, such as the site's own address.
+    custom: /^cd\[(?!JSON-LD|Schema\.org|OpenGraph|Meta\]|buttonFeatures)(.+)\]$/,
     contact: /^(?:ud|udff|aud|cud)\[(.+)\]$/,
     automatic: /^(Microdata|SubscribedButtonClick|InputData|PixelInitialized)$/,
   },
@@ -60,7 +61,7 @@ export const PIXELS: Pixel[] = [
   {
     source: "universal-analytics",
     label: "Universal Analytics",
-    url: /\/collect$/,
+    url: /\/collect$|google-analytics\.com\/batch$/,
     needs: { v: /^1$/, tid: /^UA-/ },
     repeats: /^https?:\/\/stats\.g\.doubleclick\.net\/(\w\/)?collect\?.*tid=UA-/,
     script: /google-analytics\.com\/analytics\.js$/,
@@ -179,3 +180,21 @@ export const PIXELS: Pixel[] = [
     automatic: /^(EngagedSession|LandingPageView|EnrichAM)$/,
   },
 ];
+
+/** Other common trackers, by the host and path of a hit. Their hits are not read, and a report says so. */
+export const UNREAD_TRACKERS: Record<string, RegExp> = {
+  Clarity: /\.clarity\.ms\/collect/,
+  Comscore: /\.scorecardresearch\.com\/[bp]/,
+  Criteo: /widget\.[\w.]*criteo\.com\/event/,
+  Heap: /(^|\.)heapanalytics\.com\/(h$|api\/)/,
+  Hotjar: /^(in|content|metrics)\.hotjar\.(com|io)\//,
+  HubSpot: /^track[\w-]*\.hubspot\.com\/__pt/,
+  Outbrain: /^tr\.outbrain\.com\/unifiedPixel/,
+  Pinterest: /^ct\.pinterest\.com\/(v3|user)/,
+  Plausible: /^plausible\.io\/api\/event/,
+  Quantcast: /^pixel\.quantserve\.com\//,
+  Reddit: /^alb\.reddit\.com\/rp\.gif/,
+  Snap: /^tr\d?\.snapchat\.com\/p/,
+  Taboola: /^trc[\w-]*\.taboola\.com\/\d+\/log\//,
+  "Yandex Metrica": /^mc\.yandex\.\w+\/watch\//,
+};
