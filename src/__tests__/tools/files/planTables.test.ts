@@ -266,6 +266,7 @@ test.each([
     "buy(id:boolean)",
     /not of the type/,
   ],
+  ["Event,Property,Max\nbuy,cafe\u0301,１０", "buy(caf\u00e9)", /not a plain number/],
   ["Event;Property;Max\nbuy;id;1.000", "buy(id)", /not a plain number/],
   ["Event,Properties\nbuy,id,total", "buy(id)", /more cells than the header/],
   ['Event,Properties\nbuy,"via: mail, phone"', "buy(via phone …)", /may have others/],

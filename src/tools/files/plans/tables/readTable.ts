@@ -40,7 +40,8 @@ function usedHeaders(tables: Table[]): string[] {
 
 export async function readTable(content: string, path: string, kind: string): Promise<Converted> {
   // Tables are padded with spaces, and a very long run of them would make the patterns slow.
-  const text = content.replace(/ {10,}/g, "    ");
+  // Text from macOS may have its accents as separate characters, which names in code do not.
+  const text = content.replace(/ {10,}/g, "    ").normalize();
   const plan = new PlanBuilder();
   const warnings = new Set<string>();
   const isCsv = kind === "CSV";

@@ -1,7 +1,7 @@
 // Reads the text of a cell or a heading as a person sees it.
 
 const NOTHING =
-  /^[^\p{L}\d]*(none|n\/?a|no (\w+ )?(properties|params|parameters|payload)|なし|없음|无|無|нет|aucune?|ningun[oa]|nenhuma?|keine)?[^\p{L}\d]*$/iu;
+  /^[^\p{L}\p{N}]*(none|n\/?a|no (\w+ )?(properties|params|parameters|payload)|なし|없음|无|無|нет|aucune?|ningun[oa]|nenhuma?|keine)?[^\p{L}\p{N}]*$/iu;
 /** Such as `a_b, c` or `play / pause`. A name with a space or a capital may itself have a comma. */
 const PLAIN_NAMES = /^[a-z$][\w$.]*((\s*[,;\n]\s*| \/ )[a-z$][\w$.]*)+$/;
 const ENTITIES: Record<string, string> = {
