@@ -49,7 +49,8 @@ export const test: TestType<
       await use();
       await session.endTest(testInfo);
     },
-    { auto: true, box: true, timeout: WAIT_TIMEOUT_MS },
+    // Playwright 1.55 prints an error if a boxed fixture attaches a file: microsoft/playwright#37147.
+    { auto: true, timeout: WAIT_TIMEOUT_MS },
   ],
 
   playwright: [
