@@ -20,6 +20,8 @@ import { withoutSteps } from "./withoutSteps.js";
 
 /** From a page's end to the last of its beacons, and the longest wait for a series of those. */
 const [LAST_BEACON_MS, MAX_BEACONS_MS] = [150, 3000];
+/** Playwright reports a page as closed before it has unloaded, which a busy machine delays. */
+const CLOSE_MS = 1000;
 /** A clock that has not moved in this time is fixed or paused. */
 const CLOCK_TICK_MS = 5;
 const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
@@ -42,7 +44,7 @@ export class ContextCapture {
   hadFrozenClock = false;
   private listener: RequestListener;
   private leaving: LeavingFrames;
-  private leftAt = 0;
+  private beaconsEndAt = 0;
   private eventCount = 0;
   private finished?: Promise<void>;
   /** Set while time is being skipped. */
@@ -58,7 +60,7 @@ export class ContextCapture {
       log,
       sinkFor: (event) => this.sinkFor(event),
       // One beacon from a page that is gone may be followed by more.
-      onUnloadRequest: () => (this.leftAt = Date.now()),
+      onUnloadRequest: () => this.expectBeacons(LAST_BEACON_MS),
       beforeNavigation: (frame) => this.leaving.delayNavigation(frame),
     });
     this.agents = new PageAgents(context);
@@ -170,13 +172,13 @@ export class ContextCapture {
     this.finished = this.skip = undefined;
     let hasContent = page.url() !== "about:blank";
     page.on("close", () => {
-      this.leftAt = Date.now();
+      this.expectBeacons(this.finished ? LAST_BEACON_MS : CLOSE_MS);
       this.requests.forgetPage(page);
     });
     page.on("framedetached", (frame) => this.leaving.forget(frame));
     page.on("framenavigated", (frame) => this.leaving.forget(frame));
     page.on("domcontentloaded", () => {
-      if (hasContent) this.leftAt = Date.now();
+      if (hasContent) this.expectBeacons(LAST_BEACON_MS);
       hasContent = page.url() !== "about:blank";
       this.pageFacts.hasFileUrl ||= page.url().startsWith("file:");
     });
@@ -189,8 +191,12 @@ export class ContextCapture {
     }
   }
 
+  private expectBeacons(ms: number): void {
+    this.beaconsEndAt = Math.max(this.beaconsEndAt, Date.now() + ms);
+  }
+
   private async waitForLastBeacons(): Promise<void> {
     const deadline = Date.now() + MAX_BEACONS_MS;
-    while (Date.now() < Math.min(this.leftAt + LAST_BEACON_MS, deadline)) await sleep(10);
+    while (Date.now() < Math.min(this.beaconsEndAt, deadline)) await sleep(10);
   }
 }
