@@ -70,7 +70,8 @@ function recordedCall({ properties, libraryProperties, ...call }: Call, withTrai
 }
 
 function readCall({ call, isCall, eventName }: Json): Call | undefined {
-  // Earlier releases recorded only Segment's calls, and without their traits.
+  // An older recording has no `call` field. It marks a Segment call, such as `identify`, with
+  // `isCall`, and does not contain the call's properties or traits.
   if (!isRecord(call)) return isCall ? { type: String(eventName), isWithheld: true } : undefined;
   const objectOf = (value: unknown) => (isRecord(value) ? value : undefined);
   return {

@@ -22,7 +22,10 @@ export const DATA_LAYER = "dataLayer";
 export const TRACKERS: Tracker[] = [...VENDORS, ...PIXEL_TRACKERS];
 
 const BY_SOURCE = new Map(TRACKERS.map((tracker) => [tracker.source, tracker]));
-/** A product keeps its vendor's source, under which earlier releases recorded it. */
+/**
+ * Services that use another vendor's format, as RudderStack uses Segment's. Each has its own label
+ * and limits, but keeps that vendor's `source`, so that existing recordings and baselines still match.
+ */
 const PRODUCTS = new Map(
   VENDORS.flatMap((vendor) =>
     Object.entries(vendor.products ?? {}).map(([id, product]) => [id, { ...vendor, ...product }]),

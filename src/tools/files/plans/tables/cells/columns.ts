@@ -78,7 +78,7 @@ const NOT_THE_EVENTS =
   /\b(user|people|person|profile|ga4|example|sample|forbidden|prohibited|disallowed|excluded|never|not?|removed|deprecated|old|has|of)\b/;
 
 export const LIST_COLUMNS = ["properties", "requiredProperties", "optionalProperties"] as const;
-export const SCOPE = /^(event|user|system|super|group|people|person|profile|global|item)\b/i;
+const SCOPE = /^(event|user|system|super|group|people|person|profile|global|item)\b/i;
 
 const PATTERNS = Object.entries(SYNONYMS).map(
   ([column, patterns]) =>
