@@ -8,3 +8,6 @@ export function listSome(names: string[], most = 10): string {
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** Sorts texts in the same order in every locale. */
+export const byText = (a: string, b: string) => Number(a > b) - Number(a < b);

@@ -1,10 +1,9 @@
 import type { Inventory } from "../inspection/Inventory.js";
 import { maskName } from "../inspection/personalData/maskPath.js";
-import { listSome } from "../text.js";
+import { byText, listSome } from "../text.js";
 import type { Line } from "./terminal.js";
 
 const [MAX_EVENTS, MAX_ACCOUNTS] = [8, 3];
-const byText = (a: string, b: string) => Number(a > b) - Number(a < b);
 
 /** The start of `check`'s report. It is empty for events that are not a site's traffic. */
 export function formatInventory({ vendors, unchecked, unread }: Inventory): Line[] {

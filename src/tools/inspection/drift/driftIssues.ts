@@ -1,4 +1,5 @@
 // Decides which side of a disagreement is wrong, from how often each came.
+import { byText } from "../../text.js";
 import type { EventIssue, IssueName, TimedIssue } from "../issues/IssueList.js";
 
 interface Sum {
@@ -50,7 +51,6 @@ export const describe = {
   }),
 };
 
-const byText = (a: string, b: string) => Number(a > b) - Number(a < b);
 const byPlace = (a: Place, b: Place) => byText(a.eventName, b.eventName) || byText(a.path, b.path);
 
 function issueAt(
