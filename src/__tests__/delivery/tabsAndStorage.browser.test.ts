@@ -165,19 +165,45 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     expect(await page.evaluate(async () => (await navigator.locks.query()).held)).toEqual([]);
   });
 
-  test("stores at most 1 MB from five tabs, so that the page's own write succeeds", async () => {
+  const storedSize = (page) =>
+    page.evaluate(() => Object.entries(localStorage).flat().join("").length);
+
+  test("stores at most 1 MB from five tabs in turn, so that the page's own write succeeds", async () => {
     api.answer = () => "drop";
     const names = numbered(1000, "x".repeat(500));
-    let page;
+    const witness = await site.open("/");
+    const keysIn = (page) => page.evaluate(() => Object.keys(localStorage).sort());
     for (let tab = 0; tab < 5; tab++) {
-      await flush((page = await visit({ names })));
+      const page = await visit({ names });
+      await flush(page);
       await hide(page);
+      await leave(page);
+      // A write reaches other tabs a little later. The next test covers tabs that write before that.
+      await eventually(async () => expect(await keysIn(witness)).toEqual(await keysIn(page)));
+      expect(await storedSize(witness)).toBeGreaterThan(900_000);
+      expect(await storedSize(witness)).toBeLessThanOrEqual(1e6);
     }
-    await sleep(2000);
-    const size = await page.evaluate(() => Object.entries(localStorage).flat().join("").length);
-    expect(size).toBeGreaterThan(900_000);
-    expect(size).toBeLessThanOrEqual(1e6);
-    await page.evaluate(() => localStorage.setItem("own", "x".repeat(4e6)));
+    await witness.evaluate(() => localStorage.setItem("own", "x".repeat(4e6)));
+  });
+
+  test("returns to 1 MB, and loses nothing, after two tabs have filled the same free room", async () => {
+    api.answer = () => "drop";
+    const [first, second] = ["a", "b"].map((letter) => numbered(1000, letter.repeat(500)));
+    const page = await visit({ names: first });
+    await flush(page);
+    await hide(page);
+    const size = await page.evaluate((names) => {
+      const key = Object.keys(localStorage).find((each) => each.includes("Queue"));
+      const [event] = JSON.parse(localStorage[key]).events;
+      const events = names.map((eventName, n) => ({ ...event, eventName, messageId: `b${n}` }));
+      localStorage.setItem(key.slice(0, -1) + "z", JSON.stringify({ leaseEnd: 0, events }));
+      return Object.values(localStorage).join("").length;
+    }, second);
+    expect(size).toBeGreaterThan(1.5e6);
+    await eventually(async () => expect(await storedSize(page)).toBeLessThanOrEqual(1e6));
+    api.answer = () => ({});
+    await flush(page);
+    await expectOnce([...first, ...second]);
   });
 
   const pairs = RELEASES.flatMap((commit) => origins.map((key) => [commit, key]));
