@@ -1,11 +1,10 @@
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
+import type { BrowserContext } from "@playwright/test";
 import { attempt } from "../../support/safely.js";
 import { readPlanFiles } from "../files/plans/readPlanFiles.js";
 import { openRecorder } from "../files/events/recorder.js";
 import { matchHosts } from "../traffic/hosts.js";
-import { warningsOf } from "./capture/captureNotes.js";
-import type { BrowserContext } from "./capture/playwrightTypes.js";
 import { TrafficLog } from "./capture/TrafficLog.js";
 import { inspectionOptions } from "./common/inspectionOptions.js";
 import type { Traffic, TrafficOptions } from "./common/types.js";
@@ -13,9 +12,14 @@ import { ContextCapture } from "./capture/ContextCapture.js";
 
 export type * from "./common/types.js";
 
+/** Its users need not have `@playwright/test`, and may have any version of Playwright's types. */
+interface AnyBrowserContext {
+  newCDPSession(page: never): Promise<unknown>;
+}
+
 /** Watches the analytics requests of every page, frame and popup of a Playwright context. */
 export async function inspectTraffic(
-  context: BrowserContext,
+  context: AnyBrowserContext,
   options: TrafficOptions = {},
 ): Promise<Traffic> {
   if (typeof context?.newCDPSession !== "function") {
@@ -33,9 +37,9 @@ export async function inspectTraffic(
   const record = recordPath ? openRecorder(recordPath) : undefined;
   log.inspection.record = record && ((line) => record([line]));
 
-  const capture = await ContextCapture.start(context, options, () => log);
+  const capture = await ContextCapture.start(context as BrowserContext, options, () => log);
   return log.traffic(async (act) => {
     await act(capture);
-    warningsOf(capture, "the wait").forEach(rules.warn);
+    capture.notes.takeWarnings("the wait").forEach(rules.warn);
   });
 }

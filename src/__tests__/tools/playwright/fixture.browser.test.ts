@@ -24,6 +24,11 @@ const ENDINGS = {
   // As on a machine so busy that every pause of a library takes far longer.
   starved: `await page.addInitScript(() => setInterval(() => { for (const end = Date.now() + 60; Date.now() < end; ); }, 4));
     await page.reload(); await track(page, 'location.href = "/thanks"'); await page.waitForURL("/thanks");`,
+  freezes: `await track(page, 'location.href = "/thanks"; setTimeout(() => { for (const end = Date.now() + 3000; Date.now() < end; ); })');
+    await page.waitForURL("/thanks");`,
+  // Routers save the scroll position in this way.
+  saves_state: `await track(page, 'onbeforeunload = () => history.replaceState(1, ""); location.href = "/thanks"');
+    await page.waitForURL("/thanks");`,
   fake_clock: "await page.clock.install(); await page.reload(); await track(page);",
 };
 
@@ -147,11 +152,20 @@ describeInChromium("the fixture, with the real libraries", () => {
     expect((await suite.run()).output).toContain("No issues in 1 event");
   });
 
-  test("warns of what it could not see: a test without it, and a page in a dialog", async () => {
+  test("warns of what it could not see: a test without it, and a page that is in a dialog, offline or never idle", async () => {
     suite.write(
       "partly.spec.ts",
       `${IMPORT} import { test as plain } from "@playwright/test";
       plain("forgotten", () => {});
+      test("disconnects", async ({ page, context }) => {
+        await page.goto("/?with=mixpanel");
+        await context.setOffline(true);
+      });
+      test("hangs", async ({ page }) => {
+        await page.goto("/?with=mixpanel");
+        await page.evaluate('location.href = "/thanks"; void setTimeout(() => { for (const end = Date.now() + 22000; Date.now() < end; ); })');
+        await page.waitForURL("/thanks");
+      });
       test("asks", async ({ page }) => {
         await page.goto("/?with=mixpanel");
         await Promise.all([page.waitForEvent("dialog"), page.evaluate("void setTimeout(() => alert(1))")]);
@@ -161,6 +175,8 @@ describeInChromium("the fixture, with the real libraries", () => {
     const { output } = await suite.run();
     expect(output).toMatch(/1 test ran without the fixture.*partly.spec.ts:\d › forgotten/);
     expect(output).toContain('A page did not answer at the end of "asks"');
+    expect(output).toContain('A page was offline at the end of "disconnects"');
+    expect(output).toContain('A page was still busy after a long wait in "hangs"');
   });
 
   test("says once that nothing was checked without the reporter", async () => {

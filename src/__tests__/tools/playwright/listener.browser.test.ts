@@ -60,6 +60,34 @@ describeInChromium("inspectTraffic", () => {
     },
   );
 
+  test.each(["url", "insecureUrl"])(
+    "sees the requests that a page makes while the next page, at %s, is replacing it",
+    async (key) => {
+      const [page, witness] = [await site.open(), await site.open()];
+      const countSent = () => witness.evaluate(() => Number(localStorage.sent));
+      // This route runs after ours, so the page begins to send once the navigation is released.
+      await site.context.route("**/?next", async (route) => {
+        await witness.evaluate(() => (localStorage.isLeaving = true));
+        await witness.waitForFunction(() => localStorage.sent);
+        await route.continue();
+      });
+      const traffic = await inspectTraffic(site.context, { block: true });
+      await page.evaluate(`void setInterval(() => {
+        if (!localStorage.isLeaving) return;
+        const xhr = new XMLHttpRequest();
+        xhr.open("POST", "/g/collect?en=late&epn.n=" + (localStorage.sent = Number(localStorage.sent ?? 0) + 1));
+        xhr.send();
+        for (const end = Date.now() + 30; Date.now() < end; );
+      }, 10)`);
+      await page.goto(site[key] + "/?next");
+      await eventually(async () => {
+        await traffic.issues();
+        expect(traffic.events).toHaveLength(await countSent());
+      });
+      expect(hits()).toEqual([]);
+    },
+  );
+
   test("checks a fetch and a beacon that the page's CSP blocks, and warns of them", async () => {
     site.files["/"] = { body: PAGE, headers: { "Content-Security-Policy": "connect-src 'none'" } };
     const record = cli.path("events.ndjson");

@@ -1,5 +1,6 @@
 // Captures the analytics of one browser context, and gives each event to the period in which it was tracked.
 import { setTimeout as sleep } from "node:timers/promises";
+import type { BrowserContext, Frame, Page } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { readDataLayerEvent } from "../../traffic/decodeExport.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
@@ -7,24 +8,24 @@ import type { Tracker } from "../../vendors/common/Vendor.js";
 import { vendorOf } from "../../vendors/registry.js";
 import type { AnalyticsOptions } from "../common/types.js";
 import { agentScript } from "./agentScript.js";
+import { CaptureNotes } from "./CaptureNotes.js";
 import { finishPages } from "./finishPages.js";
 import type { FrameStatus, PageMessage } from "./inPage/messages.js";
-import { LeavingFrames, WHEN_LEAVING } from "./LeavingFrames.js";
+import { LastBeacons } from "./LastBeacons.js";
+import { LeavingFrames } from "./LeavingFrames.js";
 import { listenToRequests, type RequestListener, type RequestLog } from "./listenToRequests.js";
 import { PageAgents } from "./PageAgents.js";
 import { PendingRequests } from "./PendingRequests.js";
-import type { BrowserContext, Frame, Page } from "./playwrightTypes.js";
 import { Timeline, type Period } from "./Timeline.js";
-import { waitUntilSent, type WaitOptions } from "./waitUntilSent.js";
+import { waitUntilSent, WHEN_LEAVING, type WaitOptions } from "./waitUntilSent.js";
 import { withoutSteps } from "./withoutSteps.js";
 
-/** From a page's end to the last of its beacons, and the longest wait for a series of those. */
-const [LAST_BEACON_MS, MAX_BEACONS_MS] = [150, 3000];
+/** From a page's end, or from one of its beacons, to the next. */
+const LAST_BEACON_MS = 150;
 /** Playwright reports a page as closed before it has unloaded, which a busy machine delays. */
 const CLOSE_MS = 1000;
 /** A clock that has not moved in this time is fixed or paused. */
 const CLOCK_TICK_MS = 5;
-const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
 const SKIPPED_TIME: Period = { sink: { onEvent: () => undefined } };
 
 export interface CaptureLog extends RequestLog {
@@ -35,16 +36,12 @@ export interface CaptureLog extends RequestLog {
 
 export class ContextCapture {
   readonly timeline = new Timeline();
-  readonly agents: PageAgents;
-  readonly requests: PendingRequests;
-  /** These can explain why no events came. */
-  readonly pageFacts = { hasDataLayerEvents: false, isClockSet: false, hasFileUrl: false };
-  hasCdp = true;
-  /** Whether timestamps could not distinguish one period from the next. */
-  hadFrozenClock = false;
+  readonly notes: CaptureNotes;
+  private agents: PageAgents;
+  private requests: PendingRequests;
   private listener: RequestListener;
-  private leaving: LeavingFrames;
-  private beaconsEndAt = 0;
+  private leaving = new LeavingFrames();
+  private lastBeacons: LastBeacons;
   private eventCount = 0;
   private finished?: Promise<void>;
   /** Set while time is being skipped. */
@@ -59,15 +56,16 @@ export class ContextCapture {
       blocks: !!options.block,
       log,
       sinkFor: (event) => this.sinkFor(event),
-      // One beacon from a page that is gone may be followed by more.
-      onUnloadRequest: () => this.expectBeacons(LAST_BEACON_MS),
-      beforeNavigation: (frame) => this.leaving.delayNavigation(frame),
+      onUnloadRequest: () => this.lastBeacons.allow(LAST_BEACON_MS),
+      beforeNavigation: (frame) =>
+        this.leaving.delay(frame, (ask) => this.beforeLeaving(frame.page(), ask)),
     });
     this.agents = new PageAgents(context);
     this.requests = new PendingRequests(context, this.listener.isAnalytics, (url) =>
       log().vendorOfSetup(url),
     );
-    this.leaving = new LeavingFrames(this.requests);
+    this.notes = new CaptureNotes(this.agents, this.requests);
+    this.lastBeacons = new LastBeacons(context);
     context.on("page", (page) => this.watchPage(page));
     context.pages().forEach((page) => this.watchPage(page));
   }
@@ -77,7 +75,7 @@ export class ContextCapture {
     return withoutSteps(context, async () => {
       const capture = new ContextCapture(context, options, log);
       const script = capture.listener.hasCdp.then((hasCdp) => {
-        capture.hasCdp = hasCdp;
+        capture.notes.hasCdp = hasCdp;
         return agentScript(options, hasCdp);
       });
       const install = capture.agents.install(script, (message, { page, frame }) =>
@@ -88,10 +86,15 @@ export class ContextCapture {
   }
 
   /** Waits in real time, and leaves the pages as they are. */
-  async waitUntilSent(options: WaitOptions, pages?: Page[]): Promise<void> {
-    const poll = () => this.agents.ask(pages ?? this.context.pages(), "status");
-    this.noteFacts(await waitUntilSent(poll, this.requests, options));
-    await this.waitForLastBeacons();
+  async waitUntilSent(options: WaitOptions): Promise<void> {
+    await this.poll(() => this.agents.ask(this.context.pages(), "status"), options);
+    await this.lastBeacons.areSent;
+  }
+
+  /** Waits, as a slow network would, until the libraries of a page that is leaving have sent their events. */
+  async beforeLeaving(page: Page, ask = () => this.agents.ask([page], "status")): Promise<void> {
+    await this.poll(ask, WHEN_LEAVING);
+    await this.listener.watchLeaving(page);
   }
 
   /** Makes the period begin at the pages' current time, plus `offsetMs`. */
@@ -102,7 +105,7 @@ export class ContextCapture {
     this.timeline.add({ at: now + offsetMs, period });
     await sleep(CLOCK_TICK_MS);
     const later = await this.agents.ask(this.context.pages(), "status");
-    this.hadFrozenClock ||= later.some((frame) => frame.now === now);
+    this.notes.hadFrozenClock ||= later.some((frame) => frame.now === now);
   }
 
   /** For pages whose test is over. */
@@ -111,18 +114,22 @@ export class ContextCapture {
       agents: this.agents,
       requests: this.requests,
       isForVendor: this.listener.isForVendor,
+      waitForRequests: (poll) => this.poll(poll, { longestTimerMs: 0 }),
       latestTime: () => this.timeline.latestTime,
       countEvents: () => this.eventCount,
       onSkip: (isSkipping, at, frames) => {
-        this.noteFacts(frames);
         const hasDataLayer = frames.some((frame) => frame.dataLayerEvents !== undefined);
         this.skip = isSkipping ? { hasDataLayer } : undefined;
         this.timeline.add({ at, period: isSkipping ? SKIPPED_TIME : this.log().period });
       },
-    }).then((frames) => {
-      if (!this.skip) this.noteFacts(frames);
-      return this.waitForLastBeacons();
-    }));
+    }).then(() => this.lastBeacons.areSent));
+  }
+
+  private async poll(ask: () => Promise<FrameStatus[]>, options: WaitOptions) {
+    const { frames, hasGivenUp } = await waitUntilSent(ask, this.requests, options);
+    this.notes.hasGivenUp ||= hasGivenUp;
+    if (!this.skip) this.notes.add(frames);
+    return frames;
   }
 
   private sinkFor(event: TrafficEvent): TrafficSink {
@@ -153,14 +160,13 @@ export class ContextCapture {
         return this.sinkFor(event).onEvent(event);
       }
       case "leaving":
-        this.noteFacts([message.status]);
-        return !this.finished && this.leaving.note(page, frame, message.status);
+        return !this.finished && this.leaving.note(frame, message.status, message.elapsedMs);
       case "sharedWorker":
         return this.requests.ignore(message.url);
       case "dialog":
         return void this.agents.pagesWithDialog[message.isOpen ? "add" : "delete"](page);
       case "closing":
-        return this.waitUntilSent(WHEN_LEAVING, [page]);
+        return this.beforeLeaving(page);
       default:
         return this.listener.takeFromScript(message.type, message.request);
     }
@@ -172,31 +178,14 @@ export class ContextCapture {
     this.finished = this.skip = undefined;
     let hasContent = page.url() !== "about:blank";
     page.on("close", () => {
-      this.expectBeacons(this.finished ? LAST_BEACON_MS : CLOSE_MS);
+      this.lastBeacons.allow(this.finished ? LAST_BEACON_MS : CLOSE_MS);
       this.requests.forgetPage(page);
     });
-    page.on("framedetached", (frame) => this.leaving.forget(frame));
-    page.on("framenavigated", (frame) => this.leaving.forget(frame));
+    page.on("framenavigated", (frame) => this.leaving.noteNavigation(frame));
     page.on("domcontentloaded", () => {
-      if (hasContent) this.expectBeacons(LAST_BEACON_MS);
+      if (hasContent) this.lastBeacons.allow(LAST_BEACON_MS);
       hasContent = page.url() !== "about:blank";
-      this.pageFacts.hasFileUrl ||= page.url().startsWith("file:");
+      this.notes.hasFileUrl ||= page.url().startsWith("file:");
     });
-  }
-
-  private noteFacts(frames: FrameStatus[]): void {
-    for (const { dataLayerEvents, now } of frames) {
-      this.pageFacts.hasDataLayerEvents ||= !!dataLayerEvents;
-      this.pageFacts.isClockSet ||= Math.abs(now - Date.now()) > FAR_FROM_TODAY_MS;
-    }
-  }
-
-  private expectBeacons(ms: number): void {
-    this.beaconsEndAt = Math.max(this.beaconsEndAt, Date.now() + ms);
-  }
-
-  private async waitForLastBeacons(): Promise<void> {
-    const deadline = Date.now() + MAX_BEACONS_MS;
-    while (Date.now() < Math.min(this.beaconsEndAt, deadline)) await sleep(10);
   }
 }

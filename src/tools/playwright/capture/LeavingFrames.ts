@@ -1,57 +1,53 @@
-// Delays a navigation, as a slow network would, until the old page's libraries have sent their events.
+// Playwright cannot ask a frame anything while a navigation is pending, so a frame that is leaving
+// reports its status by itself. This keeps those reports.
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Frame } from "@playwright/test";
 import type { FrameStatus } from "./inPage/messages.js";
-import type { PendingRequests } from "./PendingRequests.js";
-import type { Frame, Page } from "./playwrightTypes.js";
-import { SHORT_BATCH_MS, waitUntilSent } from "./waitUntilSent.js";
+import { MAX_WAIT_MS } from "./waitUntilSent.js";
 
-/** A visitor would not wait longer for a library that has not even loaded. */
-export const WHEN_LEAVING = { longestTimerMs: SHORT_BATCH_MS, setupWaitMs: 3000 };
-/** A frame that has not reported for this long is frozen or gone. */
-const REPORT_WAIT_MS = 2000;
+/** If no request has come by then, the navigation was cancelled or needs none. */
+const REQUEST_WAIT_MS = 2000;
+/** For a document that has probably stopped reporting. Any other that is silent is just busy. */
+const LAST_REPORT_MS = 1000;
 
-interface Leaving {
-  page: Page;
-  status: FrameStatus;
-  firstAt: number;
-  latestAt: number;
-}
+const withDescendants = (frame: Frame): Frame[] => [
+  frame,
+  ...frame.childFrames().flatMap(withDescendants),
+];
 
 export class LeavingFrames {
-  private frames = new Map<Frame, Leaving>();
+  private reports = new WeakMap<Frame, { status: FrameStatus; at: number; mayBeLast: boolean }>();
   private delayed = 0;
 
-  constructor(private requests: PendingRequests) {}
-
-  /** Returns whether more reports are wanted. A navigation may be cancelled, or be a download. */
-  note(page: Page, frame: Frame, status: FrameStatus): boolean {
-    const latestAt = Date.now();
-    const firstAt = this.frames.get(frame)?.firstAt ?? latestAt;
-    this.frames.set(frame, { page, status, firstAt, latestAt });
-    if (this.delayed || latestAt < firstAt + REPORT_WAIT_MS) return true;
-    this.forget(frame);
-    return false;
+  /** Returns whether more reports are wanted. */
+  note(frame: Frame, status: FrameStatus, elapsedMs: number): boolean {
+    const isWanted = this.delayed > 0 || elapsedMs < REQUEST_WAIT_MS;
+    this.reports.set(frame, { status, at: Date.now(), mayBeLast: !isWanted });
+    return isWanted;
   }
 
-  forget(frame: Frame): void {
-    this.frames.delete(frame);
+  /** The document may still be the same, since Playwright also reports `history.replaceState`. */
+  noteNavigation(frame: Frame): void {
+    const report = this.reports.get(frame);
+    if (report) report.mayBeLast = true;
   }
 
-  async delayNavigation(frame: Frame): Promise<void> {
-    const page = this.frames.get(frame)?.page;
-    if (!page) return;
+  /** Runs `wait` if the frame is leaving a document. It gets a function that gives fresh reports. */
+  async delay(frame: Frame, wait: (poll: () => Promise<FrameStatus[]>) => Promise<unknown>) {
+    if (!this.reports.has(frame) || frame.url() === "about:blank") return;
     this.delayed++;
-    await waitUntilSent(() => this.nextReports(page), this.requests, WHEN_LEAVING);
+    await wait(() => this.nextReports(frame));
     this.delayed--;
   }
 
-  private async nextReports(page: Page): Promise<FrameStatus[]> {
+  private async nextReports(frame: Frame): Promise<FrameStatus[]> {
     const since = Date.now();
     const find = () =>
-      Array.from(this.frames.values()).filter(
-        (each) => each.page === page && Date.now() < each.latestAt + REPORT_WAIT_MS,
-      );
-    while (find().some(({ latestAt }) => latestAt <= since)) await sleep(2);
+      (frame.page().isClosed() ? [] : withDescendants(frame))
+        .flatMap((each) => (!each.isDetached() && this.reports.get(each)) || [])
+        .filter(({ at, mayBeLast }) => !mayBeLast || Date.now() < at + LAST_REPORT_MS);
+    while (find().some(({ at }) => at <= since) && Date.now() <= since + MAX_WAIT_MS)
+      await sleep(2);
     return find().map(({ status }) => status);
   }
 }

@@ -1,28 +1,20 @@
 // Installs the agent in every frame of a context, and talks to it.
+import type { BrowserContext, Frame, Page } from "@playwright/test";
 import { AGENT, BINDING } from "./agentScript.js";
 import type { Agent } from "./inPage/createAgent.js";
 import type { FrameStatus, PageMessage } from "./inPage/messages.js";
-import type { BrowserContext, Frame, Page } from "./playwrightTypes.js";
 import { withoutSteps } from "./withoutSteps.js";
+import { TIMED_OUT, withTimeout } from "./withTimeout.js";
 
 /** A frame that has a dialog open, or has not begun to load, may never answer. */
 const SHORT_TIMEOUT_MS = 2500;
 /** Any other is probably just busy. Without a GPU, starting WebGL can block a page for seconds. */
 const LONG_TIMEOUT_MS = 15_000;
 const FRAME_IS_GONE = /closed|destroyed|detached|navigat|test ended|cannot find context/i;
-const TIMED_OUT = Symbol();
 
 type Receiver = (message: PageMessage, source: { page: Page; frame: Frame }) => unknown;
 /** A context takes the binding only once, but may be captured several times. */
 const receiversOf = new WeakMap<BrowserContext, Receiver[]>();
-
-function withTimeout<T>(answer: Promise<T>, ms: number): Promise<T | typeof TIMED_OUT> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<typeof TIMED_OUT>((resolve) => {
-    timer = setTimeout(resolve, ms, TIMED_OUT);
-  });
-  return Promise.race([answer, timeout]).finally(() => clearTimeout(timer));
-}
 
 export class PageAgents {
   readonly pagesWithDialog = new WeakSet<Page>();

@@ -1,9 +1,9 @@
 // The requests of a context that an event may be waiting behind: those to vendors, and all scripts,
 // since any script may be a library.
+import type { BrowserContext, Page, Request } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import type { Tracker } from "../../vendors/common/Vendor.js";
 import type { Call } from "./inPage/messages.js";
-import type { BrowserContext, Page, Request } from "./playwrightTypes.js";
 
 /** How long each kind is waited for, from its start. */
 const [EVENTS_WAIT_MS, SCRIPT_WAIT_MS, SETUP_WAIT_MS] = [3000, 6000, 10_000];

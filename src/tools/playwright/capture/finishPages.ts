@@ -1,9 +1,9 @@
 // Gets the last events from pages whose test is over. The pages are unusable afterwards.
+import type { Page, Request, Route } from "@playwright/test";
 import type { FrameStatus } from "./inPage/messages.js";
 import type { PageAgents } from "./PageAgents.js";
 import type { PendingRequests } from "./PendingRequests.js";
-import type { Page, Request, Route } from "./playwrightTypes.js";
-import { PAUSE_MS, STEP_MS, waitUntilSent } from "./waitUntilSent.js";
+import { PAUSE_MS, STEP_MS } from "./waitUntilSent.js";
 import { withoutSteps } from "./withoutSteps.js";
 
 /** Longer than any flush interval that makes sense, and shorter than a session's timeout. */
@@ -20,6 +20,8 @@ export interface FinishParts {
   agents: PageAgents;
   requests: PendingRequests;
   isForVendor(request: Request): boolean;
+  /** Polls until no library waits for a request or a read. Resolves with the last status. */
+  waitForRequests(poll: () => Promise<FrameStatus[]>): Promise<FrameStatus[]>;
   /** The latest time at which anything has happened. */
   latestTime(): number;
   /** The number of events so far that count. */
@@ -28,14 +30,11 @@ export interface FinishParts {
   onSkip(isSkipping: boolean, time: number, frames: FrameStatus[]): void;
 }
 
-/** Resolves with the frames' last status. */
-export async function finishPages(pages: Page[], parts: FinishParts): Promise<FrameStatus[]> {
+export async function finishPages(pages: Page[], parts: FinishParts): Promise<void> {
   const { agents, requests } = parts;
   const ignore = () => undefined;
   const settle = (longestMs: number, rounds: number) =>
-    waitUntilSent(() => agents.ask(pages, "runTimers", longestMs, rounds), requests, {
-      longestTimerMs: 0,
-    });
+    parts.waitForRequests(() => agents.ask(pages, "runTimers", longestMs, rounds));
 
   let isSkipping = false;
   async function setSkipping(value: boolean, frames: FrameStatus[]): Promise<void> {
@@ -88,5 +87,4 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<Fr
     quiet = parts.countEvents() > before ? 0 : quiet + 1;
   }
   await Promise.all(unanswered.map(abort));
-  return frames;
 }

@@ -1,4 +1,5 @@
 // Reads each request of a context once, and answers those to vendors if it is asked to.
+import type { BrowserContext, Frame, Page, Request } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { digest } from "../../digest.js";
 import { matchVendors } from "../../traffic/decodeRequest.js";
@@ -6,8 +7,7 @@ import type { AnalyticsRequest, SeenRequest } from "../../traffic/RequestReader.
 import { keptBody } from "../../vendors/common/body.js";
 import type { Answer, TrafficRequest } from "../../vendors/common/Vendor.js";
 import type { ScriptRequest } from "./inPage/messages.js";
-import { listenToBrowser, type RawRequest } from "./listenToBrowser.js";
-import type { BrowserContext, Frame, Reply, Request } from "./playwrightTypes.js";
+import { listenToBrowser, type RawRequest, type Reply } from "./listenToBrowser.js";
 
 export interface RequestLog {
   readonly checksPixels: boolean;
@@ -27,7 +27,7 @@ export interface ListenOptions extends Pick<SeenRequest, "sinkFor"> {
 export type RequestListener = ReturnType<typeof listenToRequests>;
 
 /** Who reported a request. Each of them may report the same one. */
-type Reporter = "page" | "worker" | "browser" | "script";
+type Reporter = "page" | "worker" | "leavingPage" | "network" | "script";
 
 interface Handled {
   reply: Reply;
@@ -70,7 +70,6 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     const request = parse(raw);
     if (!request) return undefined;
     const analytics = log().read({ ...request, isForwarded, sinkFor, includesReplay: true });
-    if (analytics && isForwarded) options.onUnloadRequest();
     const vendor = analytics?.vendor ?? vendorOfPreflight(request);
     return vendor && { reply: replyOf(vendor.answer(request), raw), analytics };
   }
@@ -81,6 +80,8 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     const index = equals[reporter] ?? 0;
     const found = equals.all[index] ?? read(raw, isForwarded);
     if (!found) return undefined;
+    const isUnreported = isForwarded && index >= (equals.page ?? 0);
+    if (isUnreported && found.analytics) options.onUnloadRequest();
     equals.all[index] = found;
     seen.set(key, Object.assign(equals, { [reporter]: index + 1 }));
     return found;
@@ -117,14 +118,19 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     // The page may be gone by now.
     return (reply ? route.fulfill(reply) : route.fallback()).catch(() => undefined);
   });
-  const hasCdp = listenToBrowser(context, log().checksPixels, (raw) => {
-    // What Playwright's route answers never gets here, so under `block` this is another request.
-    const found = readOnce(raw, blocks ? "page" : "browser", true);
-    return blocks ? found?.reply : undefined;
+  const cdp = listenToBrowser(context, {
+    includesImages: log().checksPixels,
+    onLeavingPage: (raw) => void readOnce(raw, "leavingPage", false),
+    onNetwork(raw) {
+      // What Playwright's route answers never gets here, so under `block` this is another request.
+      const found = readOnce(raw, blocks ? "page" : "network", true);
+      return blocks ? found?.reply : undefined;
+    },
   });
 
   return {
-    hasCdp: routed.then(() => hasCdp),
+    hasCdp: routed.then(() => cdp).then(Boolean),
+    watchLeaving: async (page: Page) => (await cdp)?.(page),
     isAnalytics: (request: Request) => !!fromPlaywright(request),
     isForVendor: (request: Request) => isForVendor(rawOf(request)),
 

@@ -9,7 +9,7 @@ export const STEP_MS = 4;
 /** They pause for up to this long to get a lock, or before they ask for their settings again. */
 export const PAUSE_MS = 400;
 /** Amplitude buffers events for a second by default, and old versions send nothing during unload. */
-export const SHORT_BATCH_MS = 1000;
+const SHORT_BATCH_MS = 1000;
 /** The longest default among the libraries, which is that of gtag.js and of Mixpanel. */
 export const LONG_BATCH_MS = 5000;
 
@@ -19,7 +19,7 @@ const POLL_MS = 10;
  * not time, because a busy machine slows the libraries and the polls alike.
  */
 const MAX_POLLS = 80;
-const MAX_WAIT_MS = 20_000;
+export const MAX_WAIT_MS = 20_000;
 
 export interface WaitOptions {
   /** Timeouts with at most this delay are waited for, in real time. With 0, none is. */
@@ -28,12 +28,15 @@ export interface WaitOptions {
   setupWaitMs?: number;
 }
 
+/** A visitor would not wait longer for a library that has not even loaded. */
+export const WHEN_LEAVING = { longestTimerMs: SHORT_BATCH_MS, setupWaitMs: 3000 };
+
 /** `poll` gives a fresh status of each frame. Resolves with the last ones. */
 export async function waitUntilSent(
   poll: () => Promise<FrameStatus[]>,
   requests: PendingRequests,
   { longestTimerMs, setupWaitMs = Infinity }: WaitOptions,
-): Promise<FrameStatus[]> {
+): Promise<{ frames: FrameStatus[]; hasGivenUp: boolean }> {
   const start = Date.now();
   let [stepPolls, pausePolls, setupCount] = [0, 0, 0];
   /** The timers that were pending once the libraries had started, among them each batch's. */
@@ -61,7 +64,8 @@ export async function waitUntilSent(
   for (let count = 0; ; count++) {
     const before = requests.ended;
     const frames = await poll();
-    if (isDone(frames, before) || Date.now() > start + MAX_WAIT_MS) return frames;
+    const hasGivenUp = Date.now() > start + MAX_WAIT_MS;
+    if (hasGivenUp || isDone(frames, before)) return { frames, hasGivenUp };
     // Asking the pages is pointless while a request is known to be under way.
     while (requests.areAwaited([], waitsForSetup()) && requests.ended === before) await sleep(1);
     if (requests.ended === before) await sleep(Math.min(count, POLL_MS));

@@ -37,6 +37,7 @@ export function createAgent(parts: AgentParts): Agent {
       timers: timers.list(),
       calls: calls.list(),
       now: Date.now(),
+      isOffline: !navigator.onLine,
       dataLayerEvents: dataLayer.countEvents(),
     };
   }
@@ -46,11 +47,13 @@ export function createAgent(parts: AgentParts): Agent {
   let leavings = 0;
   addEventListener("beforeunload", async () => {
     if (location.href === "about:blank") return;
-    const leaving = ++leavings;
+    const [leaving, start] = [++leavings, realNow()];
     for (let isWanted = true; isWanted && leaving === leavings;) {
-      void tell({ type: "leaving", status: statusNow() }).then((answer) => {
-        isWanted &&= answer === true;
-      });
+      void tell({ type: "leaving", status: statusNow(), elapsedMs: realNow() - start }).then(
+        (answer) => {
+          isWanted &&= answer === true;
+        },
+      );
       await new Promise((resolve) => later(resolve, REPORT_INTERVAL_MS));
     }
   });

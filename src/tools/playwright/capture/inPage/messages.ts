@@ -18,6 +18,7 @@ export interface FrameStatus {
   calls: Call[];
   /** By the page's clock, which a test may have set. */
   now: number;
+  isOffline: boolean;
   /** How many events the dataLayer has. It is absent if there is no dataLayer. */
   dataLayerEvents?: number;
 }
@@ -33,8 +34,8 @@ export type PageMessage =
   /** `at` is by the page's clock, which its libraries use too. */
   | { type: "input"; at: number; input: string; path?: string; isLoad?: boolean }
   | { type: "dataLayer"; at: number; url: string; json: string }
-  /** It is repeated for as long as the answer is not `false`. */
-  | { type: "leaving"; status: FrameStatus }
+  /** It is repeated for as long as the answer is `true`. `elapsedMs` is since `beforeunload`. */
+  | { type: "leaving"; status: FrameStatus; elapsedMs: number }
   /** Playwright reports no end for the request of its script. */
   | { type: "sharedWorker"; url: string }
   | { type: "dialog"; isOpen: boolean }

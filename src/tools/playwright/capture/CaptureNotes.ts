@@ -1,0 +1,80 @@
+// What a capture could not see, and why it may have seen no events.
+import { maskPath } from "../../inspection/personalData/maskPath.js";
+import type { FrameStatus } from "./inPage/messages.js";
+import type { PageAgents } from "./PageAgents.js";
+import type { PendingRequests } from "./PendingRequests.js";
+
+const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
+
+export class CaptureNotes {
+  hasCdp = true;
+  hasFileUrl = false;
+  /** Whether timestamps could not distinguish one period from the next. */
+  hadFrozenClock = false;
+  /** Whether a wait for the libraries has reached its limit. */
+  hasGivenUp = false;
+  private isOffline = false;
+  private isClockSet = false;
+  private hasDataLayerEvents = false;
+
+  constructor(
+    private agents: PageAgents,
+    private requests: PendingRequests,
+  ) {}
+
+  add(frames: FrameStatus[]): void {
+    this.isOffline = frames.some(({ isOffline }) => isOffline);
+    for (const { dataLayerEvents, now } of frames) {
+      this.hasDataLayerEvents ||= !!dataLayerEvents;
+      this.isClockSet ||= Math.abs(now - Date.now()) > FAR_FROM_TODAY_MS;
+    }
+  }
+
+  /** `when` completes "at the end of …". */
+  takeWarnings(when: string): string[] {
+    const loading = this.requests.takeOverdueSetup().map(({ url, vendor }) => {
+      const { host, pathname } = new URL(url);
+      return vendor
+        ? `${vendor.label}'s script or settings had not loaded at the end of ${when}, so its events were not seen.`
+        : `The script ${host}${maskPath(pathname)} had not loaded at the end of ${when}. If it sends analytics, its events were not seen.`;
+    });
+    const unseen = "Events that its libraries still held were not seen.";
+    const warnings = [
+      ...loading,
+      this.agents.hasSilentPage &&
+        `A page did not answer at the end of ${when}, as when a dialog is open. ${unseen}`,
+      this.hasGivenUp &&
+        `A page was still busy after a long wait in ${when}, so some of its events may not have been seen.`,
+      this.isOffline && `A page was offline at the end of ${when}. ${unseen}`,
+      this.hadFrozenClock &&
+        `The page's clock is fixed or paused in ${when}. So an event that a library buffers beyond withoutConsent, or beyond its test on a shared page, may be missed there. Use clock.setSystemTime instead.`,
+      !this.hasCdp &&
+        "This browser has no CDP, so events that are sent during unload are seen only if the next page in the tab has the same origin. If they go to a proxy, they are not blocked. Run the gate in Chromium to avoid both limits.",
+    ];
+    this.hasGivenUp = false;
+    return warnings.filter((text): text is string => !!text);
+  }
+
+  /** Each names a fix. They are printed only if a whole run has no events. */
+  causesOfSilence(): string[] {
+    const useDataLayer = "set use: { analytics: { dataLayer: true } }";
+    const causes = Array.from(
+      this.requests.setups,
+      ([{ label, readsDataLayer }, { hasFailed }]) => {
+        const other = readsDataLayer ? `, or ${useDataLayer} to read the events without it` : "";
+        return hasFailed
+          ? `A request for ${label}'s script or settings was aborted or failed. Let it load${other}.`
+          : `${label}'s script or settings were requested. If it sent nothing, it may be waiting for consent, or have no key in this build.`;
+      },
+    );
+    if (this.hasDataLayerEvents)
+      causes.push(`The dataLayer has events, but no hit was sent. To read them, ${useDataLayer}.`);
+    if (this.hasFileUrl)
+      causes.push(
+        "Pages were opened by file://, where gtag.js sends nothing. Serve them over HTTP.",
+      );
+    if (this.isClockSet)
+      causes.push("The page's clock is set far from today, which can make gtag.js send nothing.");
+    return causes;
+  }
+}
