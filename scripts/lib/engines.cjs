@@ -89,4 +89,16 @@ function startEngine(name, url) {
   };
 }
 
-module.exports = { ENGINE_NAMES: Object.keys(ENGINES), hasEngine, startEngine };
+/** For Playwright, which drives the system's Firefox through WebDriver BiDi. */
+const firefoxLaunchOptions = () => ({
+  channel: "moz-firefox",
+  executablePath: ENGINES.Firefox.find(),
+  firefoxUserPrefs: FIREFOX_PREFERENCES,
+});
+
+module.exports = {
+  ENGINE_NAMES: Object.keys(ENGINES),
+  firefoxLaunchOptions,
+  hasEngine,
+  startEngine,
+};

@@ -176,7 +176,7 @@ describeInChromium("the fixture, with the real libraries", () => {
     expect(output).toMatch(/1 test ran without the fixture.*partly.spec.ts:\d › forgotten/);
     expect(output).toContain('A page did not answer at the end of "asks"');
     expect(output).toContain('A page was offline at the end of "disconnects"');
-    expect(output).toContain('A page was still busy after a long wait in "hangs"');
+    expect(output).toContain('A page was still busy after a long time in "hangs"');
   });
 
   test("says once that nothing was checked without the reporter", async () => {

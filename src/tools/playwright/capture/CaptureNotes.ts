@@ -44,7 +44,7 @@ export class CaptureNotes {
       this.agents.hasSilentPage &&
         `A page did not answer at the end of ${when}, as when a dialog is open. ${unseen}`,
       this.hasGivenUp &&
-        `A page was still busy after a long wait in ${when}, so some of its events may not have been seen.`,
+        `A page was still busy after a long time in ${when}, so some of its events may not have been seen.`,
       this.isOffline && `A page was offline at the end of ${when}. ${unseen}`,
       this.hadFrozenClock &&
         `The page's clock is fixed or paused in ${when}. So an event that a library buffers beyond withoutConsent, or beyond its test on a shared page, may be missed there. Use clock.setSystemTime instead.`,

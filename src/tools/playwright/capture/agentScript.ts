@@ -6,6 +6,7 @@ import { createNextTask } from "./inPage/createNextTask.js";
 import { delayClose } from "./inPage/delayClose.js";
 import { hideAutomation } from "./inPage/hideAutomation.js";
 import { readBodies } from "./inPage/readBodies.js";
+import { reportWhileLeaving } from "./inPage/reportWhileLeaving.js";
 import { watchCalls } from "./inPage/watchCalls.js";
 import { watchDataLayer } from "./inPage/watchDataLayer.js";
 import { watchDialogs } from "./inPage/watchDialogs.js";
@@ -39,7 +40,8 @@ export function agentScript(options: AnalyticsOptions, hasCdp: boolean): string 
     (${watchInput})(wrap, tell, nextTask);
     (${watchDialogs})(wrap, tell);
     (${delayClose})(wrap, tell);
-    ${AGENT} = (${createAgent})({ timers, calls, dataLayer, isReading, nextTask, later, tell });
+    ${AGENT} = (${createAgent})({ timers, calls, dataLayer, isReading, nextTask });
+    (${reportWhileLeaving})(${AGENT}.statusNow, tell, later);
   }
   undefined`;
 }

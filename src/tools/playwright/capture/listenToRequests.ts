@@ -138,8 +138,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     takeFromScript(type: string, { url, method, bytes }: ScriptRequest): boolean {
       const headers: RawRequest["headers"] = bytes === undefined ? { "content-length": "1" } : {};
       const raw = { method, url, headers, bytes: Buffer.from(bytes ?? "", "latin1") };
-      // A body that the page could not read may still be reported by the browser.
-      if (type === "unreported" && bytes !== undefined) readOnce(raw, "script", true);
+      if (type === "unreported") readOnce(raw, "script", true);
       if (type === "blockedByCsp") read(raw, false)?.analytics?.refuse("CSP");
       return type === "maySend" && isForVendor(raw);
     },

@@ -1,10 +1,12 @@
-import type { FrameStatus, Tell } from "./messages.js";
+import type { FrameStatus } from "./messages.js";
 import type { Calls } from "./watchCalls.js";
 import type { DataLayer } from "./watchDataLayer.js";
 import type { Timers } from "./watchTimers.js";
 
-/** What the capture can ask of a frame. Only `status` may be used while the page's test runs. */
+/** What the capture can ask of a frame. Only its status may be asked for while the page's test runs. */
 export interface Agent {
+  statusNow(): FrameStatus;
+  /** After the tasks that are already queued. */
   status(): Promise<FrameStatus>;
   /** Runs the timers with at most this delay, and those that they set, up to `rounds` deep. */
   runTimers(longestMs: number, rounds: number, withIntervals?: boolean): Promise<FrameStatus>;
@@ -19,14 +21,10 @@ export interface AgentParts {
   dataLayer: DataLayer;
   isReading(): boolean;
   nextTask(): Promise<unknown>;
-  /** The browser's own `setTimeout`. */
-  later: typeof setTimeout;
-  tell: Tell;
 }
 
 export function createAgent(parts: AgentParts): Agent {
-  const { timers, calls, dataLayer, isReading, nextTask, later, tell } = parts;
-  const REPORT_INTERVAL_MS = 10;
+  const { timers, calls, dataLayer, isReading, nextTask } = parts;
   /** An animation sets timers for ever, so it gets this much time once it has had a few rounds. */
   const [MAX_RUN_MS, MIN_ROUNDS] = [200, 10];
   const realNow = Date.now;
@@ -43,22 +41,8 @@ export function createAgent(parts: AgentParts): Agent {
   }
   const status = () => nextTask().then(statusNow);
 
-  // Playwright cannot ask a frame anything while a navigation is pending, so the frame reports by itself.
-  let leavings = 0;
-  addEventListener("beforeunload", async () => {
-    if (location.href === "about:blank") return;
-    const [leaving, start] = [++leavings, realNow()];
-    for (let isWanted = true; isWanted && leaving === leavings;) {
-      void tell({ type: "leaving", status: statusNow(), elapsedMs: realNow() - start }).then(
-        (answer) => {
-          isWanted &&= answer === true;
-        },
-      );
-      await new Promise((resolve) => later(resolve, REPORT_INTERVAL_MS));
-    }
-  });
-
   return {
+    statusNow,
     status,
 
     async runTimers(longestMs, rounds, withIntervals) {

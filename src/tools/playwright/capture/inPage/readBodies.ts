@@ -46,11 +46,14 @@ export function readBodies(remembersBlobs: boolean): BodyReader {
   return {
     readNow: ({ url, method, body }) => ({ url, method, bytes: bytesOf(body) }),
     async read({ url, method, body }) {
-      // A stream can be read only once, and that is for the request itself.
-      if (body instanceof Blob || body instanceof Request) {
-        const response = new Response(body instanceof Request ? body.body : body);
-        body = await arrayBuffer.call(response).catch(() => body);
-      }
+      // A stream is not read, because it can be read only once, and that is for the request itself.
+      // Firefox has no `Request.body`: https://bugzilla.mozilla.org/show_bug.cgi?id=1387483.
+      if (body instanceof Request)
+        body = await body
+          .clone()
+          .arrayBuffer()
+          .catch(() => body);
+      if (body instanceof Blob) body = await arrayBuffer.call(new Response(body)).catch(() => body);
       return { url, method, bytes: bytesOf(body) };
     },
   };

@@ -86,6 +86,7 @@ export function watchCalls(
     xhr.addEventListener("abort", () => (call.wasNotSent = true));
     xhr.addEventListener("loadend", () => (call.isOpen = false));
     const send = () => Reflect.apply(target, xhr, args);
+    if (divert(call)) return undefined;
     return isCutOff ? void permit(call).then(send) : send();
   });
 
