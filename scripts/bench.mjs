@@ -4,8 +4,9 @@ import { startRig } from "./bench/browserRig.mjs";
 import { server } from "./bench/cli.mjs";
 import { encryption } from "./bench/encryption.mjs";
 import { check, growth, har, longValues } from "./bench/files.mjs";
+import { fixture } from "./bench/fixture.mjs";
 import { patterns } from "./bench/patterns.mjs";
-import { playwright } from "./bench/playwright.mjs";
+import { reporter } from "./bench/reporter.mjs";
 import { badInput, floor, inherited, memory, release, scaling, speed } from "./bench/sdk.mjs";
 
 const BENCHMARKS = {
@@ -23,7 +24,8 @@ const BENCHMARKS = {
   growth,
   har,
   server,
-  playwright,
+  fixture,
+  reporter,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -178,7 +178,7 @@ export class ContextCapture {
     this.finished = this.skip = undefined;
     let hasContent = page.url() !== "about:blank";
     page.on("close", () => {
-      this.lastBeacons.allow(this.finished ? LAST_BEACON_MS : CLOSE_MS);
+      if (!this.finished) this.lastBeacons.allow(CLOSE_MS);
       this.requests.forgetPage(page);
     });
     page.on("framenavigated", (frame) => this.leaving.noteNavigation(frame));

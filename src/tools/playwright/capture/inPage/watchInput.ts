@@ -10,6 +10,8 @@ export function watchInput(wrap: Wrap, tell: Tell, nextTask: () => Promise<void>
   const [isBlank, path] = [href === "about:blank", location.pathname];
 
   function report(input: string): void {
+    // A new tab's empty page is resized, and reporting that would delay its first navigation.
+    if (location.href === "about:blank" && !document.body?.firstChild) return;
     const [at, [older = -Infinity, newer = -Infinity] = []] = [Date.now(), lastTwo.get(input)];
     if (input !== "press" && Math.abs(at - older) < BURST_MS) return;
     lastTwo.set(input, [newer, at]);
