@@ -1,7 +1,6 @@
 import type { Plan } from "../../plan/Plan.js";
 import { validateEvent } from "../../validation/EventValidator.js";
-import type { Path } from "../../validation/walk.js";
-import { DATA, ENTITIES, type Rule, type Spec, type Warn } from "../../validation/rules.js";
+import type { Spec, Warn } from "../../validation/rules.js";
 import { eventOfCall } from "../vendors/common/calls.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
@@ -10,7 +9,7 @@ import { isHeartbeat, isPixel, vendorOf } from "../vendors/registry.js";
 import { Audit } from "./audit/Audit.js";
 import { notDelivered } from "./audit/notDelivered.js";
 import { Coverage } from "./Coverage.js";
-import { DriftFinder } from "./drift/DriftFinder.js";
+import { DriftBySource } from "./DriftBySource.js";
 import { type IsListed } from "./drift/driftIssues.js";
 import { fitToPlan } from "./fitToPlan.js";
 import { Inventory } from "./Inventory.js";
@@ -26,11 +25,10 @@ import {
 import { Origins } from "./origins/Origins.js";
 import { SkippedEvents } from "./SkippedEvents.js";
 import { redact } from "./personalData/findPersonalData.js";
-import { findInEvent, hideNames } from "./personalData/personalDataIssues.js";
 import { readEvent, type ReceivedEvent } from "./values/readEvent.js";
 import { Refusals } from "./Refusals.js";
-import { coversProperty, rulesAt } from "./rulesAt.js";
 import type { Reveal } from "./values/valuesOfSchema.js";
+import { withPersonalData } from "./withPersonalData.js";
 
 export interface InspectionOptions {
   plan?: Plan;
@@ -72,11 +70,7 @@ export class Inspection implements TrafficSink {
   private origins!: Origins;
   private audit!: Audit;
   private issueList!: IssueList;
-  /**
-   * There is one for each source, because an event has a different shape for each vendor that it
-   * goes to.
-   */
-  private drift!: Map<string, DriftFinder>;
+  private drift!: DriftBySource;
   private isRetry!: ReturnType<typeof createRetryFilter>;
   /** The number of the latest event. */
   private now = 0;
@@ -92,7 +86,7 @@ export class Inspection implements TrafficSink {
       // These drift issues compared each event with the first of its kind. The finders give the
       // final ones.
       ...this.issueList.all.filter(({ issue }) => checkOf(issue.code) !== "drift"),
-      ...Array.from(this.drift.values()).flatMap((finder) => finder.issues(isListed)),
+      ...this.drift.issues(isListed),
       ...this.undelivered(),
     ];
     const issues = combine(timed);
@@ -121,7 +115,7 @@ export class Inspection implements TrafficSink {
     this.refusals = new Refusals();
     this.inventory = new Inventory();
     this.origins = new Origins();
-    this.drift = new Map();
+    this.drift = new DriftBySource((name) => this.show(name), this.options.warn);
     this.isRetry = createRetryFilter();
   }
 
@@ -198,34 +192,21 @@ export class Inspection implements TrafficSink {
     this.now++;
     let spec = isUnplanned ? undefined : this.plan?.specFor(eventName, iglu, values);
     if (isHeartbeat(event) && !spec?.candidates.length) spec = undefined;
-    const violations = spec ? validateEvent(spec, event).violations : [];
-    let eventIssues: EventIssue[] = isUnplanned
-      ? []
-      : [...violations, ...this.findDrift(event, spec)];
-    if (this.isAudited(sent)) eventIssues.push(...this.audit.findIn(sent, event));
-    let name = eventName;
-
-    if (this.options.findsPersonalData) {
-      // For an automatic event only the page is searched, because its properties may be the traits
-      // of an `identify`.
-      const searched = isSkipped ? { ...event, values: {} } : event;
-      const found = findInEvent({ ...searched, eventName: sent.eventName }, (path) =>
-        this.allowsAddress(event, spec, path),
-      );
-      const hide = (text: string) => hideNames(text, found.names);
-      eventIssues = [...eventIssues, ...found.eventIssues].map((eventIssue) => ({
-        ...eventIssue,
-        propertyName: hide(eventIssue.propertyName),
-        message: hide(eventIssue.message),
-      }));
-      if (found.names.length) name = hide(name);
-    }
+    const found = isUnplanned ? [] : this.validate(event, spec);
+    if (this.isAudited(sent)) found.push(...this.audit.findIn(sent, event));
+    const { name, eventIssues } = this.options.findsPersonalData
+      ? withPersonalData(found, {
+          event,
+          sentName: sent.eventName,
+          isSkipped,
+          plan: this.plan,
+          spec,
+        })
+      : { name: eventName, eventIssues: found };
 
     if (!isSkipped) this.eventCount++;
     if (!isUnplanned) this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
-    const newIssues = eventIssues.length ? this.issueList.add(name, eventIssues, this.now) : [];
-    this.noteOrigin(sent, newIssues);
-    return { event, isSkipped, name, eventIssues, newIssues };
+    return { event, isSkipped, name, eventIssues, newIssues: this.list(sent, name, eventIssues) };
   }
 
   /** A call is only validated, because traits are meant to be personal and are often repeated. */
@@ -246,60 +227,30 @@ export class Inspection implements TrafficSink {
     this.now++;
     this.eventCount++;
     this.coverage.add(event, name, this.plan, false);
-    const violations = spec ? validateEvent(spec, event).violations : [];
-    const eventIssues = [...violations, ...this.findDrift(event, spec)].map((eventIssue) => ({
+    const eventIssues = this.validate(event, spec).map((eventIssue) => ({
       ...eventIssue,
       propertyName: this.show(eventIssue.propertyName),
       message: this.show(eventIssue.message),
     }));
-    const newIssues = this.issueList.add(name, eventIssues, this.now);
-    this.noteOrigin(sent, newIssues);
+    const newIssues = this.list(sent, name, eventIssues);
     return { event, isSkipped: false, name, eventIssues, newIssues };
   }
 
-  private noteOrigin(sent: TrafficEvent, newIssues: Issue[]): void {
-    if (newIssues.length || this.drift.get(sent.source)?.hasNews) this.origins.note(this.now, sent);
+  /** Compares the event with the plan, and with earlier events where the plan is silent. */
+  private validate(event: ReceivedEvent, spec: Spec | undefined): EventIssue[] {
+    const violations = spec ? validateEvent(spec, event).violations : [];
+    return [...violations, ...this.drift.add(event, this.plan, spec, this.now)];
+  }
+
+  /** Returns the issues that are new. */
+  private list(sent: TrafficEvent, name: string, eventIssues: EventIssue[]): Issue[] {
+    const newIssues = eventIssues.length ? this.issueList.add(name, eventIssues, this.now) : [];
+    if (newIssues.length || this.drift.hasNews(sent.source)) this.origins.note(this.now, sent);
+    return newIssues;
   }
 
   private onFull(): void {
     this.isFull = true;
     this.options.warn("There are too many issues; further ones are not listed.");
   }
-
-  /** Where the plan covers a name or a property, the plan alone decides. */
-  private findDrift(
-    { source, eventName, values }: ReceivedEvent,
-    spec: Spec | undefined,
-  ): EventIssue[] {
-    if (!this.drift.has(source)) {
-      const finder = new DriftFinder({
-        isBlankVague: !!vendorOf(source)?.sendsNullAsBlank,
-        show: (name) => this.show(name),
-        onFull: () => this.options.warn("There are too many names; further ones are not compared."),
-      });
-      this.drift.set(source, finder);
-    }
-    const roots = rootsOf(spec);
-    const property = (name: string) => {
-      // An entity that is not in the plan is not compared.
-      if (name === ENTITIES) return !!this.plan;
-      return name === DATA ? roots.length > 0 : coversProperty(roots, name);
-    };
-    const name = !!this.plan?.candidatesFor(eventName).length;
-    return this.drift.get(source)!.add(eventName, values, { name, property }, this.now);
-  }
-
-  private allowsAddress({ iglu }: ReceivedEvent, spec: Spec | undefined, path: Path): boolean {
-    const [first, name, index, ...rest] = path;
-    const rules = rulesAt(rootsOf(spec), path);
-    if (this.plan && first === ENTITIES && typeof index === "number") {
-      const uri = iglu?.entities?.[name]?.[index];
-      rules.push(...rulesAt(this.plan.entityRules(String(name), uri), rest));
-    }
-    return rules.some(({ schemas = [] }) =>
-      schemas.some(({ format }) => /^(idn-)?email$/.test(String(format))),
-    );
-  }
 }
-
-const rootsOf = (spec: Spec | undefined): Rule[] => spec?.candidates.map(({ rule }) => rule) ?? [];

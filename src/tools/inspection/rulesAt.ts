@@ -1,6 +1,6 @@
 // Finds the plan's rules for one path in an event, through all alternatives and conditions.
 import type { Path } from "../../validation/walk.js";
-import type { Rule } from "../../validation/rules.js";
+import type { Rule, Spec } from "../../validation/rules.js";
 
 const branches = new WeakMap<Rule, Rule[]>();
 
@@ -32,6 +32,9 @@ function childrenOf(
         ...keyRules.map(({ matches, rule }) => (matches(step) ? rule : undefined)),
       ];
 }
+
+export const rootsOf = (spec: Spec | undefined): Rule[] =>
+  spec?.candidates.map(({ rule }) => rule) ?? [];
 
 export function rulesAt(roots: Rule[], path: Path): Rule[] {
   let rules = roots.flatMap(branchesOf);

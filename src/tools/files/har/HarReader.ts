@@ -5,7 +5,8 @@ import { plural } from "../../text.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { HostTest } from "../../traffic/hosts.js";
 import { recordIn } from "../../vendors/common/readers.js";
-import { RequestReader, type RequestInputError } from "../../traffic/RequestReader.js";
+import { RequestReader } from "../../traffic/RequestReader.js";
+import type { RequestInputError } from "../../traffic/UnreadableRequests.js";
 import { readHarRequest, type Har } from "./harRequest.js";
 import { PageLoads } from "./PageLoads.js";
 
@@ -81,18 +82,17 @@ export class HarReader {
 
   /** The reason why the file is unusable, if it is. */
   get whyUnusable(): string | undefined {
-    const { count, total, ignored, silentLibraries, uncheckedPixels, unreadTrackers } =
-      this.requests;
+    const { count, total, ignored, silentLibraries, pixels } = this.requests;
     const advice =
       silentLibraries[0]?.advice ??
       "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
     if (count) return undefined;
-    if (uncheckedPixels.size) {
-      const labels = Array.from(uncheckedPixels).sort().join(", ");
+    if (pixels.unchecked.size) {
+      const labels = Array.from(pixels.unchecked).sort().join(", ");
       return `${this.label} has no analytics request that is checked by default, but it has hits to ${labels}. Check those with check --pixels.`;
     }
-    if (unreadTrackers.size && !silentLibraries.length) {
-      const labels = Array.from(unreadTrackers).sort().join(", ");
+    if (pixels.unsupported.size && !silentLibraries.length) {
+      const labels = Array.from(pixels.unsupported).sort().join(", ");
       return `${this.label} has no analytics request that can be checked. It has hits to ${labels}, whose format is not supported.`;
     }
     if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;

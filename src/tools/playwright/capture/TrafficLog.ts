@@ -8,11 +8,8 @@ import { listSome } from "../../text.js";
 import { decodeRequest } from "../../traffic/decodeRequest.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { HostTest } from "../../traffic/hosts.js";
-import {
-  RequestReader,
-  type SeenRequest,
-  type AnalyticsRequest,
-} from "../../traffic/RequestReader.js";
+import { RequestReader } from "../../traffic/RequestReader.js";
+import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
 import type { Tracker, TrafficRequest } from "../../vendors/common/Vendor.js";
 import { readPixel } from "../../vendors/pixels/readPixel.js";
 import { vendorOfSetup, VENDORS } from "../../vendors/registry.js";

@@ -3,7 +3,7 @@ import type { BrowserContext, Frame, Page, Request } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { digest } from "../../digest.js";
 import { matchVendors } from "../../traffic/decodeRequest.js";
-import type { AnalyticsRequest, SeenRequest } from "../../traffic/RequestReader.js";
+import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
 import { keptBody } from "../../vendors/common/body.js";
 import type { Answer, TrafficRequest } from "../../vendors/common/Vendor.js";
 import type { ScriptRequest } from "./inPage/messages.js";
