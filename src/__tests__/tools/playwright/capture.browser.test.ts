@@ -44,6 +44,12 @@ describeInChromium("the capture", () => {
           const xhr = new XMLHttpRequest();
           xhr.open("POST", path);
           xhr.send();
+          const create = (tag, properties) => Object.assign(document.createElement(tag), properties);
+          document.body.appendChild(create("form", { action: path, method: "post", target: "_blank" })).submit();
+          document.body.lastChild.requestSubmit();
+          create("a", { href: path, download: "file" }).click();
+          create("a", { href: path, target: "_blank" }).dispatchEvent(new MouseEvent("click"));
+          new WebSocket(path);
         }
         setTimeout(() => { callBackend("/api/undo"); track("late", {}); alert(1); location.href = "/api/logout"; }, 20_000);
         setInterval(() => track("tick", {}), 30_000);
@@ -62,6 +68,51 @@ describeInChromium("the capture", () => {
       await page.evaluate(() => void setTimeout(() => { ${block} }));`;
     const { output } = await run(specOf({ busy: steps }));
     expect([suite.counts(), output]).toEqual([{ last: 2 }, expect.not.stringContaining("warning")]);
+  });
+
+  test("sees the event of a library that is still starting when the test ends", async () => {
+    const names = Array.from({ length: 12 }, (_, n) => `early${n}`);
+    const steps = (name) => `await page.addInitScript(() => {
+        self.amplitudeOptions = { remoteConfig: { fetchRemoteConfig: false }, enableDiagnostics: false };
+        onload = () => track("${name}", {});
+      });
+      ${open("amplitude")}`;
+    await run(specOf(forEach(names, (name) => [[name, steps(name)]])));
+    expect(suite.counts()).toEqual(forEach(names, (name) => [[name, 1]]));
+  });
+
+  test("completes a navigation that it is delaying when the test ends, and warns of one that it cannot delay", async () => {
+    const { output } = await run(
+      specOf({
+        submits: `${open("amplitude")} await Promise.all([page.waitForEvent("console", (message) => message.text() === "pending"), page.evaluate(() => {
+            track("submitted", {});
+            document.body.appendChild(Object.assign(document.createElement("form"), { action: "/api/form?with=none", method: "post" })).submit();
+            onbeforeunload = () => void setTimeout(() => console.log("pending"), 600);
+          })]);`,
+        blob: `${open("none")} await page.evaluate(() => {
+            setTimeout(() => {}, 1000);
+            location.href = URL.createObjectURL(new Blob(["<p>Receipt"], { type: "text/html" }));
+          });
+          await page.waitForURL(/^blob:/);`,
+      }),
+    );
+    expect([suite.counts(), suite.shop.apiRequests]).toEqual([
+      { submitted: 1 },
+      ["POST /api/form"],
+    ]);
+    expect(output.match(/warning: [^,]*/g)).toEqual([
+      "warning: A page's navigation could not be delayed",
+    ]);
+  });
+
+  test("counts a request once if a route of the test's own continues it", async () => {
+    await run(
+      specOf({
+        continues: `await page.route("**/*", (route) => route.continue()); ${open("none")}
+          await page.evaluate(() => fetch("/api/g/collect?v=2&tid=G-1&en=once").then(() => {}));`,
+      }),
+    );
+    expect([suite.counts(), suite.shop.apiRequests]).toEqual([{ once: 1 }, []]);
   });
 
   test("leaves a poller, the page's globals and the app's own tracking API alone", async () => {
@@ -109,6 +160,21 @@ describeInChromium("the capture", () => {
         test("first", async () => { ${track("first")} });
         test("second", async () => { ${track("second")} });`),
     ).toEqual(expected);
+  });
+
+  test("inspectTraffic leaves a reused page usable for the next test", async () => {
+    const { output } = await run(
+      `import { test } from "@playwright/test";
+      import { inspectTraffic } from "avo-inspector/playwright";
+      test.describe.configure({ mode: "serial" });
+      for (const name of ["first", "second"]) test(name, async ({ context, page }) => {
+        const traffic = await inspectTraffic(context, { block: true });
+        await page.goto("/thanks"); ${open("segment")} await page.click("#add");
+        await traffic.waitFor("product_added");
+      });`,
+      { reuseContext: true },
+    );
+    expect(output).toContain("2 passed");
   });
 
   test("sees every event under a clock that is set back, fixed or paused", async () => {

@@ -29,6 +29,8 @@ const ENDINGS = {
   // Routers save the scroll position in this way.
   saves_state: `await track(page, 'onbeforeunload = () => history.replaceState(1, ""); location.href = "/thanks"');
     await page.waitForURL("/thanks");`,
+  own_route: `await page.route("**/thanks", (route) => route.fulfill({ body: "Thanks" }));
+    await track(page, 'location.href = "/thanks"'); await page.waitForURL("/thanks");`,
   fake_clock: "await page.clock.install(); await page.reload(); await track(page);",
 };
 
@@ -175,7 +177,7 @@ describeInChromium("the fixture, with the real libraries", () => {
     const { output } = await suite.run();
     expect(output).toMatch(/1 test ran without the fixture.*partly.spec.ts:\d › forgotten/);
     expect(output).toContain('A page did not answer at the end of "asks"');
-    expect(output).toContain('A page was offline at the end of "disconnects"');
+    expect(output).toContain('A page was offline in "disconnects"');
     expect(output).toContain('A page was still busy after a long time in "hangs"');
   });
 

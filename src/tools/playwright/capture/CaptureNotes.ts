@@ -3,6 +3,7 @@ import { maskPath } from "../../inspection/personalData/maskPath.js";
 import type { FrameStatus } from "./inPage/messages.js";
 import type { PageAgents } from "./PageAgents.js";
 import type { PendingRequests } from "./PendingRequests.js";
+import { WHEN_LEAVING } from "./waitUntilSent.js";
 
 const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
 
@@ -13,7 +14,8 @@ export class CaptureNotes {
   hadFrozenClock = false;
   /** Whether a wait for the libraries has reached its limit. */
   hasGivenUp = false;
-  private isOffline = false;
+  private wasOffline = false;
+  private hasLeftUndelayed = false;
   private isClockSet = false;
   private hasDataLayerEvents = false;
 
@@ -23,11 +25,18 @@ export class CaptureNotes {
   ) {}
 
   add(frames: FrameStatus[]): void {
-    this.isOffline = frames.some(({ isOffline }) => isOffline);
-    for (const { dataLayerEvents, now } of frames) {
+    for (const { dataLayerEvents, now, isOffline } of frames) {
+      this.wasOffline ||= isOffline;
       this.hasDataLayerEvents ||= !!dataLayerEvents;
       this.isClockSet ||= Math.abs(now - Date.now()) > FAR_FROM_TODAY_MS;
     }
+  }
+
+  /** `status` is the last one of a page whose navigation could not be delayed. */
+  addUndelayed({ timers }: FrameStatus): void {
+    this.hasLeftUndelayed ||= timers.some(
+      ({ delay, willEnd }) => willEnd && delay <= WHEN_LEAVING.longestTimerMs,
+    );
   }
 
   /** `when` completes "at the end of …". */
@@ -38,20 +47,21 @@ export class CaptureNotes {
         ? `${vendor.label}'s script or settings had not loaded at the end of ${when}, so its events were not seen.`
         : `The script ${host}${maskPath(pathname)} had not loaded at the end of ${when}. If it sends analytics, its events were not seen.`;
     });
-    const unseen = "Events that its libraries still held were not seen.";
+    const unseen = "so some of its events may not have been seen.";
     const warnings = [
       ...loading,
       this.agents.hasSilentPage &&
-        `A page did not answer at the end of ${when}, as when a dialog is open. ${unseen}`,
-      this.hasGivenUp &&
-        `A page was still busy after a long time in ${when}, so some of its events may not have been seen.`,
-      this.isOffline && `A page was offline at the end of ${when}. ${unseen}`,
+        `A page did not answer at the end of ${when}, as when a dialog is open or a navigation gets no response. Events that its libraries still held may not have been seen.`,
+      this.hasGivenUp && `A page was still busy after a long time in ${when}, ${unseen}`,
+      this.wasOffline && `A page was offline in ${when}, ${unseen}`,
+      this.hasLeftUndelayed &&
+        `A page's navigation could not be delayed, ${unseen} That happens if it makes no request, or if a service worker answers it. For the latter, set use: { serviceWorkers: "block" }.`,
       this.hadFrozenClock &&
         `The page's clock is fixed or paused in ${when}. So an event that a library buffers beyond withoutConsent, or beyond its test on a shared page, may be missed there. Use clock.setSystemTime instead.`,
       !this.hasCdp &&
         "This browser has no CDP, so events that are sent during unload are seen only if the next page in the tab has the same origin. If they go to a proxy, they are not blocked. Run the gate in Chromium to avoid both limits.",
     ];
-    this.hasGivenUp = false;
+    this.hasGivenUp = this.wasOffline = false;
     return warnings.filter((text): text is string => !!text);
   }
 

@@ -41,6 +41,8 @@ export class ContextCapture {
   private requests: PendingRequests;
   private listener: RequestListener;
   private leaving = new LeavingFrames();
+  /** Those that were waited for before they began to leave their current document. */
+  private awaitedPages = new WeakSet<Page>();
   private lastBeacons: LastBeacons;
   private eventCount = 0;
   private finished?: Promise<void>;
@@ -57,8 +59,10 @@ export class ContextCapture {
       log,
       sinkFor: (event) => this.sinkFor(event),
       onUnloadRequest: () => this.lastBeacons.allow(LAST_BEACON_MS),
-      beforeNavigation: (frame) =>
-        this.leaving.delay(frame, (ask) => this.beforeLeaving(frame.page(), ask)),
+      beforeNavigation: async (frame) => {
+        if (!this.finished)
+          await this.leaving.delay(frame, (ask) => this.beforeLeaving(frame.page(), ask));
+      },
     });
     this.agents = new PageAgents(context);
     this.requests = new PendingRequests(context, this.listener.isAnalytics, (url) =>
@@ -92,8 +96,9 @@ export class ContextCapture {
   }
 
   /** Waits, as a slow network would, until the libraries of a page that is leaving have sent their events. */
-  async beforeLeaving(page: Page, ask = () => this.agents.ask([page], "status")): Promise<void> {
-    await this.poll(ask, WHEN_LEAVING);
+  async beforeLeaving(page: Page, ask?: () => Promise<FrameStatus[]>): Promise<void> {
+    if (!ask) this.awaitedPages.add(page);
+    await this.poll(ask ?? (() => this.agents.ask([page], "status")), WHEN_LEAVING);
     await this.listener.watchLeaving(page);
   }
 
@@ -108,12 +113,20 @@ export class ContextCapture {
     this.notes.hadFrozenClock ||= later.some((frame) => frame.now === now);
   }
 
-  /** For pages whose test is over. */
+  /** For pages whose test is over. A navigation that we have delayed still takes place. */
   finish(): Promise<void> {
-    return (this.finished ??= finishPages(this.context.pages(), {
+    return (this.finished ??= this.leaving.areReleased
+      .then(() => this.finishPages())
+      .then(() => this.lastBeacons.areSent));
+  }
+
+  private finishPages(): Promise<void> {
+    return finishPages(this.context.pages(), {
       agents: this.agents,
       requests: this.requests,
-      isForVendor: this.listener.isForVendor,
+      mayPass: (request) =>
+        (request.isNavigationRequest() && this.leaving.wasDelayed(request.frame())) ||
+        this.listener.isForVendor(request),
       waitForRequests: (poll) => this.poll(poll, { longestTimerMs: 0 }),
       latestTime: () => this.timeline.latestTime,
       countEvents: () => this.eventCount,
@@ -122,7 +135,7 @@ export class ContextCapture {
         this.skip = isSkipping ? { hasDataLayer } : undefined;
         this.timeline.add({ at, period: isSkipping ? SKIPPED_TIME : this.log().period });
       },
-    }).then(() => this.lastBeacons.areSent));
+    });
   }
 
   private async poll(ask: () => Promise<FrameStatus[]>, options: WaitOptions) {
@@ -160,7 +173,7 @@ export class ContextCapture {
         return this.sinkFor(event).onEvent(event);
       }
       case "leaving":
-        return !this.finished && this.leaving.note(frame, message.status, message.elapsedMs);
+        return this.leaving.note(frame, message.status, message.elapsedMs);
       case "sharedWorker":
         return this.requests.ignore(message.url);
       case "dialog":
@@ -183,6 +196,8 @@ export class ContextCapture {
     });
     page.on("framenavigated", (frame) => this.leaving.noteNavigation(frame));
     page.on("domcontentloaded", () => {
+      const undelayed = this.leaving.takeUndelayed(page.mainFrame());
+      if (!this.awaitedPages.delete(page) && undelayed) this.notes.addUndelayed(undelayed);
       if (hasContent) this.lastBeacons.allow(LAST_BEACON_MS);
       hasContent = page.url() !== "about:blank";
       this.notes.hasFileUrl ||= page.url().startsWith("file:");

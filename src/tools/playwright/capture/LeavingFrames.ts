@@ -15,14 +15,29 @@ const withDescendants = (frame: Frame): Frame[] => [
   ...frame.childFrames().flatMap(withDescendants),
 ];
 
+interface Leaving {
+  status: FrameStatus;
+  elapsedMs: number;
+  at: number;
+  mayBeLast: boolean;
+  delay?: Promise<unknown>;
+}
+
 export class LeavingFrames {
-  private reports = new WeakMap<Frame, { status: FrameStatus; at: number; mayBeLast: boolean }>();
-  private delayed = 0;
+  private reports = new WeakMap<Frame, Leaving>();
+  private delays = new Set<Promise<unknown>>();
+
+  /** Resolves once the navigations that are being delayed have been released. */
+  get areReleased(): Promise<unknown> {
+    return Promise.all(this.delays);
+  }
 
   /** Returns whether more reports are wanted. */
   note(frame: Frame, status: FrameStatus, elapsedMs: number): boolean {
-    const isWanted = this.delayed > 0 || elapsedMs < REQUEST_WAIT_MS;
-    this.reports.set(frame, { status, at: Date.now(), mayBeLast: !isWanted });
+    const isWanted = this.delays.size > 0 || elapsedMs < REQUEST_WAIT_MS;
+    const last = this.reports.get(frame);
+    const delay = last && last.elapsedMs < elapsedMs ? last.delay : undefined;
+    this.reports.set(frame, { status, elapsedMs, at: Date.now(), mayBeLast: !isWanted, delay });
     return isWanted;
   }
 
@@ -32,12 +47,28 @@ export class LeavingFrames {
     if (report) report.mayBeLast = true;
   }
 
-  /** Runs `wait` if the frame is leaving a document. It gets a function that gives fresh reports. */
+  wasDelayed(frame: Frame): boolean {
+    return !!this.reports.get(frame)?.delay;
+  }
+
+  /** The last status of a document that has been replaced, unless its navigation was delayed. */
+  takeUndelayed(frame: Frame): FrameStatus | undefined {
+    const report = this.reports.get(frame);
+    if (!report?.mayBeLast) return undefined;
+    this.reports.delete(frame);
+    return report.delay ? undefined : report.status;
+  }
+
+  /**
+   * Runs `wait` if the frame is leaving a document, and only once for each navigation. It gets a
+   * function that gives fresh reports.
+   */
   async delay(frame: Frame, wait: (poll: () => Promise<FrameStatus[]>) => Promise<unknown>) {
-    if (!this.reports.has(frame) || frame.url() === "about:blank") return;
-    this.delayed++;
-    await wait(() => this.nextReports(frame));
-    this.delayed--;
+    const report = this.reports.get(frame);
+    if (!report || frame.url() === "about:blank") return;
+    const delay = (report.delay ??= wait(() => this.nextReports(frame)));
+    this.delays.add(delay);
+    await delay.finally(() => this.delays.delete(delay));
   }
 
   private async nextReports(frame: Frame): Promise<FrameStatus[]> {

@@ -1,6 +1,7 @@
 // Joins the functions of `inPage/` into the script that runs first in every frame.
 import { VENDORS } from "../../vendors/registry.js";
 import { captureUnreported } from "./inPage/captureUnreported.js";
+import { closeOtherExits } from "./inPage/closeOtherExits.js";
 import { createAgent } from "./inPage/createAgent.js";
 import { createNextTask } from "./inPage/createNextTask.js";
 import { delayClose } from "./inPage/delayClose.js";
@@ -32,8 +33,9 @@ export function agentScript(options: AnalyticsOptions, hasCdp: boolean): string 
     const later = setTimeout.bind(globalThis);
     const nextTask = (${createNextTask})();
     const bodies = (${readBodies})(${!hasCdp});
-    const cutOffWorkers = (${watchSharedWorkers})(wrap, tell);
-    const calls = (${watchCalls})(wrap, tell, bodies, ${divert}, cutOffWorkers);
+    const ports = (${watchSharedWorkers})(tell);
+    const closeExits = () => (${closeOtherExits})(wrap, ports);
+    const calls = (${watchCalls})(wrap, tell, bodies, ${divert}, closeExits);
     const timers = (${watchTimers})(wrap, nextTask);
     const isReading = (${watchReads})(wrap);
     const dataLayer = (${watchDataLayer})(${layerName}, ${dataLayer ? "tell" : undefined});

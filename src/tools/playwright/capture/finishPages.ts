@@ -19,7 +19,8 @@ const ALLOWED_TYPES = /^(fetch|xhr|ping|script|stylesheet)$/;
 export interface FinishParts {
   agents: PageAgents;
   requests: PendingRequests;
-  isForVendor(request: Request): boolean;
+  /** Whether the request is for a vendor, or is a navigation that began during the test. */
+  mayPass(request: Request): boolean;
   /** Polls until no library waits for a request or a read. Resolves with the last status. */
   waitForRequests(poll: () => Promise<FrameStatus[]>): Promise<FrameStatus[]>;
   /** The latest time at which anything has happened. */
@@ -49,7 +50,7 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<vo
   const abort = (route: Route) => route.abort("aborted").catch(ignore);
   function cutOff(route: Route, request: Request): unknown {
     const isAllowed = !isSkipping && ALLOWED_TYPES.test(request.resourceType());
-    if (isAllowed || parts.isForVendor(request)) return route.fallback().catch(ignore);
+    if (isAllowed || parts.mayPass(request)) return route.fallback().catch(ignore);
     // These would be waited for.
     const mustEnd = request.isNavigationRequest() || request.resourceType() === "script";
     return mustEnd ? abort(route) : unanswered.push(route);

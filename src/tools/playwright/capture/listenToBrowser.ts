@@ -2,19 +2,18 @@
 // begins to replace it, or at which it closes. Sessions of our own with Chromium do.
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
+import { trackFrames } from "./trackFrames.js";
+import { withoutSteps } from "./withoutSteps.js";
 import { withTimeout } from "./withTimeout.js";
 
+type ResourceType = "Document" | "Fetch" | "Image" | "Ping" | "XHR";
+
 /** The kinds of request that can carry events, apart from images. */
-const TYPES = ["Ping", "XHR", "Fetch"] as const;
+const TYPES: ResourceType[] = ["Ping", "XHR", "Fetch"];
 /** A closing context's last beacons may come just after it has closed. */
 const LINGER_MS = 200;
-/** A page that is frozen, or that waits for a request of its own, cannot answer. */
-const [ATTACH_MS, ENABLE_MS] = [200, 2000];
-
-interface FrameTree {
-  frame: { id: string };
-  childFrames?: FrameTree[];
-}
+/** A page that is frozen cannot answer. */
+const ENABLE_MS = 2000;
 
 export interface RawRequest {
   method: string;
@@ -32,6 +31,8 @@ export interface Reply {
 
 export interface BrowserListeners {
   includesImages: boolean;
+  /** Can delay a page's navigation, before any route of the test's own gets it. */
+  beforeNavigation(page: Page): Promise<void>;
   /** Sees a page's request before any route does. */
   onLeavingPage(request: RawRequest): void;
   /** Sees what is about to reach the network, and may answer it. */
@@ -40,19 +41,24 @@ export interface BrowserListeners {
 
 const ignore = () => undefined;
 
-function intercept(
+function intercept(session: CDPSession, types: ResourceType[]): Promise<unknown> {
+  return session.send("Fetch.enable", {
+    patterns: types.map((resourceType) => ({ resourceType })),
+  });
+}
+
+function onIntercepted(
   session: CDPSession,
-  includesImages: boolean,
-  onRequest: (request: RawRequest, frameId: string) => Promise<Reply | void>,
-): Promise<unknown> {
-  session.on("Fetch.requestPaused", async ({ requestId, frameId, request }) => {
+  onRequest: (request: RawRequest, frameId: string, type: string) => Promise<Reply | void>,
+): void {
+  session.on("Fetch.requestPaused", async ({ requestId, frameId, request, resourceType }) => {
     const parts = request.postDataEntries?.map(({ bytes = "" }) => Buffer.from(bytes, "base64"));
     const headers = Object.fromEntries(
       Object.entries(request.headers).map(([name, value]) => [name.toLowerCase(), value]),
     );
     const bytes = parts ? Buffer.concat(parts) : null;
     const raw = { method: request.method, url: request.url, headers, bytes };
-    const reply = await onRequest(raw, frameId).catch(ignore);
+    const reply = await onRequest(raw, frameId, resourceType).catch(ignore);
     const sending = reply
       ? session.send("Fetch.fulfillRequest", {
           requestId,
@@ -64,48 +70,6 @@ function intercept(
     // A request can be cancelled, and the browser closed, at any time.
     await sending.catch(ignore);
   });
-  const types = includesImages ? [...TYPES, "Image" as const] : TYPES;
-  return session.send("Fetch.enable", {
-    patterns: types.map((resourceType) => ({ resourceType })),
-  });
-}
-
-/** A session with the browser hears all contexts, so it must know which frames are this one's. */
-async function trackFrames(context: BrowserContext, browser: CDPSession) {
-  const frames = new Set<string>();
-  const sessions = new WeakMap<Page, CDPSession>();
-  /** A popup may be gone before a session with it begins. It is a target, as a worker is. */
-  const contextOfTarget = new Map<string, string | undefined>();
-  let contextId: string | undefined;
-  let attaching: Promise<unknown> = Promise.resolve();
-
-  function addTree({ frame, childFrames = [] }: FrameTree): void {
-    frames.add(frame.id);
-    contextId ??= contextOfTarget.get(frame.id);
-    childFrames.forEach(addTree);
-  }
-  async function attach(page: Page): Promise<void> {
-    const session = await context.newCDPSession(page);
-    sessions.set(page, session);
-    session.on("Page.frameAttached", ({ frameId }) => frames.add(frameId));
-    await session.send("Page.enable");
-    addTree((await session.send("Page.getFrameTree")).frameTree);
-  }
-  function onPage(page: Page): void {
-    const attached = withTimeout(attach(page).catch(ignore), ATTACH_MS);
-    attaching = Promise.all([attaching, attached]).then(ignore);
-  }
-  async function isOurs(frameId: string): Promise<boolean> {
-    await attaching;
-    return frames.has(frameId) || (!!contextId && contextOfTarget.get(frameId) === contextId);
-  }
-
-  browser.on("Target.targetCreated", ({ targetInfo }) =>
-    contextOfTarget.set(targetInfo.targetId, targetInfo.browserContextId),
-  );
-  await browser.send("Target.setDiscoverTargets", { discover: true });
-  context.on("page", onPage).pages().forEach(onPage);
-  return { isOurs, sessions };
 }
 
 /**
@@ -114,23 +78,35 @@ async function trackFrames(context: BrowserContext, browser: CDPSession) {
  */
 export async function listenToBrowser(
   context: BrowserContext,
-  { includesImages, onLeavingPage, onNetwork }: BrowserListeners,
-): Promise<((page: Page) => Promise<unknown>) | undefined> {
+  { includesImages, beforeNavigation, onLeavingPage, onNetwork }: BrowserListeners,
+) {
   const browser = await attempt(() => context.browser()?.newBrowserCDPSession())?.catch(ignore);
   if (!browser) return undefined;
-  const { isOurs, sessions } = await trackFrames(context, browser);
+  const types: ResourceType[] = includesImages ? [...TYPES, "Image"] : TYPES;
+  const sessions = new WeakMap<Page, CDPSession>();
+  // A newer session intercepts a request before an older one, such as Playwright's, does.
+  const isOurs = await trackFrames(context, browser, (page, session, mainFrameId) => {
+    sessions.set(page, session);
+    // With `reuseContext` the page and this session live on, but nobody could continue its requests.
+    page.on("close", () => withoutSteps(page, () => session.send("Fetch.disable")).catch(ignore));
+    onIntercepted(session, async (request, frameId, type) => {
+      if (type !== "Document") onLeavingPage(request);
+      else if (frameId === mainFrameId) await beforeNavigation(page);
+    });
+    return intercept(session, ["Document"]);
+  });
   context.on("close", () => setTimeout(() => browser.detach().catch(ignore), LINGER_MS).unref());
-  await intercept(browser, includesImages, async (request, frameId) =>
+  onIntercepted(browser, async (request, frameId) =>
     (await isOurs(frameId)) ? onNetwork(request) : undefined,
   );
+  await intercept(browser, types);
 
   // While the next page is being committed, Playwright's route pauses the old page's requests and
   // then neither reports nor continues them. So those never get as far as the network.
-  return async (page) => {
+  return async (page: Page) => {
     const session = sessions.get(page);
     if (!session) return;
     sessions.delete(page);
-    const enabling = intercept(session, includesImages, async (request) => onLeavingPage(request));
-    await withTimeout(enabling.catch(ignore), ENABLE_MS);
+    await withTimeout(intercept(session, ["Document", ...types]).catch(ignore), ENABLE_MS);
   };
 }

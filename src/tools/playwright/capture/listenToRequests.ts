@@ -112,6 +112,8 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
   // Any request may be a vendor's. A route also makes Playwright read the bodies that are Blobs.
   const routed = context.route("**/*", async (route, request) => {
     const reply = blocks && fromPlaywright(request)?.reply;
+    // It will not get as far as the network, so an equal request that does is another one.
+    if (reply) readOnce(rawOf(request), "network", false);
     // A popup's first request has no frame yet.
     const frame = request.isNavigationRequest() && attempt(() => request.frame());
     if (frame) await options.beforeNavigation(frame);
@@ -121,9 +123,9 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
   const cdp = listenToBrowser(context, {
     includesImages: log().checksPixels,
     onLeavingPage: (raw) => void readOnce(raw, "leavingPage", false),
+    beforeNavigation: (page) => options.beforeNavigation(page.mainFrame()),
     onNetwork(raw) {
-      // What Playwright's route answers never gets here, so under `block` this is another request.
-      const found = readOnce(raw, blocks ? "page" : "network", true);
+      const found = readOnce(raw, "network", true);
       return blocks ? found?.reply : undefined;
     },
   });

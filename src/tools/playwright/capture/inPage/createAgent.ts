@@ -47,11 +47,13 @@ export function createAgent(parts: AgentParts): Agent {
 
     async runTimers(longestMs, rounds, withIntervals) {
       calls.cutOff();
+      await nextTask();
       const end = realNow() + MAX_RUN_MS;
       for (let round = 0; round < rounds && (round < MIN_ROUNDS || realNow() < end); round++) {
         if (!(await timers.run(longestMs, withIntervals))) break;
       }
-      return status();
+      // A later task could set another timer, and the status would not say that it is still to run.
+      return statusNow();
     },
 
     hide() {

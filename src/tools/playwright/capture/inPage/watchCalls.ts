@@ -15,7 +15,7 @@ export function watchCalls(
   tell: Tell,
   bodies: BodyReader,
   divert: (request: RequestWithBody) => boolean,
-  cutOffWorkers: () => void,
+  closeOtherExits: () => void,
 ): Calls {
   const RECENT_MS = 2000;
   const { now } = Date;
@@ -123,11 +123,7 @@ export function watchCalls(
     cutOff() {
       if (isCutOff) return;
       isCutOff = true;
-      cutOffWorkers();
-      // A dialog would freeze the page.
-      for (const name of ["alert", "confirm", "prompt", "open", "close"])
-        wrap(globalThis, name, () => null);
-      wrap(WebSocket.prototype, "send", () => undefined);
+      closeOtherExits();
     },
   };
 }

@@ -1,8 +1,7 @@
 import type { Tell } from "./messages.js";
-import type { Wrap } from "./wrap.js";
 
-/** Playwright sees nothing of a shared worker. Returns a function that stops messages to them. */
-export function watchSharedWorkers(wrap: Wrap, tell: Tell): () => void {
+/** Playwright sees nothing of a shared worker. Returns a list that gets the port of each. */
+export function watchSharedWorkers(tell: Tell): MessagePort[] {
   const ports: MessagePort[] = [];
   if (globalThis.SharedWorker) {
     globalThis.SharedWorker = SharedWorker.prototype.constructor = new Proxy(SharedWorker, {
@@ -14,5 +13,5 @@ export function watchSharedWorkers(wrap: Wrap, tell: Tell): () => void {
       },
     });
   }
-  return () => ports.forEach((port) => wrap(port, "postMessage", () => undefined));
+  return ports;
 }
