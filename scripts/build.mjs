@@ -10,6 +10,8 @@ process.chdir(root);
 const STAMP = ".build/stamp";
 /** In src/tools, and published under dist/ by these names. */
 const TOOL_ENTRIES = ["cli/bin", "playwright/index", "playwright/test", "playwright/reporter"];
+/** The script that the Playwright capture adds to every frame. */
+const IN_PAGE_ENTRY = "tools/playwright/capture/inPage/main";
 
 function writeLibVersion() {
   const [version] = JSON.parse(readFileSync("package.json", "utf8")).version.match(/\d+\.\d+\.\d+/);
@@ -72,12 +74,12 @@ function buildTypes(compile) {
 
 async function buildModules(compile) {
   const { ModuleKind, ScriptTarget } = (await import("typescript")).default;
-  const { bundleFull, bundleLite, bundleRest } = await import("./lib/bundle.mjs");
+  const { bundleFull, bundleInPage, bundleLite, bundleRest } = await import("./lib/bundle.mjs");
   const sources = (...names) => names.map((name) => `src/${name}.ts`);
   const outDir = ".build/es2017";
   // Node takes newer syntax. What browsers load as well is then written over.
   compile("tsconfig.esm.json", {
-    files: sources(...TOOL_ENTRIES.map((name) => `tools/${name}`)),
+    files: sources(...TOOL_ENTRIES.map((name) => `tools/${name}`), IN_PAGE_ENTRY),
     outDir,
     target: ScriptTarget.ES2021,
   });
@@ -88,6 +90,7 @@ async function buildModules(compile) {
 
   await bundleFull(".build/es2017");
   await bundleRest(".build/es2017", TOOL_ENTRIES);
+  await bundleInPage(`.build/es2017/${IN_PAGE_ENTRY}.js`, "dist/playwright/inPage.js");
   await bundleLite(".build/es5/lite/index.js", "dist/lite/index.js", "cjs");
   await bundleLite(".build/es2017/lite/index.js", "dist/esm/lite/index.js", "es");
   // One file a module, since few apps want more than one plugin.

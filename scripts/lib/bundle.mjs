@@ -48,6 +48,12 @@ export async function bundleLite(input, path, moduleFormat) {
   write(path, await readable(output[0].code));
 }
 
+/** A script that puts its exports into the variable `inPage`. */
+export async function bundleInPage(input, path) {
+  const { output } = await (await rollup({ input })).generate({ format: "iife", name: "inPage" });
+  write(path, await readable(output[0].code));
+}
+
 /** What prod loads shares no module with what it does not, so that it needs no second chunk. */
 export async function bundleFull(folder) {
   const plugins = [

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { isRecord, type Json } from "../../../support/json.js";
 import { Plan } from "../../../plan/Plan.js";
 import { attempt } from "../../../support/safely.js";
+import { ignore } from "../../ignore.js";
 import { InputError } from "../../InputError.js";
 import { isGzip } from "../../vendors/common/body.js";
 import { changeFile } from "../replaceFile.js";
@@ -11,8 +12,6 @@ import { editJson } from "./editJson.js";
 import { isFolder } from "./findPlanFiles.js";
 import { readPlanFiles } from "./readPlanFiles.js";
 import { decodeText, readTextFile } from "../readText.js";
-
-const ignore = () => undefined;
 
 /** Only a plain JSON Schema is read strictly, so a strict rule identifies one. */
 function isPlain(item: unknown): boolean {

@@ -39,7 +39,7 @@ export class CaptureNotes {
     );
   }
 
-  /** `when` completes "at the end of …". */
+  /** `when` names the test or the wait, for a phrase such as "in …" or "at the end of …". */
   takeWarnings(when: string): string[] {
     const loading = this.requests.takeOverdueSetup().map(({ url, vendor }) => {
       const { host, pathname } = new URL(url);

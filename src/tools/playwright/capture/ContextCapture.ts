@@ -3,9 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserContext, Frame, Page } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { readDataLayerEvent } from "../../traffic/decodeExport.js";
-import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { Tracker } from "../../vendors/common/Vendor.js";
-import { vendorOf } from "../../vendors/registry.js";
 import type { AnalyticsOptions } from "../common/types.js";
 import { agentScript } from "./agentScript.js";
 import { CaptureNotes } from "./CaptureNotes.js";
@@ -26,7 +24,6 @@ const LAST_BEACON_MS = 150;
 const CLOSE_MS = 1000;
 /** A clock that has not moved in this time is fixed or paused. */
 const CLOCK_TICK_MS = 5;
-const SKIPPED_TIME: Period = { sink: { onEvent: () => undefined } };
 
 export interface CaptureLog extends RequestLog {
   /** The period that is current. */
@@ -35,19 +32,14 @@ export interface CaptureLog extends RequestLog {
 }
 
 export class ContextCapture {
-  readonly timeline = new Timeline();
+  readonly timeline = new Timeline(() => this.log().period);
   readonly notes: CaptureNotes;
   private agents: PageAgents;
   private requests: PendingRequests;
   private listener: RequestListener;
   private leaving = new LeavingFrames();
-  /** Those that were waited for before they began to leave their current document. */
-  private awaitedPages = new WeakSet<Page>();
   private lastBeacons: LastBeacons;
-  private eventCount = 0;
   private finished?: Promise<void>;
-  /** Set while time is being skipped. */
-  private skip?: { hasDataLayer: boolean };
 
   private constructor(
     private context: BrowserContext,
@@ -57,11 +49,11 @@ export class ContextCapture {
     this.listener = listenToRequests(context, {
       blocks: !!options.block,
       log,
-      sinkFor: (event) => this.sinkFor(event),
+      sinkFor: (event) => this.timeline.sinkFor(event),
       onUnloadRequest: () => this.lastBeacons.allow(LAST_BEACON_MS),
       beforeNavigation: async (frame) => {
         if (!this.finished)
-          await this.leaving.delay(frame, (ask) => this.beforeLeaving(frame.page(), ask));
+          await this.leaving.delay(frame, (ask) => this.waitToLeave(frame.page(), ask));
       },
     });
     this.agents = new PageAgents(context);
@@ -91,25 +83,24 @@ export class ContextCapture {
 
   /** Waits in real time, and leaves the pages as they are. */
   async waitUntilSent(options: WaitOptions): Promise<void> {
-    await this.poll(() => this.agents.ask(this.context.pages(), "status"), options);
+    await this.poll(() => this.agents.ask(this.context.pages()), options);
     await this.lastBeacons.areSent;
   }
 
-  /** Waits, as a slow network would, until the libraries of a page that is leaving have sent their events. */
-  async beforeLeaving(page: Page, ask?: () => Promise<FrameStatus[]>): Promise<void> {
-    if (!ask) this.awaitedPages.add(page);
-    await this.poll(ask ?? (() => this.agents.ask([page], "status")), WHEN_LEAVING);
-    await this.listener.watchLeaving(page);
+  /** For a page that is about to close, or to navigate without a request that could be delayed. */
+  beforeLeaving(page: Page): Promise<void> {
+    this.leaving.awaitedPages.add(page);
+    return this.waitToLeave(page, () => this.agents.ask([page]));
   }
 
   /** Makes the period begin at the pages' current time, plus `offsetMs`. */
   async begin(period: Period, offsetMs = 0): Promise<void> {
-    const frames = await this.agents.ask(this.context.pages(), "status");
+    const frames = await this.agents.ask(this.context.pages());
     if (!frames.length) return;
     const now = Math.max(...frames.map((frame) => frame.now));
-    this.timeline.add({ at: now + offsetMs, period });
+    this.timeline.add({ at: now + offsetMs }, period);
     await sleep(CLOCK_TICK_MS);
-    const later = await this.agents.ask(this.context.pages(), "status");
+    const later = await this.agents.ask(this.context.pages());
     this.notes.hadFrozenClock ||= later.some((frame) => frame.now === now);
   }
 
@@ -124,56 +115,40 @@ export class ContextCapture {
     return finishPages(this.context.pages(), {
       agents: this.agents,
       requests: this.requests,
+      timeline: this.timeline,
       mayPass: (request) =>
         (request.isNavigationRequest() && this.leaving.wasDelayed(request.frame())) ||
         this.listener.isForVendor(request),
       waitForRequests: (poll) => this.poll(poll, { longestTimerMs: 0 }),
-      latestTime: () => this.timeline.latestTime,
-      countEvents: () => this.eventCount,
-      onSkip: (isSkipping, at, frames) => {
-        const hasDataLayer = frames.some((frame) => frame.dataLayerEvents !== undefined);
-        this.skip = isSkipping ? { hasDataLayer } : undefined;
-        this.timeline.add({ at, period: isSkipping ? SKIPPED_TIME : this.log().period });
-      },
     });
+  }
+
+  /** Waits, as a slow network would, until the libraries of a page that is leaving have sent their events. */
+  private async waitToLeave(page: Page, ask: () => Promise<FrameStatus[]>): Promise<void> {
+    await this.poll(ask, WHEN_LEAVING);
+    await this.listener.watchLeaving(page);
   }
 
   private async poll(ask: () => Promise<FrameStatus[]>, options: WaitOptions) {
     const { frames, hasGivenUp } = await waitUntilSent(ask, this.requests, options);
     this.notes.hasGivenUp ||= hasGivenUp;
-    if (!this.skip) this.notes.add(frames);
+    if (!this.timeline.isSkipping) this.notes.add(frames);
     return frames;
-  }
-
-  private sinkFor(event: TrafficEvent): TrafficSink {
-    let period = this.timeline.place(event);
-    // Without a timestamp, an event that arrives in skipped time may have been tracked in it. That
-    // is ruled out for a library that reads the dataLayer, which is muted by then. A change to a
-    // user's profile counts too, because Mixpanel sends those only from a timer.
-    const isMuted = this.skip?.hasDataLayer && vendorOf(event.source)?.readsDataLayer;
-    const isUnknown = this.skip && !isMuted && !event.isCall && !event.envelope!.time;
-    period ??= isUnknown ? SKIPPED_TIME : this.log().period;
-    if (event.isReplay && !period.withoutConsent) return SKIPPED_TIME.sink;
-    if (period !== SKIPPED_TIME) this.eventCount++;
-    if (period.isOutsideTest) event.envelope!.isOutsideTest = true;
-    // Nothing has left the browser when an event enters the dataLayer.
-    if (period.withoutConsent && vendorOf(event.source)) event.envelope!.withoutConsent = true;
-    return period.sink;
   }
 
   private receive(message: PageMessage, page: Page, frame: Frame): unknown {
     switch (message.type) {
       case "input":
-        if (!this.skip) this.timeline.add({ ...message, tab: page, period: this.log().period });
+        if (!this.timeline.isSkipping) this.timeline.add({ ...message, tab: page });
         return undefined;
       case "dataLayer": {
         const event = attempt(() => readDataLayerEvent(JSON.parse(message.json)));
         if (!event) return undefined;
         event.envelope = { url: message.url, time: message.at };
-        return this.sinkFor(event).onEvent(event);
+        return this.timeline.sinkFor(event).onEvent(event);
       }
       case "leaving":
-        return this.leaving.note(frame, message.status, message.elapsedMs);
+        return this.leaving.note(frame, message);
       case "sharedWorker":
         return this.requests.ignore(message.url);
       case "dialog":
@@ -187,8 +162,8 @@ export class ContextCapture {
 
   private watchPage(page: Page): void {
     // A context that tests share may get a new page after its last one was finished.
-    if (this.skip) this.timeline.forget(SKIPPED_TIME);
-    this.finished = this.skip = undefined;
+    this.timeline.forgetSkippedTime();
+    this.finished = undefined;
     let hasContent = page.url() !== "about:blank";
     page.on("close", () => {
       if (!this.finished) this.lastBeacons.allow(CLOSE_MS);
@@ -196,8 +171,8 @@ export class ContextCapture {
     });
     page.on("framenavigated", (frame) => this.leaving.noteNavigation(frame));
     page.on("domcontentloaded", () => {
-      const undelayed = this.leaving.takeUndelayed(page.mainFrame());
-      if (!this.awaitedPages.delete(page) && undelayed) this.notes.addUndelayed(undelayed);
+      const undelayed = this.leaving.takeUndelayed(page);
+      if (undelayed) this.notes.addUndelayed(undelayed);
       if (hasContent) this.lastBeacons.allow(LAST_BEACON_MS);
       hasContent = page.url() !== "about:blank";
       this.notes.hasFileUrl ||= page.url().startsWith("file:");

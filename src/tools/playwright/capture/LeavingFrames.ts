@@ -1,8 +1,8 @@
 // Playwright cannot ask a frame anything while a navigation is pending, so a frame that is leaving
 // reports its status by itself. This keeps those reports.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Frame } from "@playwright/test";
-import type { FrameStatus } from "./inPage/messages.js";
+import type { Frame, Page } from "@playwright/test";
+import type { FrameStatus, LeavingReport } from "./inPage/messages.js";
 import { MAX_WAIT_MS } from "./waitUntilSent.js";
 
 /** If no request has come by then, the navigation was cancelled or needs none. */
@@ -15,9 +15,7 @@ const withDescendants = (frame: Frame): Frame[] => [
   ...frame.childFrames().flatMap(withDescendants),
 ];
 
-interface Leaving {
-  status: FrameStatus;
-  elapsedMs: number;
+interface Leaving extends LeavingReport {
   at: number;
   mayBeLast: boolean;
   delay?: Promise<unknown>;
@@ -25,6 +23,8 @@ interface Leaving {
 
 export class LeavingFrames {
   private reports = new WeakMap<Frame, Leaving>();
+  /** The pages that were waited for before they began to leave their current document. */
+  readonly awaitedPages = new WeakSet<Page>();
   private delays = new Set<Promise<unknown>>();
 
   /** Resolves once the navigations that are being delayed have been released. */
@@ -33,11 +33,11 @@ export class LeavingFrames {
   }
 
   /** Returns whether more reports are wanted. */
-  note(frame: Frame, status: FrameStatus, elapsedMs: number): boolean {
-    const isWanted = this.delays.size > 0 || elapsedMs < REQUEST_WAIT_MS;
+  note(frame: Frame, report: LeavingReport): boolean {
+    const isWanted = this.delays.size > 0 || report.elapsedMs < REQUEST_WAIT_MS;
     const last = this.reports.get(frame);
-    const delay = last && last.elapsedMs < elapsedMs ? last.delay : undefined;
-    this.reports.set(frame, { status, elapsedMs, at: Date.now(), mayBeLast: !isWanted, delay });
+    const delay = last?.navigationId === report.navigationId ? last.delay : undefined;
+    this.reports.set(frame, { ...report, at: Date.now(), mayBeLast: !isWanted, delay });
     return isWanted;
   }
 
@@ -51,12 +51,15 @@ export class LeavingFrames {
     return !!this.reports.get(frame)?.delay;
   }
 
-  /** The last status of a document that has been replaced, unless its navigation was delayed. */
-  takeUndelayed(frame: Frame): FrameStatus | undefined {
-    const report = this.reports.get(frame);
+  /** The last status of the page's previous document, unless that was waited for. */
+  takeUndelayed(page: Page): FrameStatus | undefined {
+    const [report, wasAwaited] = [
+      this.reports.get(page.mainFrame()),
+      this.awaitedPages.delete(page),
+    ];
     if (!report?.mayBeLast) return undefined;
-    this.reports.delete(frame);
-    return report.delay ? undefined : report.status;
+    this.reports.delete(page.mainFrame());
+    return report.delay || wasAwaited ? undefined : report.status;
   }
 
   /**

@@ -1,8 +1,12 @@
 // Installs the agent in every frame of a context, and talks to it.
 import type { BrowserContext, Frame, Page } from "@playwright/test";
-import { AGENT, BINDING } from "./agentScript.js";
-import type { Agent } from "./inPage/createAgent.js";
-import type { FrameStatus, PageMessage } from "./inPage/messages.js";
+import {
+  AGENT_KEY,
+  BINDING,
+  type FrameStatus,
+  type PageMessage,
+  type Step,
+} from "./inPage/messages.js";
 import { withoutSteps } from "./withoutSteps.js";
 import { TIMED_OUT, withTimeout } from "./withTimeout.js";
 
@@ -43,13 +47,10 @@ export class PageAgents {
     await this.inEachFrame(await script, context.pages());
   }
 
-  /** Calls a method of the agent in every frame of these pages. */
-  async ask<Name extends keyof Agent>(
-    pages: Page[],
-    name: Name,
-    ...args: Parameters<Agent[Name]>
-  ): Promise<FrameStatus[]> {
-    const answers = await this.inEachFrame(`${AGENT}?.${name}(${args.join()})`, pages);
+  /** The status of every frame of these pages. Only a page whose test is over may be given a step. */
+  async ask(pages: Page[], step?: Step): Promise<FrameStatus[]> {
+    const script = `globalThis[Symbol.for("${AGENT_KEY}")]?.(${JSON.stringify(step)})`;
+    const answers = await this.inEachFrame(script, pages);
     return answers.filter(Boolean) as FrameStatus[];
   }
 

@@ -2,7 +2,7 @@
 // since any script may be a library.
 import type { BrowserContext, Page, Request } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
-import type { Tracker } from "../../vendors/common/Vendor.js";
+import type { Answer, Tracker } from "../../vendors/common/Vendor.js";
 import type { Call } from "./inPage/messages.js";
 
 /** How long each kind is waited for, from its start. */
@@ -54,6 +54,13 @@ export class PendingRequests {
     return overdue.map(([, each]) => each);
   }
 
+  /** The answer that ends a library's retries, if this is a request for settings that failed before. */
+  answerToRetry(request: Request): Answer | undefined {
+    const vendor =
+      request.resourceType() === "script" ? undefined : this.pending.get(request)?.vendor;
+    return vendor && this.setups.get(vendor)!.hasFailed ? vendor.emptySettings : undefined;
+  }
+
   ignore(url: string): void {
     this.ignored.add(url);
     for (const [request, each] of this.pending) if (each.url === url) this.pending.delete(request);
@@ -100,6 +107,6 @@ export class PendingRequests {
     this.ended = { all: this.ended.all + 1, setup: this.ended.setup + Number(found.isSetup) };
     if (isOk || !found.vendor) return;
     this.setups.set(found.vendor, { hasFailed: true });
-    if (found.vendor.retriesSettings) this.retriedFailureAt = Date.now();
+    if (found.vendor.emptySettings) this.retriedFailureAt = Date.now();
   }
 }

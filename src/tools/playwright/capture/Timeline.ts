@@ -1,9 +1,12 @@
 // What happened in a context and when, by its pages' clock. An event's timestamp then says in which
 // test it was tracked, on which page, and after which input.
 import { randomUUID } from "node:crypto";
+import { ignore } from "../../ignore.js";
 import { createActionDescriber, type Input } from "../../inspection/audit/describeAction.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { timeIn } from "../../vendors/common/readers.js";
+import { vendorOf } from "../../vendors/registry.js";
+import type { FrameStatus, Step } from "./inPage/messages.js";
 
 const MAX_MARKS = 5000;
 
@@ -15,33 +18,47 @@ export interface Period {
   isOutsideTest?: boolean;
 }
 
-/** An input, a navigation, or just the start of a period. */
-export type Mark = Omit<Input, "id"> & { period: Period };
+/** What is tracked in it does not count. */
+const SKIPPED_TIME: Period = { sink: { onEvent: ignore } };
 
-type Numbered = Mark & { id: number };
+/** An input, a navigation, or just the start of a period. */
+type Mark = Input & { period: Period };
 
 export class Timeline {
+  /** The number of events so far that count. */
+  eventCount = 0;
+  isSkipping = false;
+  private hasDataLayer = false;
   private context = randomUUID();
   /** By time. Marks with the same time, as under a fixed clock, stay in their order. */
-  private marks: Numbered[] = [];
-  private count = 0;
-  private latest?: Numbered;
+  private marks: Mark[] = [];
+  private latest?: Mark;
   private describeAction = createActionDescriber();
 
-  add(mark: Mark): void {
+  constructor(private currentPeriod: () => Period) {}
+
+  add(input: Omit<Input, "id">, period = this.currentPeriod()): void {
     let index = this.marks.length;
-    while (index && this.marks[index - 1].at > mark.at) index--;
-    this.marks.splice(index, 0, (this.latest = { ...mark, id: ++this.count }));
+    while (index && this.marks[index - 1].at > input.at) index--;
+    this.latest = { ...input, period, id: (this.latest?.id ?? 0) + 1 };
+    this.marks.splice(index, 0, this.latest);
     if (this.marks.length > MAX_MARKS) this.marks.shift();
   }
 
-  /** It is later than the page's time if a test has set the clock back. */
-  get latestTime(): number {
-    return this.marks.at(-1)?.at ?? 0;
+  /** Starts or ends skipped time, just after all that has happened. The frames must be told the result. */
+  setSkipping(isSkipping: boolean, frames: FrameStatus[]): Step["skip"] {
+    // The last mark is later than the page's time if a test has set the clock back.
+    const time = Math.max(this.marks.at(-1)?.at ?? 0, ...frames.map(({ now }) => now)) + 1;
+    this.isSkipping = isSkipping;
+    this.hasDataLayer = frames.some((frame) => frame.dataLayerEvents !== undefined);
+    this.add({ at: time }, isSkipping ? SKIPPED_TIME : this.currentPeriod());
+    return { isSkipping, time };
   }
 
-  forget(period: Period): void {
-    this.marks = this.marks.filter((mark) => mark.period !== period);
+  /** For a new page, whose clock has not been skipped. */
+  forgetSkippedTime(): void {
+    this.isSkipping = false;
+    this.marks = this.marks.filter(({ period }) => period !== SKIPPED_TIME);
   }
 
   /** Whether there has been any input or navigation in that period. */
@@ -49,8 +66,19 @@ export class Timeline {
     return this.marks.some((mark) => mark.input && mark.period === period);
   }
 
-  /** Adds to the event's envelope. Returns its period, if its timestamp shows that. */
-  place(event: TrafficEvent): Period | undefined {
+  /** The sink of the period in which the event was tracked. It also adds to the event's envelope. */
+  sinkFor(event: TrafficEvent): TrafficSink {
+    const period = this.place(event) ?? this.periodOfArrival(event);
+    if (event.isReplay && !period.withoutConsent) return SKIPPED_TIME.sink;
+    if (period !== SKIPPED_TIME) this.eventCount++;
+    if (period.isOutsideTest) event.envelope!.isOutsideTest = true;
+    // Nothing has left the browser when an event enters the dataLayer.
+    if (period.withoutConsent && vendorOf(event.source)) event.envelope!.withoutConsent = true;
+    return period.sink;
+  }
+
+  /** Returns the event's period, if its timestamp shows that. */
+  private place(event: TrafficEvent): Period | undefined {
     const { sent, envelope = {} } = event;
     if (sent) envelope.time = timeIn(sent.createdAt);
     const time = envelope.time ?? this.latest?.at ?? 0;
@@ -61,5 +89,16 @@ export class Timeline {
     envelope.context = this.context;
     this.describeAction(event, time, inputs);
     return envelope.time ? earlier.at(-1)?.period : undefined;
+  }
+
+  /**
+   * Without a timestamp, an event that arrives in skipped time may have been tracked in it. That is
+   * ruled out for a library that reads the dataLayer, which is muted by then. A change to a user's
+   * profile counts too, because Mixpanel sends those only from a timer.
+   */
+  private periodOfArrival({ source, isCall, envelope }: TrafficEvent): Period {
+    const isMuted = this.hasDataLayer && vendorOf(source)?.readsDataLayer;
+    const isUnknown = this.isSkipping && !isMuted && !isCall && !envelope!.time;
+    return isUnknown ? SKIPPED_TIME : this.currentPeriod();
   }
 }

@@ -2,6 +2,7 @@
 // begins to replace it, or at which it closes. Sessions of our own with Chromium do.
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
+import { ignore } from "../../ignore.js";
 import { trackFrames } from "./trackFrames.js";
 import { withoutSteps } from "./withoutSteps.js";
 import { withTimeout } from "./withTimeout.js";
@@ -38,8 +39,6 @@ export interface BrowserListeners {
   /** Sees what is about to reach the network, and may answer it. */
   onNetwork(request: RawRequest): Reply | undefined;
 }
-
-const ignore = () => undefined;
 
 function intercept(session: CDPSession, types: ResourceType[]): Promise<unknown> {
   return session.send("Fetch.enable", {

@@ -2,6 +2,7 @@
 import type { BrowserContext, Frame, Page, Request } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { digest } from "../../digest.js";
+import { ignore } from "../../ignore.js";
 import { matchVendors } from "../../traffic/decodeRequest.js";
 import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
 import { keptBody } from "../../vendors/common/body.js";
@@ -34,7 +35,8 @@ interface Handled {
   analytics?: AnalyticsRequest;
 }
 
-function replyOf({ status, type, body }: Answer, { headers }: RawRequest): Reply {
+/** `headers` are the request's. */
+export function replyOf({ status, type, body }: Answer, headers: RawRequest["headers"]): Reply {
   const cors = {
     "Access-Control-Allow-Origin": headers.origin ?? "*",
     "Access-Control-Allow-Credentials": "true",
@@ -71,7 +73,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     if (!request) return undefined;
     const analytics = log().read({ ...request, isForwarded, sinkFor, includesReplay: true });
     const vendor = analytics?.vendor ?? vendorOfPreflight(request);
-    return vendor && { reply: replyOf(vendor.answer(request), raw), analytics };
+    return vendor && { reply: replyOf(vendor.answer(request), raw.headers), analytics };
   }
 
   function readOnce(raw: RawRequest, reporter: Reporter, isForwarded: boolean) {
@@ -118,7 +120,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     const frame = request.isNavigationRequest() && attempt(() => request.frame());
     if (frame) await options.beforeNavigation(frame);
     // The page may be gone by now.
-    return (reply ? route.fulfill(reply) : route.fallback()).catch(() => undefined);
+    return (reply ? route.fulfill(reply) : route.fallback()).catch(ignore);
   });
   const cdp = listenToBrowser(context, {
     includesImages: log().checksPixels,
@@ -136,13 +138,13 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     isAnalytics: (request: Request) => !!fromPlaywright(request),
     isForVendor: (request: Request) => isForVendor(rawOf(request)),
 
-    /** Returns whether the request may be sent, if that is the question. */
+    /** Returns whether the request is for a vendor. */
     takeFromScript(type: string, { url, method, bytes }: ScriptRequest): boolean {
       const headers: RawRequest["headers"] = bytes === undefined ? { "content-length": "1" } : {};
       const raw = { method, url, headers, bytes: Buffer.from(bytes ?? "", "latin1") };
       if (type === "unreported") readOnce(raw, "script", true);
       if (type === "blockedByCsp") read(raw, false)?.analytics?.refuse("CSP");
-      return type === "maySend" && isForVendor(raw);
+      return isForVendor(raw);
     },
   };
 }

@@ -1,10 +1,9 @@
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
+import { ignore } from "../../ignore.js";
 import { withTimeout } from "./withTimeout.js";
 
 /** A page that waits for a request of its own cannot answer. */
 const ATTACH_MS = 200;
-
-const ignore = () => undefined;
 
 interface FrameTree {
   frame: { id: string };

@@ -60,8 +60,11 @@ interface Library {
   answer(request: TrafficRequest): Answer;
   /** Whether a request loads the library's code or settings, which its first events wait for. */
   isSetupRequest?(url: URL): boolean;
-  /** The library asks again after a short pause if that request fails, and only then stamps its events. */
-  retriesSettings?: boolean;
+  /**
+   * For a library that pauses and asks again if that request fails, and only then stamps its events.
+   * With this answer it starts as it would after giving up.
+   */
+  emptySettings?: Answer;
   /** The app passes its events to the library through the dataLayer. */
   readsDataLayer?: boolean;
   /** Matches the URLs that it sends events to by default, for a page that must decide without Node. */

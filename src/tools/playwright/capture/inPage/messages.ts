@@ -1,4 +1,29 @@
-// What a page tells the capture in Node.
+// What the capture in Node and its agent in each frame tell each other.
+
+export const BINDING = "__avoInspectorTell";
+/** The description of the global symbol under which a frame keeps its agent. */
+export const AGENT_KEY = "avo-inspector";
+
+export interface AgentOptions {
+  hasCdp: boolean;
+  hidesAutomation: boolean;
+  dataLayerName: string;
+  reportsDataLayer: boolean;
+  /** A pattern for the URLs that must not be requested during unload, when Node cannot be asked. */
+  blockedUrls?: string;
+}
+
+/** What a frame whose test is over is to do, in this order. */
+export interface Step {
+  /** Starts or stops skipping time, and sets the page's clock to `time` or later. */
+  skip?: { isSkipping: boolean; time: number };
+  hides?: boolean;
+  /** Runs each timer with at most this delay once. Intervals run only in skipped time. */
+  onceMs?: number;
+  /** Runs the timeouts with at most this delay, and those that they set, up to `rounds` deep. */
+  longestMs: number;
+  rounds: number;
+}
 
 /** A request that a script has made. */
 export interface Call {
@@ -30,20 +55,26 @@ export interface ScriptRequest {
   bytes?: string;
 }
 
+export interface LeavingReport {
+  status: FrameStatus;
+  navigationId: string;
+  /** The time since `beforeunload`. */
+  elapsedMs: number;
+}
+
 export type PageMessage =
   /** `at` is by the page's clock, which its libraries use too. */
   | { type: "input"; at: number; input: string; path?: string; isLoad?: boolean }
   | { type: "dataLayer"; at: number; url: string; json: string }
-  /** It is repeated for as long as the answer is `true`. `elapsedMs` is since `beforeunload`. */
-  | { type: "leaving"; status: FrameStatus; elapsedMs: number }
+  /** It is repeated for as long as the answer is `true`. */
+  | ({ type: "leaving" } & LeavingReport)
   /** Playwright reports no end for the request of its script. */
   | { type: "sharedWorker"; url: string }
   | { type: "dialog"; isOpen: boolean }
   /** The popup closes once this is answered. */
   | { type: "closing" }
-  /** Requests that Playwright does not report, or reports without their body. */
-  | { type: "blockedByCsp" | "unreported"; request: ScriptRequest }
-  /** A page that is cut off sends the request only if the answer is `true`. */
-  | { type: "maySend"; request: ScriptRequest };
-
-export type Tell = (message: PageMessage) => Promise<unknown>;
+  /**
+   * The first two are requests that Playwright does not report, or reports without their body. The
+   * answer says whether the request is for a vendor, which is all that `maySend` asks.
+   */
+  | { type: "blockedByCsp" | "unreported" | "maySend"; request: ScriptRequest };

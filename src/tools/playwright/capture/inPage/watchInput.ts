@@ -1,10 +1,10 @@
-import type { Tell } from "./messages.js";
-import type { Wrap } from "./wrap.js";
+import { listen, nextTask, realNow, tell, wrap } from "./browser.js";
+
+/** Scrolling fires on every frame. Two reports in this time are enough to show a repetition. */
+const BURST_MS = 100;
 
 /** Reports what the user does and each navigation, which are the usual causes of events. */
-export function watchInput(wrap: Wrap, tell: Tell, nextTask: () => Promise<void>): void {
-  /** Scrolling fires on every frame. Two reports in this time are enough to show a repetition. */
-  const BURST_MS = 100;
+export function watchInput(): void {
   const lastTwo = new Map<string, number[]>();
   let { href } = location;
   const [isBlank, path] = [href === "about:blank", location.pathname];
@@ -24,23 +24,17 @@ export function watchInput(wrap: Wrap, tell: Tell, nextTask: () => Promise<void>
     if (location.href !== href) visit(Date.now(), location.pathname, false);
     href = location.href;
   }
-  function listen(types: string, listener: (event: Event) => unknown): void {
-    for (const type of types.split(" "))
-      addEventListener(type, listener, { capture: true, passive: true });
-  }
 
   listen("pointerdown keydown beforeinput", () => report("press"));
   // A real click has its `pointerdown`, but a test's script may dispatch the click alone.
   listen("click change submit", (event) => event.isTrusted || report("press"));
   listen("pointerover wheel scroll resize focusin", ({ type }) => report(type));
   listen("popstate hashchange", navigate);
-  for (const name of ["pushState", "replaceState"]) {
-    wrap(History.prototype, name, (target, history, args) => {
-      Reflect.apply(target, history, args);
-      navigate();
-    });
-  }
+  wrap(History.prototype, "pushState replaceState", (target, history, args) => {
+    Reflect.apply(target, history, args);
+    navigate();
+  });
   // `page.clock` is installed after this script, so the page's time cannot be read yet.
-  const [realNow, loadedAt] = [Date.now, Date.now()];
+  const loadedAt = realNow();
   if (!isBlank) void nextTask().then(() => visit(Date.now() - (realNow() - loadedAt), path, true));
 }

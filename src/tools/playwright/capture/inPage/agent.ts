@@ -1,0 +1,54 @@
+// What the capture can ask of a frame.
+import { listen, nextTask, realNow } from "./browser.js";
+import { listCalls } from "./calls.js";
+import { cutOff } from "./cutOff.js";
+import { countDataLayerEvents, muteDataLayer } from "./dataLayer.js";
+import type { FrameStatus, Step } from "./messages.js";
+import { isReading } from "./reads.js";
+import { listTimers, runTimers, skipTo } from "./timers.js";
+
+/** An animation sets timers for ever, so it gets this much time once it has had a few rounds. */
+const [MAX_RUN_MS, MIN_ROUNDS] = [200, 10];
+
+let isSkipping = false;
+
+export function getStatus(): FrameStatus {
+  return {
+    isBusy: isReading() || document.readyState === "loading",
+    timers: listTimers(),
+    calls: listCalls(),
+    now: Date.now(),
+    isOffline: !navigator.onLine,
+    dataLayerEvents: countDataLayerEvents(),
+  };
+}
+
+function hide(): void {
+  for (const [name, value] of Object.entries({ visibilityState: "hidden", hidden: true }))
+    Object.defineProperty(document, name, { value, configurable: true });
+  document.dispatchEvent(new Event("visibilitychange", { bubbles: true }));
+  dispatchEvent(new PageTransitionEvent("pagehide"));
+  // The app's handlers must not run a second time when the page really closes.
+  listen("visibilitychange pagehide", (event) => event.stopImmediatePropagation());
+}
+
+async function takeStep({ skip, hides, onceMs, longestMs, rounds }: Step): Promise<void> {
+  cutOff();
+  if (skip) {
+    muteDataLayer((isSkipping = skip.isSkipping));
+    skipTo(skip.time);
+  }
+  if (hides) hide();
+  await nextTask();
+  if (onceMs) await runTimers(onceMs, isSkipping);
+  const end = realNow() + MAX_RUN_MS;
+  for (let round = 0; round < rounds && (round < MIN_ROUNDS || realNow() < end); round++)
+    if (!(await runTimers(longestMs))) break;
+}
+
+/** Gives the status after the step or, without one, after the tasks that are already queued. */
+export async function answer(step?: Step): Promise<FrameStatus> {
+  // No task runs between a step and the status, or it could set a timer that would seem to have been run.
+  await (step ? takeStep(step) : nextTask());
+  return getStatus();
+}

@@ -1,0 +1,133 @@
+// Keeps a list of the requests that scripts make, and reports those that the browser may not.
+import { attempt } from "../../../../support/safely.js";
+import { read, type RequestWithBody } from "./bodies.js";
+import { listen, realNow, tell, wrap } from "./browser.js";
+import { isCutOff } from "./cutOff.js";
+import type { AgentOptions, Call } from "./messages.js";
+import { isUnloading, takeUnloadRequest } from "./unload.js";
+
+/** The browser has reported a request by then, or never will. */
+const RECENT_MS = 2000;
+
+type Made = Call & RequestWithBody & { wasNotSent?: boolean; isReportedIfBlocked?: boolean };
+
+let made: Made[] = [];
+const isCurrent = ({ at, isOpen }: Made) => isOpen || realNow() - at < RECENT_MS;
+
+/** Those that are open, and those that the browser may not have reported yet. */
+export const listCalls = (): Call[] =>
+  made
+    .filter((call) => isCurrent(call) && !call.wasNotSent && call.url.startsWith("http"))
+    .map(({ url, at, isOpen }) => ({ url, at, isOpen }));
+
+function note(method: unknown, address: unknown, details: Partial<Made>): Made {
+  // The browser's own function reports a bad URL to the page.
+  const url =
+    attempt(() => new URL(String(address), document.baseURI).href.replace(/#.*/, "")) ?? "";
+  const call = {
+    method: String(method).toUpperCase(),
+    url,
+    at: realNow(),
+    isOpen: true,
+    ...details,
+  };
+  made = [...made.filter(isCurrent), call];
+  return call;
+}
+
+/** Resolves with whether the request may be sent, which is always so while the page's test runs. */
+async function report(call: Made, hasCdp: boolean): Promise<boolean> {
+  const [mustAsk, request] = [isCutOff, await read(call)];
+  // Without CDP, Playwright may report the request without its body.
+  const type = !hasCdp && request.bytes ? "unreported" : "maySend";
+  const isForVendor = (mustAsk || type === "unreported") && (await tell({ type, request }));
+  return !mustAsk || isForVendor === true;
+}
+
+/** Gives the result of `send`, a promise of it once the page is cut off, or nothing if it is blocked. */
+function dispatch<T>(call: Made, options: AgentOptions, send: () => T): T | Promise<T> | undefined {
+  if (!call.url.startsWith("http")) return send();
+  if (isUnloading()) call.wasNotSent = takeUnloadRequest(call, options);
+  if (call.wasNotSent) return undefined;
+  if (!isCutOff) {
+    if (!options.hasCdp && !isUnloading()) void report(call, false);
+    return send();
+  }
+  return report(call, options.hasCdp).then((maySend) => {
+    if (maySend) return send();
+    made = made.filter((each) => each !== call);
+    // The app's own request waits for ever, because a failure could make the app track an error.
+    return new Promise<T>(() => undefined);
+  });
+}
+
+function reportBlocked(violation: SecurityPolicyViolationEvent): void {
+  const { blockedURI, disposition, effectiveDirective } = violation;
+  if (disposition !== "enforce" || effectiveDirective !== "connect-src") return;
+  const placeOf = (url: string) => url.replace(/[?#].*/, "");
+  for (const call of made) {
+    if (call.isReportedIfBlocked || placeOf(call.url) !== placeOf(blockedURI)) continue;
+    call.isReportedIfBlocked = call.wasNotSent = true;
+    void read(call).then((request) => tell({ type: "blockedByCsp", request }));
+  }
+}
+
+export function watchCalls(options: AgentOptions): void {
+  wrap(globalThis, "fetch", (target, self, args) => {
+    const [input, init] = args as [unknown, RequestInit | undefined];
+    const request = input instanceof Request ? input : undefined;
+    const isClonable = request?.method === "POST" && !request.bodyUsed && !request.body?.locked;
+    const call = note(init?.method ?? request?.method ?? "GET", request?.url ?? input, {
+      body: init?.body ?? (isClonable ? request.clone() : undefined),
+      hasHeaders: !!init?.headers,
+    });
+    const send = () => Reflect.apply(target, self, args) as Promise<Response>;
+    const sending = dispatch(call, options, send) ?? Promise.resolve(new Response("{}"));
+    return (sending as Promise<Response>).then(
+      (response) => ((call.isOpen = false), response),
+      (error: unknown) => {
+        Object.assign(call, { isOpen: false, wasNotSent: true });
+        throw error;
+      },
+    );
+  });
+
+  wrap(Navigator.prototype, "sendBeacon", (target, self, args) => {
+    const call = note("POST", args[0], { body: args[1], isOpen: false });
+    function send(): boolean {
+      // It stays set if the browser throws.
+      call.wasNotSent = true;
+      call.wasNotSent = !Reflect.apply(target, self, args);
+      return !call.wasNotSent;
+    }
+    return dispatch(call, options, send) !== false;
+  });
+
+  const opened = new WeakMap<object, unknown[]>();
+  wrap(XMLHttpRequest.prototype, "open", (target, self, args) => {
+    Reflect.apply(target, self, args);
+    opened.set(self as object, args);
+  });
+  wrap(XMLHttpRequest.prototype, "send", (target, self, args) => {
+    const xhr = self as XMLHttpRequest;
+    const [method, url] = opened.get(xhr) ?? [];
+    const call = note(method, url, { body: args[0], isReportedIfBlocked: true });
+    xhr.addEventListener("abort", () => (call.wasNotSent = true));
+    xhr.addEventListener("loadend", () => (call.isOpen = false));
+    void dispatch(call, options, () => Reflect.apply(target, xhr, args));
+  });
+
+  // A pixel is an image with parameters, which Playwright reports a little after it is requested.
+  const source = Object.getOwnPropertyDescriptor(HTMLImageElement.prototype, "src")!;
+  wrap(source, "set", (target, self, args) => {
+    Reflect.apply(target, self, args);
+    const image = self as HTMLImageElement;
+    if (image.complete || image.loading === "lazy" || !/[?;].*=.*[&;]/.test(image.src)) return;
+    const call = note("GET", image.src, { isOpen: false, isReportedIfBlocked: true });
+    for (const type of ["load", "error"])
+      image.addEventListener(type, () => (call.wasNotSent = true));
+  });
+  Object.defineProperty(HTMLImageElement.prototype, "src", source);
+
+  listen("securitypolicyviolation", reportBlocked);
+}

@@ -1,0 +1,48 @@
+// The entry of the script that runs first in every frame. The build makes one file of this folder.
+import { answer } from "./agent.js";
+import { rememberBlobs } from "./bodies.js";
+import { listen, tell, wrap } from "./browser.js";
+import { watchCalls } from "./calls.js";
+import { watchSharedWorkers } from "./cutOff.js";
+import { watchDataLayer } from "./dataLayer.js";
+import { hideAutomation } from "./hideAutomation.js";
+import { AGENT_KEY, type AgentOptions } from "./messages.js";
+import { watchReads } from "./reads.js";
+import { reportWhileLeaving } from "./reportWhileLeaving.js";
+import { watchTimers } from "./timers.js";
+import { watchUnload } from "./unload.js";
+import { watchInput } from "./watchInput.js";
+
+/** Listening for Playwright's own event would stop it from dismissing dialogs. */
+function watchDialogs(): void {
+  wrap(globalThis, "alert confirm prompt", (open, self, args) => {
+    void tell({ type: "dialog", isOpen: true });
+    queueMicrotask(() => void tell({ type: "dialog", isOpen: false }));
+    return Reflect.apply(open, self, args);
+  });
+}
+
+/** Keeps a popup that closes itself open until its libraries have sent their events. */
+function delayClose(): void {
+  wrap(globalThis, "close", (close) => {
+    void tell({ type: "closing" }).then(() => Reflect.apply(close, self, []));
+  });
+}
+
+export function start(options: AgentOptions): void {
+  if (options.hidesAutomation) hideAutomation();
+  // A context may be captured more than once.
+  if (Symbol.for(AGENT_KEY) in globalThis) return;
+  Reflect.set(globalThis, Symbol.for(AGENT_KEY), answer);
+  if (!options.hasCdp) rememberBlobs();
+  watchUnload();
+  watchSharedWorkers();
+  watchCalls(options);
+  watchTimers();
+  watchReads();
+  watchDataLayer(options);
+  watchInput();
+  watchDialogs();
+  if (self === top) delayClose();
+  listen("beforeunload", reportWhileLeaving);
+}
