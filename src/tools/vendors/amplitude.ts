@@ -84,7 +84,7 @@ export const amplitude: Vendor = {
   // The parameters identify its request for settings behind a site's own proxy too.
   isSetupRequest: ({ hostname, searchParams: query }) =>
     CODE_HOST.test(hostname) || query.has("config_group") || query.has("config_keys"),
-  emptySettings: jsonAnswer({ configs: {} }),
+  emptySettings: JSON.stringify({ configs: {} }),
   defaultUrls: /^https:\/\/api\d?(\.eu)?\.amplitude\.com\/|\/2\/httpapi/,
 
   itemsOf(body, urlMatch) {

@@ -81,6 +81,34 @@ describeInChromium("the capture", () => {
     expect(suite.counts()).toEqual(forEach(names, (name) => [[name, 1]]));
   });
 
+  test("does not let a library retry its failed settings once the test is over", async () => {
+    const { output } = await run(
+      specOf({
+        fails: `await page.route(/config_group/, (route) => (console.log("settings requested"), route.abort()));
+          await page.clock.pauseAt("2040-02-02"); ${open("amplitude")} ${track("queued")}`,
+      }),
+    );
+    expect(suite.counts()).toEqual({ queued: 2 });
+    expect(output.match(/settings requested/g)).toHaveLength(1);
+  });
+
+  test("waits before the test navigates, if a service worker may answer the navigation", async () => {
+    const worker = `onactivate = () => clients.claim();
+      onfetch = (event) => event.request.mode === "navigate" && event.respondWith(new Response("Cached"));`;
+    const steps = (name, leave) => `${open("amplitude_old_cdn")}
+      await context.route("**/sw.js", (route) => route.fulfill({ contentType: "text/javascript", body: ${JSON.stringify(worker)} }));
+      await page.evaluate(() => new Promise((resolve) => {
+        navigator.serviceWorker.oncontrollerchange = () => resolve();
+        navigator.serviceWorker.register("/sw.js");
+      }));
+      ${track(name)} await page.${leave}; await expect(page.getByText("Cached")).toBeVisible();`;
+    const { output } = await run(
+      specOf({ goes: steps("goes", 'goto("/next")'), reloads: steps("reloads", "reload()") }),
+    );
+    expect(suite.counts()).toEqual({ goes: 2, reloads: 2 });
+    expect(output).not.toContain("warning");
+  });
+
   test("completes a navigation that it is delaying when the test ends, and warns of one that it cannot delay", async () => {
     const { output } = await run(
       specOf({
@@ -290,6 +318,17 @@ describeInChromium("the capture", () => {
       const spec = specOf({ pushes: pushes(dataLayer === true ? "dataLayer" : dataLayer) + waits });
       expect((await run(spec, { analytics: { dataLayer } })).status).toBe(0);
       expect(suite.counts()).toEqual({ early: 1, sign_up: 1, cyclic: 1 });
+    });
+
+    test("reads what is pushed during unload, once the next page has loaded", async () => {
+      const leaves = `${open("none")} await page.evaluate(() => {
+          self.dataLayer = [];
+          for (const event of ["beforeunload", "visibilitychange", "pagehide"])
+            addEventListener(event, () => dataLayer.push({ event }));
+        });
+        await page.goto("/thanks");`;
+      await run(specOf({ leaves }), { analytics: { dataLayer: true } });
+      expect(suite.counts()).toEqual({ beforeunload: 1, visibilitychange: 1, pagehide: 1 });
     });
 
     test("a run without events names the causes and the fixes", async () => {

@@ -155,8 +155,10 @@ export class ContextCapture {
         return void this.agents.pagesWithDialog[message.isOpen ? "add" : "delete"](page);
       case "closing":
         return this.beforeLeaving(page);
-      default:
-        return this.listener.takeFromScript(message.type, message.request);
+      default: {
+        const isForVendor = this.listener.takeFromScript(message.type, message.request);
+        return this.requests.answerToRetry(message.request.url) ?? isForVendor;
+      }
     }
   }
 

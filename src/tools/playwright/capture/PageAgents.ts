@@ -1,5 +1,6 @@
 // Installs the agent in every frame of a context, and talks to it.
 import type { BrowserContext, Frame, Page } from "@playwright/test";
+import { waitAtMost } from "../../../delivery/timers.js";
 import {
   AGENT_KEY,
   BINDING,
@@ -8,7 +9,6 @@ import {
   type Step,
 } from "./inPage/messages.js";
 import { withoutSteps } from "./withoutSteps.js";
-import { TIMED_OUT, withTimeout } from "./withTimeout.js";
 
 /** A frame that has a dialog open, or has not begun to load, may never answer. */
 const SHORT_TIMEOUT_MS = 2500;
@@ -40,7 +40,7 @@ export class PageAgents {
     if (receivers.push(receiver) === 1) {
       await context.exposeBinding(BINDING, async (source, message) => {
         const answers = receivers.map((receive) => receive(message as PageMessage, source));
-        return (await Promise.all(answers)).includes(true);
+        return (await Promise.all(answers)).find(Boolean);
       });
     }
     await context.addInitScript(await script);
@@ -69,9 +69,13 @@ export class PageAgents {
       .finally(() => this.frozenFrames.delete(frame));
     const hasDialog = this.context.pages().some((page) => this.pagesWithDialog.has(page));
     const ms = hasDialog || frame.url() === "about:blank" ? SHORT_TIMEOUT_MS : LONG_TIMEOUT_MS;
-    const result = await withTimeout(answer, ms);
-    if (result !== TIMED_OUT) return result;
-    this.frozenFrames.add(frame);
-    return undefined;
+    if (
+      await waitAtMost(
+        ms,
+        answer.then(() => true),
+      )
+    )
+      return answer;
+    return void this.frozenFrames.add(frame);
   }
 }

@@ -2,7 +2,7 @@
 // since any script may be a library.
 import type { BrowserContext, Page, Request } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
-import type { Answer, Tracker } from "../../vendors/common/Vendor.js";
+import type { Tracker } from "../../vendors/common/Vendor.js";
 import type { Call } from "./inPage/messages.js";
 
 /** How long each kind is waited for, from its start. */
@@ -54,11 +54,10 @@ export class PendingRequests {
     return overdue.map(([, each]) => each);
   }
 
-  /** The answer that ends a library's retries, if this is a request for settings that failed before. */
-  answerToRetry(request: Request): Answer | undefined {
-    const vendor =
-      request.resourceType() === "script" ? undefined : this.pending.get(request)?.vendor;
-    return vendor && this.setups.get(vendor)!.hasFailed ? vendor.emptySettings : undefined;
+  /** The settings that end a library's retries, if this URL is for settings that have failed before. */
+  answerToRetry(url: string): string | undefined {
+    const vendor = this.vendorOfSetup(new URL(url));
+    return vendor && this.setups.get(vendor)?.hasFailed ? vendor.emptySettings : undefined;
   }
 
   ignore(url: string): void {

@@ -11,13 +11,13 @@ export function agentScript(given: AnalyticsOptions, hasCdp: boolean): string {
   // The package's own name finds the file from the source and from the build alike.
   const manifest = require.resolve("avo-inspector/package.json");
   code ??= readFileSync(join(manifest, "../dist/playwright/inPage.js"), "utf8");
-  const vendorUrls = VENDORS.flatMap(({ defaultUrls }) => defaultUrls?.source ?? []).join("|");
   const options: AgentOptions = {
     hasCdp,
     hidesAutomation: !!given.hideAutomation,
     dataLayerName: typeof given.dataLayer === "string" ? given.dataLayer : "dataLayer",
     reportsDataLayer: !!given.dataLayer,
-    blockedUrls: given.block ? vendorUrls : undefined,
+    blocks: !!given.block,
+    vendorUrls: VENDORS.flatMap(({ defaultUrls }) => defaultUrls?.source ?? []).join("|"),
   };
   return `(() => { ${code}\ninPage.start(${JSON.stringify(options)}); })()`;
 }

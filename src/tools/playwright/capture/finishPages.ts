@@ -2,7 +2,6 @@
 import type { Page, Request, Route } from "@playwright/test";
 import { ignore } from "../../ignore.js";
 import type { FrameStatus, Step } from "./inPage/messages.js";
-import { replyOf } from "./listenToRequests.js";
 import type { PageAgents } from "./PageAgents.js";
 import type { PendingRequests } from "./PendingRequests.js";
 import type { Timeline } from "./Timeline.js";
@@ -35,8 +34,6 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<vo
   const unanswered: Route[] = [];
   const abort = (route: Route) => route.abort("aborted").catch(ignore);
   function cutOff(route: Route, request: Request): unknown {
-    const answer = parts.requests.answerToRetry(request);
-    if (answer) return route.fulfill(replyOf(answer, request.headers())).catch(ignore);
     const isAllowed = !parts.timeline.isSkipping && ALLOWED_TYPES.test(request.resourceType());
     if (isAllowed || parts.mayPass(request)) return route.fallback().catch(ignore);
     // These would be waited for.

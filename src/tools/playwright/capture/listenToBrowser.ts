@@ -1,11 +1,11 @@
 // Playwright does not report the requests that a page makes from the moment at which the next page
 // begins to replace it, or at which it closes. Sessions of our own with Chromium do.
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
+import { waitAtMost } from "../../../delivery/timers.js";
 import { attempt } from "../../../support/safely.js";
 import { ignore } from "../../ignore.js";
 import { trackFrames } from "./trackFrames.js";
 import { withoutSteps } from "./withoutSteps.js";
-import { withTimeout } from "./withTimeout.js";
 
 type ResourceType = "Document" | "Fetch" | "Image" | "Ping" | "XHR";
 
@@ -84,7 +84,7 @@ export async function listenToBrowser(
   const types: ResourceType[] = includesImages ? [...TYPES, "Image"] : TYPES;
   const sessions = new WeakMap<Page, CDPSession>();
   // A newer session intercepts a request before an older one, such as Playwright's, does.
-  const isOurs = await trackFrames(context, browser, (page, session, mainFrameId) => {
+  const isOurs = trackFrames(context, browser, (page, session, mainFrameId) => {
     sessions.set(page, session);
     // With `reuseContext` the page and this session live on, but nobody could continue its requests.
     page.on("close", () => withoutSteps(page, () => session.send("Fetch.disable")).catch(ignore));
@@ -106,6 +106,6 @@ export async function listenToBrowser(
     const session = sessions.get(page);
     if (!session) return;
     sessions.delete(page);
-    await withTimeout(intercept(session, ["Document", ...types]).catch(ignore), ENABLE_MS);
+    await waitAtMost(ENABLE_MS, intercept(session, ["Document", ...types]).catch(ignore));
   };
 }

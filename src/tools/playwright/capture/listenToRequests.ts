@@ -35,8 +35,7 @@ interface Handled {
   analytics?: AnalyticsRequest;
 }
 
-/** `headers` are the request's. */
-export function replyOf({ status, type, body }: Answer, headers: RawRequest["headers"]): Reply {
+function replyOf({ status, type, body }: Answer, { headers }: RawRequest): Reply {
   const cors = {
     "Access-Control-Allow-Origin": headers.origin ?? "*",
     "Access-Control-Allow-Credentials": "true",
@@ -73,7 +72,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     if (!request) return undefined;
     const analytics = log().read({ ...request, isForwarded, sinkFor, includesReplay: true });
     const vendor = analytics?.vendor ?? vendorOfPreflight(request);
-    return vendor && { reply: replyOf(vendor.answer(request), raw.headers), analytics };
+    return vendor && { reply: replyOf(vendor.answer(request), raw), analytics };
   }
 
   function readOnce(raw: RawRequest, reporter: Reporter, isForwarded: boolean) {

@@ -1,9 +1,9 @@
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
+import { waitAtMost } from "../../../delivery/timers.js";
 import { ignore } from "../../ignore.js";
-import { withTimeout } from "./withTimeout.js";
 
 /** A page that waits for a request of its own cannot answer. */
-const ATTACH_MS = 200;
+const ANSWER_MS = 200;
 
 interface FrameTree {
   frame: { id: string };
@@ -14,43 +14,50 @@ interface FrameTree {
  * A session with the browser hears all contexts. This opens a session with each page, and returns a
  * function that says whether a frame, past or present, is this context's.
  */
-export async function trackFrames(
+export function trackFrames(
   context: BrowserContext,
   browser: CDPSession,
   onAttached: (page: Page, session: CDPSession, mainFrameId: string) => unknown,
 ) {
   const frames = new Set<string>();
-  /** A popup may be gone before a session with it begins. It is a target, as a worker is. */
-  const contextOfTarget = new Map<string, string | undefined>();
   let contextId: string | undefined;
-  let attaching: Promise<unknown> = Promise.resolve();
+  let learning: Promise<unknown> = Promise.resolve();
 
+  function learn(work: Promise<unknown>): void {
+    learning = Promise.all([learning, waitAtMost(ANSWER_MS, work.catch(ignore))]).then(ignore);
+  }
   function addTree({ frame, childFrames = [] }: FrameTree): void {
     frames.add(frame.id);
-    contextId ??= contextOfTarget.get(frame.id);
     childFrames.forEach(addTree);
+  }
+  async function watchChildFrames(session: CDPSession): Promise<void> {
+    session.on("Page.frameAttached", ({ frameId }) => frames.add(frameId));
+    const [, tree] = await Promise.all([
+      session.send("Page.enable"),
+      session.send("Page.getFrameTree"),
+    ]);
+    addTree(tree.frameTree);
   }
   async function attach(page: Page): Promise<void> {
     const session = await context.newCDPSession(page);
-    session.on("Page.frameAttached", ({ frameId }) => frames.add(frameId));
-    await session.send("Page.enable");
-    const { frameTree } = await session.send("Page.getFrameTree");
-    addTree(frameTree);
-    await onAttached(page, session, frameTree.frame.id);
+    // Watching costs time in each navigation, so it starts with the page's first child frame.
+    const watch = () => learn(watchChildFrames(session));
+    if (page.frames().length > 1) watch();
+    else page.once("frameattached", watch);
+    // A page's main frame has the id of its target.
+    const { targetInfo } = await session.send("Target.getTargetInfo");
+    frames.add(targetInfo.targetId);
+    contextId = targetInfo.browserContextId;
+    await onAttached(page, session, targetInfo.targetId);
   }
-  function onPage(page: Page): void {
-    const attached = withTimeout(attach(page).catch(ignore), ATTACH_MS);
-    attaching = Promise.all([attaching, attached]).then(ignore);
-  }
-  async function isOurs(frameId: string): Promise<boolean> {
-    await attaching;
-    return frames.has(frameId) || (!!contextId && contextOfTarget.get(frameId) === contextId);
-  }
-
-  browser.on("Target.targetCreated", ({ targetInfo }) =>
-    contextOfTarget.set(targetInfo.targetId, targetInfo.browserContextId),
-  );
-  await browser.send("Target.setDiscoverTargets", { discover: true });
+  const onPage = (page: Page) => learn(attach(page));
   context.on("page", onPage).pages().forEach(onPage);
-  return isOurs;
+
+  return async (frameId: string): Promise<boolean> => {
+    for (let awaited; awaited !== learning;) await (awaited = learning);
+    if (frames.has(frameId)) return true;
+    // A worker is a target too, and so is a popup that Playwright has not announced yet.
+    const found = await browser.send("Target.getTargetInfo", { targetId: frameId }).catch(ignore);
+    return !!contextId && found?.targetInfo.browserContextId === contextId;
+  };
 }

@@ -62,9 +62,9 @@ interface Library {
   isSetupRequest?(url: URL): boolean;
   /**
    * For a library that pauses and asks again if that request fails, and only then stamps its events.
-   * With this answer it starts as it would after giving up.
+   * With this body as the answer, it starts as it would after giving up.
    */
-  emptySettings?: Answer;
+  emptySettings?: string;
   /** The app passes its events to the library through the dataLayer. */
   readsDataLayer?: boolean;
   /** Matches the URLs that it sends events to by default, for a page that must decide without Node. */

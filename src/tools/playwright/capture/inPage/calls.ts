@@ -1,5 +1,6 @@
 // Keeps a list of the requests that scripts make, and reports those that the browser may not.
 import { attempt } from "../../../../support/safely.js";
+import { ignore } from "../../../ignore.js";
 import { read, type RequestWithBody } from "./bodies.js";
 import { listen, realNow, tell, wrap } from "./browser.js";
 import { isCutOff } from "./cutOff.js";
@@ -35,29 +36,29 @@ function note(method: unknown, address: unknown, details: Partial<Made>): Made {
   return call;
 }
 
-/** Resolves with whether the request may be sent, which is always so while the page's test runs. */
-async function report(call: Made, hasCdp: boolean): Promise<boolean> {
-  const [mustAsk, request] = [isCutOff, await read(call)];
-  // Without CDP, Playwright may report the request without its body.
-  const type = !hasCdp && request.bytes ? "unreported" : "maySend";
-  const isForVendor = (mustAsk || type === "unreported") && (await tell({ type, request }));
-  return !mustAsk || isForVendor === true;
+/** Resolves with what Node says of the request. Without CDP, Playwright may report it with no body. */
+async function report(call: Made, { hasCdp }: AgentOptions): Promise<unknown> {
+  const request = await read(call);
+  return tell({ type: !hasCdp && request.bytes ? "unreported" : "maySend", request });
 }
 
-/** Gives the result of `send`, a promise of it once the page is cut off, or nothing if it is blocked. */
-function dispatch<T>(call: Made, options: AgentOptions, send: () => T): T | Promise<T> | undefined {
+/**
+ * Gives the result of `send`, or a promise of it if Node must be asked first. It gives nothing for a
+ * request that is blocked during unload. `send` may get a body to use in place of a real response.
+ */
+function dispatch<T>(call: Made, options: AgentOptions, send: (body?: string) => T) {
   if (!call.url.startsWith("http")) return send();
   if (isUnloading()) call.wasNotSent = takeUnloadRequest(call, options);
   if (call.wasNotSent) return undefined;
-  if (!isCutOff) {
-    if (!options.hasCdp && !isUnloading()) void report(call, false);
+  if (!isCutOff || new RegExp(options.vendorUrls).test(call.url)) {
+    if (!options.hasCdp && call.body && !isUnloading()) void report(call, options);
     return send();
   }
-  return report(call, options.hasCdp).then((maySend) => {
-    if (maySend) return send();
-    made = made.filter((each) => each !== call);
+  return report(call, options).then((answer) => {
+    if (answer) return send(typeof answer === "string" ? answer : undefined);
+    call.wasNotSent = true;
     // The app's own request waits for ever, because a failure could make the app track an error.
-    return new Promise<T>(() => undefined);
+    return new Promise<T>(ignore);
   });
 }
 
@@ -81,9 +82,12 @@ export function watchCalls(options: AgentOptions): void {
       body: init?.body ?? (isClonable ? request.clone() : undefined),
       hasHeaders: !!init?.headers,
     });
-    const send = () => Reflect.apply(target, self, args) as Promise<Response>;
-    const sending = dispatch(call, options, send) ?? Promise.resolve(new Response("{}"));
-    return (sending as Promise<Response>).then(
+    function send(body?: string): Promise<Response> {
+      if (body === undefined) return Reflect.apply(target, self, args) as Promise<Response>;
+      call.wasNotSent = true;
+      return Promise.resolve(new Response(body));
+    }
+    return (dispatch(call, options, send) ?? send("{}")).then(
       (response) => ((call.isOpen = false), response),
       (error: unknown) => {
         Object.assign(call, { isOpen: false, wasNotSent: true });

@@ -35,7 +35,12 @@ export function start(options: AgentOptions): void {
   if (Symbol.for(AGENT_KEY) in globalThis) return;
   Reflect.set(globalThis, Symbol.for(AGENT_KEY), answer);
   if (!options.hasCdp) rememberBlobs();
-  watchUnload();
+  // A new tab's empty page has nothing to send, and these listeners would slow its first navigation.
+  // The empty page of a popup or a frame needs them, because the next page may inherit its window.
+  if (location.href !== "about:blank" || self !== top || opener) {
+    watchUnload();
+    listen("beforeunload", reportWhileLeaving);
+  }
   watchSharedWorkers();
   watchCalls(options);
   watchTimers();
@@ -44,5 +49,4 @@ export function start(options: AgentOptions): void {
   watchInput();
   watchDialogs();
   if (self === top) delayClose();
-  listen("beforeunload", reportWhileLeaving);
 }

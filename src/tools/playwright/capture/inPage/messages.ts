@@ -9,8 +9,9 @@ export interface AgentOptions {
   hidesAutomation: boolean;
   dataLayerName: string;
   reportsDataLayer: boolean;
-  /** A pattern for the URLs that must not be requested during unload, when Node cannot be asked. */
-  blockedUrls?: string;
+  blocks: boolean;
+  /** A pattern for the vendors' default URLs, about which Node need not, or cannot, be asked. */
+  vendorUrls: string;
 }
 
 /** What a frame whose test is over is to do, in this order. */
@@ -75,6 +76,7 @@ export type PageMessage =
   | { type: "closing" }
   /**
    * The first two are requests that Playwright does not report, or reports without their body. The
-   * answer says whether the request is for a vendor, which is all that `maySend` asks.
+   * answer says whether the request is for a vendor, which is all that `maySend` asks. It may also
+   * be the body of a response, for a request that need not be sent.
    */
   | { type: "blockedByCsp" | "unreported" | "maySend"; request: ScriptRequest };

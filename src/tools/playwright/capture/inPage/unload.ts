@@ -54,9 +54,9 @@ export function watchUnload(): void {
  * CORS preflight, and without CDP all are lost. Returns whether to block it.
  */
 export function takeUnloadRequest(request: RequestWithBody, options: AgentOptions): boolean {
-  const { hasCdp, blockedUrls } = options;
+  const { hasCdp, blocks, vendorUrls } = options;
   if (hasCdp && (!request.hasHeaders || request.url.startsWith(`${origin}/`))) return false;
-  const isBlocked = !!blockedUrls && new RegExp(blockedUrls).test(request.url);
+  const isBlocked = blocks && new RegExp(vendorUrls).test(request.url);
   if (isBlocked && hasCdp) {
     // It will not reach the vendor, so it does not need the headers that cause the preflight.
     const { method, body } = request as RequestInit;
