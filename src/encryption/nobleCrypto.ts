@@ -1,13 +1,11 @@
 import { gcm } from "@noble/ciphers/aes";
 import { randomBytes } from "@noble/ciphers/webcrypto";
-import { p256 } from "@noble/curves/p256";
+import { sha256 } from "@noble/hashes/sha2";
 import type { Bytes, Session } from "./format.js";
+import { p256 } from "./p256.js";
 
 /** Building a wider table would delay the first event by more than it saves on later ones. */
 const TABLE_BITS = 6;
-
-/** The curve carries its hash, which saves a third dependency. */
-const sha256 = (p256.CURVE as unknown as { hash(bytes: Uint8Array): Uint8Array }).hash;
 
 /** Throws if the key is not a point on the curve. */
 export function uncompress(publicKey: Bytes): Bytes {
