@@ -72,13 +72,16 @@ export async function bundleRest(folder, toolEntries) {
   for (const name of toolEntries) input[name] = `${folder}/tools/${name}.js`;
   const options = { input, external: isPackage, preserveEntrySignatures: "allow-extension" };
   const isTool = ({ moduleIds }) => moduleIds.some((id) => /^tools\b/.test(relative(folder, id)));
-  const { output } = await (
-    await rollup(options)
-  ).generate({
+  const bundle = await rollup(options);
+  const sizes = new Map(bundle.cache.modules.map(({ id, code }) => [id, code.length]));
+  // Rollup would name a shared file after its last module, which may be a helper of one line.
+  const nameOf = ({ moduleIds }) =>
+    basename([...moduleIds].sort((a, b) => sizes.get(b) - sizes.get(a))[0], ".js");
+  const { output } = await bundle.generate({
     format: "es",
     hoistTransitiveImports: false,
     minifyInternalExports: false,
-    chunkFileNames: (chunk) => `${isTool(chunk) ? "tools" : "lazy"}/[name].js`,
+    chunkFileNames: (chunk) => (isTool(chunk) ? `tools/${nameOf(chunk)}.js` : "lazy/[name].js"),
   });
 
   for (const chunk of output) {
