@@ -62,6 +62,51 @@ describeInChromium("the capture", () => {
     expect(output).not.toContain("warning");
   });
 
+  test("does not let a test's listeners hear what its page does after the test", async () => {
+    const spec = `${IMPORT}
+      const fail = (heard) => { throw new Error("heard " + heard); };
+      function listen(subject, names) {
+        for (const name of names.split(" ")) subject.on(name, () => fail(name));
+      }
+      async function steps(page, name) {
+        ${open("snowplow_buffer")}
+        await page.waitForLoadState("networkidle");
+        listen(page, "console pageerror request requestfailed");
+        await page.evaluate((name) => {
+          track(name, {});
+          setTimeout(() => {
+            console.error("late");
+            Promise.reject(new Error("late"));
+            import("/api/module.js");
+            location.href = "/api/logout";
+          }, 30_000);
+        }, name);
+      }
+      test("ends", async ({ page, context }) => {
+        await steps(page, "ends");
+        listen(context, "console weberror request requestfailed");
+      });
+      test.describe("a shared context", () => {
+        test.describe.configure({ mode: "serial" });
+        let context, page;
+        const logs = [];
+        test.beforeAll(async ({ browser }) => {
+          context = await browser.newContext();
+          context.on("console", (message) => logs.push(message.text()));
+        });
+        test.beforeEach(async () => void (page = await context.newPage()));
+        test.afterEach(() => page.close());
+        test("first", () => steps(page, "first"));
+        test("second", async () => {
+          await page.evaluate(() => console.log("next page"));
+          await test.expect.poll(() => logs).toContain("next page");
+          test.expect(logs).not.toContain("late");
+        });
+      });`;
+    const { status } = await run(spec);
+    expect([status, suite.counts()]).toEqual([0, { ends: 1, first: 1 }]);
+  });
+
   test("waits for a page that is busy for seconds when its test ends", async () => {
     const block = "for (const end = Date.now() + 4000; Date.now() < end; );";
     const steps = `${open("mixpanel")} ${track("last")}

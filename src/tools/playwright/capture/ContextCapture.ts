@@ -12,6 +12,7 @@ import type { FrameStatus, PageMessage } from "./inPage/messages.js";
 import { LastBeacons } from "./LastBeacons.js";
 import { LeavingFrames } from "./LeavingFrames.js";
 import { listenToRequests, type RequestListener, type RequestLog } from "./listenToRequests.js";
+import { muteListeners, neverMuted, unmuteListeners } from "./muteListeners.js";
 import { PageAgents } from "./PageAgents.js";
 import { PendingRequests } from "./PendingRequests.js";
 import { Timeline, type Period } from "./Timeline.js";
@@ -112,6 +113,7 @@ export class ContextCapture {
   }
 
   private finishPages(): Promise<void> {
+    [this.context, ...this.context.pages()].forEach(muteListeners);
     return finishPages(this.context.pages(), {
       agents: this.agents,
       requests: this.requests,
@@ -163,21 +165,25 @@ export class ContextCapture {
   }
 
   private watchPage(page: Page): void {
-    // A context that tests share may get a new page after its last one was finished.
-    this.timeline.forgetSkippedTime();
-    this.finished = undefined;
+    // A context that tests share may get a new page after its last one was finished and closed.
+    if (this.context.pages().length === 1) {
+      this.timeline.forgetSkippedTime();
+      this.finished = undefined;
+      unmuteListeners(this.context);
+    }
     let hasContent = page.url() !== "about:blank";
     page.on("close", () => {
       if (!this.finished) this.lastBeacons.allow(CLOSE_MS);
       this.requests.forgetPage(page);
     });
-    page.on("framenavigated", (frame) => this.leaving.noteNavigation(frame));
-    page.on("domcontentloaded", () => {
+    const onNavigated = (frame: Frame) => this.leaving.noteNavigation(frame);
+    const onLoaded = () => {
       const undelayed = this.leaving.takeUndelayed(page);
       if (undelayed) this.notes.addUndelayed(undelayed);
       if (hasContent) this.lastBeacons.allow(LAST_BEACON_MS);
       hasContent = page.url() !== "about:blank";
       this.notes.hasFileUrl ||= page.url().startsWith("file:");
-    });
+    };
+    page.on("framenavigated", neverMuted(onNavigated)).on("domcontentloaded", neverMuted(onLoaded));
   }
 }

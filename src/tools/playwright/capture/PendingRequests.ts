@@ -1,9 +1,10 @@
 // The requests of a context that an event may be waiting behind: those to vendors, and all scripts,
 // since any script may be a library.
-import type { BrowserContext, Page, Request } from "@playwright/test";
+import type { BrowserContext, Page, Request, Response } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import type { Tracker } from "../../vendors/common/Vendor.js";
 import type { Call } from "./inPage/messages.js";
+import { neverMuted } from "./muteListeners.js";
 
 /** How long each kind is waited for, from its start. */
 const [EVENTS_WAIT_MS, SCRIPT_WAIT_MS, SETUP_WAIT_MS] = [3000, 6000, 10_000];
@@ -35,14 +36,16 @@ export class PendingRequests {
     isAnalytics: (request: Request) => boolean,
     private vendorOfSetup: (url: URL) => Tracker | undefined,
   ) {
-    context.on("request", (request) => this.add(request, isAnalytics(request)));
-    context.on("requestfailed", (request) => this.remove(request, false));
-    context.on("requestfinished", (request) => this.remove(request, true));
-    context.on("response", (response) => {
+    const onRequest = (request: Request) => this.add(request, isAnalytics(request));
+    const onFailed = (request: Request) => this.remove(request, false);
+    const onFinished = (request: Request) => this.remove(request, true);
+    const onResponse = (response: Response) => {
       const [request, isOk] = [response.request(), response.status() < 400];
       // A body that nobody reads may never finish.
       if (!isOk || request.resourceType() === "fetch") this.remove(request, isOk);
-    });
+    };
+    context.on("request", neverMuted(onRequest)).on("response", neverMuted(onResponse));
+    context.on("requestfailed", neverMuted(onFailed)).on("requestfinished", neverMuted(onFinished));
   }
 
   /** The requests for code or settings that were waited for in vain. Each is given only once. */

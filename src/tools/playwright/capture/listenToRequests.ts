@@ -1,5 +1,5 @@
 // Reads each request of a context once, and answers those to vendors if it is asked to.
-import type { BrowserContext, Frame, Page, Request } from "@playwright/test";
+import type { BrowserContext, Frame, Page, Request, Response } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { digest } from "../../digest.js";
 import { ignore } from "../../ignore.js";
@@ -9,6 +9,7 @@ import { keptBody } from "../../vendors/common/body.js";
 import type { Answer, TrafficRequest } from "../../vendors/common/Vendor.js";
 import type { ScriptRequest } from "./inPage/messages.js";
 import { listenToBrowser, type RawRequest, type Reply } from "./listenToBrowser.js";
+import { neverMuted } from "./muteListeners.js";
 
 export interface RequestLog {
   readonly checksPixels: boolean;
@@ -102,14 +103,17 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     return !!request && (log().isForVendor(request) || !!vendorOfPreflight(request));
   }
 
-  context.on("request", fromPlaywright);
-  context.on("response", (response) =>
-    handled.get(response.request())?.analytics?.onStatus(response.status()),
-  );
-  context.on("requestfailed", (request) => {
+  function onResponse(response: Response): void {
+    handled.get(response.request())?.analytics?.onStatus(response.status());
+  }
+
+  function onFailed(request: Request): void {
     if (/(\b|_)csp\b/i.test(request.failure()?.errorText ?? ""))
       fromPlaywright(request)?.analytics?.refuse("CSP");
-  });
+  }
+
+  context.on("request", neverMuted(fromPlaywright)).on("response", neverMuted(onResponse));
+  context.on("requestfailed", neverMuted(onFailed));
   // Any request may be a vendor's. A route also makes Playwright read the bodies that are Blobs.
   const routed = context.route("**/*", async (route, request) => {
     const reply = blocks && fromPlaywright(request)?.reply;
