@@ -2,6 +2,7 @@ import { isRecord } from "../../support/json.js";
 import { ENTITIES } from "../../validation/rules.js";
 import type { Plan } from "../../plan/Plan.js";
 import { CALL_TYPES } from "../vendors/common/calls.js";
+import { vendorOf } from "../vendors/registry.js";
 import { clip, type Issue } from "./issues/IssueList.js";
 import type { ReceivedEvent } from "./values/readEvent.js";
 import { isAtStep, labelOfStep, stepOf, type Step } from "./steps.js";
@@ -81,16 +82,23 @@ export class Coverage {
   }
 }
 
-function missingEvent({ name, step }: PlannedCount): Issue {
+/** A plan lists a pixel's event as `source:name`. */
+const isOfPixel = (name: string) => name.includes(":") && vendorOf(name.split(":")[0])?.isPixel;
+
+function missingEvent({ name, step }: PlannedCount, checksPixels: boolean): Issue {
+  const fault =
+    !checksPixels && isOfPixel(name)
+      ? "pixels were not read. Add --pixels, or pixels: true for the reporter"
+      : "never arrived";
   const subject = step ? `The step whose "${step.key}" is "${step.value}"` : "The event";
   return {
     code: "MissingEvent",
     eventName: name,
     ...(step && { propertyName: step.key, kind: step.value }),
-    message: `${subject} is in the plan, but never arrived.`,
+    message: `${subject} is in the plan, but ${fault}.`,
     count: 1,
   };
 }
 
-export const missingEvents = (coverage: PlannedCount[]) =>
-  coverage.filter(({ count }) => !count).map(missingEvent);
+export const missingEvents = (coverage: PlannedCount[], checksPixels: boolean) =>
+  coverage.filter(({ count }) => !count).map((each) => missingEvent(each, checksPixels));

@@ -32,7 +32,7 @@ export function resultOf(
   const issues = [
     ...inspection.issues(listed && listedIn(listed)),
     ...(snapshotIssues ?? []),
-    ...(requiresAll && coverage ? missingEvents(coverage) : []),
+    ...(requiresAll && coverage ? missingEvents(coverage, inspection.checksPixels) : []),
   ];
   if (!listed) return { issues, eventCount, automaticCount, coverage };
 

@@ -132,6 +132,17 @@ test("a plan validates only the events that it lists for a pixel", () => {
   ]);
 });
 
+test("a planned pixel's event is not said to be absent if pixels were not read", () => {
+  const plan = ["meta:Purchase", "meta:Lead", "buy"].map((title) => ({ title, properties: {} }));
+  const entries = [meta("ev=Purchase"), entry(hit("en=buy&_ee=1"))];
+  const flags = ["--require-all", "--plan", cli.write("plan.json", plan)];
+  const unread = check(entries, ...flags);
+  expect([unread.status, unread.stdout]).toEqual([1, expect.not.stringContaining("never arrived")]);
+  expect(unread.stdout).toMatch(/meta:Purchase\n.*pixels were not read. Add --pixels/);
+  const { stdout } = check(entries, ...flags, "--pixels");
+  expect(stdout).toMatch(/meta:Lead\n.*never arrived[^]*1 issue/);
+});
+
 test("a hit without its body gets a warning, and a look-alike is no pixel", () => {
   const lost = entry("https://analytics.tiktok.com/api/v2/pixel", null);
   expect(check([lost], "--pixels").stderr).toMatch(/hits to TikTok were not checked/);
