@@ -99,6 +99,10 @@ export default class AnalyticsReporter implements Reporter {
       );
     }
     const run = new Run(config, suite, result, this.folder, this.isMerge);
-    return run.testCount ? checkRun(run, this.settings, updateModeOf(config)) : { lines: [] };
+    if (run.testCount) return checkRun(run, this.settings, updateModeOf(config));
+    // Tests that are only listed have no results.
+    if (!run.excuse && suite.allTests().some(({ results }) => results.length))
+      throw new InputError("No analytics event came, since every test was skipped.");
+    return { lines: [] };
   }
 }

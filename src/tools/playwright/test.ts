@@ -31,7 +31,7 @@ export const test: TestType<
   PlaywrightTestArgs & PlaywrightTestOptions & AnalyticsFixtures,
   PlaywrightWorkerArgs & PlaywrightWorkerOptions
 > = base.extend<
-  AnalyticsFixtures & { _analyticsOfTest: void },
+  AnalyticsFixtures & { _analyticsOptions: void; _analyticsOfTest: void },
   { _analyticsSession: WorkerSession }
 >({
   analytics: [{}, { option: true }],
@@ -42,10 +42,16 @@ export const test: TestType<
     { scope: "worker", box: true },
   ],
 
+  _analyticsOptions: [
+    ({ _analyticsSession: session, analytics }, use) => use(session.configure(analytics)),
+    // Playwright's own options reach `beforeAll` through this undocumented value too.
+    { auto: "all-hooks-included" as unknown as true, box: true },
+  ],
+
   // It needs no browser, so that a test of an API launches none.
   _analyticsOfTest: [
-    async ({ _analyticsSession: session, analytics }, use, testInfo) => {
-      await session.beginTest(testInfo, analytics);
+    async ({ _analyticsSession: session }, use, testInfo) => {
+      await session.beginTest(testInfo);
       await use();
       await session.endTest(testInfo);
     },
@@ -75,6 +81,7 @@ export const test: TestType<
   async context({ context, _analyticsSession: session }, use) {
     await session.capture(context);
     await use(context);
+    await session.blockUnloadBeacons(context);
     if (isReused(context)) await session.finish(context);
   },
 

@@ -376,6 +376,21 @@ describeInChromium("the capture", () => {
       expect(suite.counts()).toEqual({ beforeunload: 1, visibilitychange: 1, pagehide: 1 });
     });
 
+    test("reads each push once if the page replaces push, or shares its array with a frame", async () => {
+      const steps = (event, change) => `${open("none")} await page.evaluate(() => {
+          self.dataLayer = [];
+          ${change};
+          dataLayer.push({ event: "${event}" });
+        });`;
+      const replace = "dataLayer.push = (item) => Array.prototype.push.call(dataLayer, item)";
+      const share = `document.body.appendChild(document.createElement("iframe"));
+        frames[0].eval("self.dataLayer = parent.dataLayer")`;
+      await run(specOf({ replaced: steps("replaced", replace), shared: steps("shared", share) }), {
+        analytics: { dataLayer: true },
+      });
+      expect(suite.counts()).toEqual({ replaced: 1, shared: 1 });
+    });
+
     test("a run without events names the causes and the fixes", async () => {
       const { status, output } = await run(specOf({ pushes: pushes("dataLayer") }));
       expect(status).toBe(1);

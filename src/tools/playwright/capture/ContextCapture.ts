@@ -41,6 +41,8 @@ export class ContextCapture {
   private leaving = new LeavingFrames();
   private lastBeacons: LastBeacons;
   private finished?: Promise<void>;
+  private passesBeacons = true;
+  private passedBeacons = new Set<string>();
 
   private constructor(
     private context: BrowserContext,
@@ -90,6 +92,7 @@ export class ContextCapture {
 
   /** For a page that is about to close, or to navigate without a request that could be delayed. */
   beforeLeaving(page: Page): Promise<void> {
+    if (this.finished) return this.finished;
     this.leaving.awaitedPages.add(page);
     return this.waitToLeave(page, () => this.agents.ask([page]));
   }
@@ -105,6 +108,11 @@ export class ContextCapture {
     this.notes.hadFrozenClock ||= later.some((frame) => frame.now === now);
   }
 
+  /** Without this call they pass, since a test that closes its own pages may expect them at its server. */
+  blockUnloadBeacons(): void {
+    this.passesBeacons = false;
+  }
+
   /** For pages whose test is over. A navigation that we have delayed still takes place. */
   finish(): Promise<void> {
     return (this.finished ??= this.leaving.areReleased
@@ -114,12 +122,13 @@ export class ContextCapture {
 
   private finishPages(): Promise<void> {
     [this.context, ...this.context.pages()].forEach(muteListeners);
-    return finishPages(this.context.pages(), {
+    return finishPages(this.context, {
       agents: this.agents,
       requests: this.requests,
       timeline: this.timeline,
       mayPass: (request) =>
         (request.isNavigationRequest() && this.leaving.wasDelayed(request.frame())) ||
+        this.passedBeacons.has(request.url()) ||
         this.listener.isForVendor(request),
       waitForRequests: (poll) => this.poll(poll, { longestTimerMs: 0 }),
     });
@@ -159,9 +168,17 @@ export class ContextCapture {
         return this.beforeLeaving(page);
       default: {
         const isForVendor = this.listener.takeFromScript(message.type, message.request);
+        if (!isForVendor && message.isUnloadBeacon) return this.passBeacon(message.request.url);
         return this.requests.answerToRetry(message.request.url) ?? isForVendor;
       }
     }
+  }
+
+  private passBeacon(url: string): boolean {
+    if (!this.passesBeacons) return false;
+    this.passedBeacons.add(url);
+    this.lastBeacons.allow(LAST_BEACON_MS);
+    return true;
   }
 
   private watchPage(page: Page): void {

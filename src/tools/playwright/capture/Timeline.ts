@@ -9,6 +9,8 @@ import { vendorOf } from "../../vendors/registry.js";
 import type { FrameStatus, Step } from "./inPage/messages.js";
 
 const MAX_MARKS = 5000;
+/** A mark reaches us at most this long after its time, unless the machine is very busy. */
+const MARK_DELAY_MS = 2000;
 
 /** A stretch of time whose events are all treated alike. */
 export interface Period {
@@ -33,6 +35,8 @@ export class Timeline {
   /** By time. Marks with the same time, as under a fixed clock, stay in their order. */
   private marks: Mark[] = [];
   private latest?: Mark;
+  /** How far the pages' clock was ahead of ours at the latest mark. */
+  private clockOffset = 0;
   private describeAction = createActionDescriber();
 
   constructor(private currentPeriod: () => Period) {}
@@ -41,6 +45,7 @@ export class Timeline {
     let index = this.marks.length;
     while (index && this.marks[index - 1].at > input.at) index--;
     this.latest = { ...input, period, id: (this.latest?.id ?? 0) + 1 };
+    this.clockOffset = input.at - Date.now();
     this.marks.splice(index, 0, this.latest);
     if (this.marks.length > MAX_MARKS) this.marks.shift();
   }
@@ -88,7 +93,10 @@ export class Timeline {
       envelope.page = inputs.filter(({ path }) => path).at(-1)?.path;
     envelope.context = this.context;
     this.describeAction(event, time, inputs);
-    return envelope.time ? earlier.at(-1)?.period : undefined;
+    if (!envelope.time || !earlier.length) return undefined;
+    // If a test sets the clock back, the clock can pass a time twice. The second pass is then meant.
+    const hasPassed = time <= Date.now() + this.clockOffset + MARK_DELAY_MS;
+    return earlier.reduce((found, mark) => (hasPassed && found.id > mark.id ? found : mark)).period;
   }
 
   /**

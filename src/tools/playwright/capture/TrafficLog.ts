@@ -3,6 +3,7 @@ import { EventEmitter, once } from "node:events";
 import { attempt } from "../../../support/safely.js";
 import { causeOf } from "../../InputError.js";
 import { Inspection, type InspectionOptions } from "../../inspection/Inspection.js";
+import { maskName } from "../../inspection/personalData/maskPath.js";
 import { refusalWarning } from "../../report/report.js";
 import { listSome } from "../../text.js";
 import { decodeRequest } from "../../traffic/decodeRequest.js";
@@ -12,7 +13,7 @@ import { RequestReader } from "../../traffic/RequestReader.js";
 import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
 import type { Tracker, TrafficRequest } from "../../vendors/common/Vendor.js";
 import { readPixel } from "../../vendors/pixels/readPixel.js";
-import { vendorOfSetup, VENDORS } from "../../vendors/registry.js";
+import { vendorOf, vendorOfSetup, VENDORS } from "../../vendors/registry.js";
 import { uncheckedMessage } from "../common/handover.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "../common/types.js";
 import type { CaptureLog, ContextCapture } from "./ContextCapture.js";
@@ -35,6 +36,8 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   /** Whether `withoutConsent` was used, in which no event is the wanted result. */
   checksConsent = false;
   private openWithoutConsent = 0;
+  /** The first event that was tracked after the steps of a `withoutConsent`, but before it returned. */
+  private afterSteps?: string;
   private events: SeenEvent[] = [];
   private arrivals = new EventEmitter().setMaxListeners(0);
 
@@ -49,8 +52,10 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   /** What a reader of the issues should know of the requests. */
   get warnings(): string[] {
     const { warnings, silentLibraries } = this.requests;
+    const late = `"${this.afterSteps}" was tracked just after the steps of withoutConsent, so it was not reported. If there was still no consent, let the steps wait for it.`;
     return [
       ...warnings,
+      ...(this.afterSteps === undefined ? [] : [late]),
       ...silentLibraries.map(
         ({ label, advice }) => `The app has ${label}, but none of its events came. ${advice}`,
       ),
@@ -105,15 +110,27 @@ export class TrafficLog implements CaptureLog, TrafficSink {
       return await steps();
     } finally {
       const next = { sink: this, withoutConsent: --this.openWithoutConsent > 0 };
+      const waiting = next.withoutConsent ? next : { sink: this.sinkAfterSteps() };
       await inEachCapture(async (capture) => {
         await capture.waitUntilSent({ longestTimerMs: PAUSE_MS });
         // Under a fixed clock, all events so far have the current time.
-        await capture.begin(next, 1);
+        await capture.begin(waiting, 1);
         await waitForBatches(capture);
       });
       this.period = next;
       await inEachCapture((capture) => capture.begin(next));
     }
+  }
+
+  /** The last step may have given consent. Or a library that has loaded late is sending its queue. */
+  private sinkAfterSteps(): TrafficSink {
+    return {
+      onRefusal: (refusal) => this.onRefusal(refusal),
+      onEvent: (event) => {
+        if (vendorOf(event.source)) this.afterSteps ??= maskName(event.eventName);
+        this.onEvent(event);
+      },
+    };
   }
 
   onRefusal(refusal: Refusal): void {

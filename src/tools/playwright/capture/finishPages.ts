@@ -1,5 +1,5 @@
 // Gets the last events from pages whose test is over. The pages are unusable afterwards.
-import type { Page, Request, Route } from "@playwright/test";
+import type { BrowserContext, Page, Request, Route } from "@playwright/test";
 import { ignore } from "../../ignore.js";
 import type { FrameStatus, Step } from "./inPage/messages.js";
 import type { PageAgents } from "./PageAgents.js";
@@ -23,13 +23,13 @@ export interface FinishParts {
   agents: PageAgents;
   requests: PendingRequests;
   timeline: Timeline;
-  /** Whether the request is for a vendor, or is a navigation that began during the test. */
+  /** Whether the request is for a vendor, or would also have been made without us. */
   mayPass(request: Request): boolean;
   /** Polls until no library waits for a request or a read. Resolves with the last status. */
   waitForRequests(poll: () => Promise<FrameStatus[]>): Promise<FrameStatus[]>;
 }
 
-export async function finishPages(pages: Page[], parts: FinishParts): Promise<void> {
+export async function finishPages(context: BrowserContext, parts: FinishParts): Promise<void> {
   /** These stay unanswered for now, because a failure could make the app track an error. */
   const unanswered: Route[] = [];
   const abort = (route: Route) => route.abort("aborted").catch(ignore);
@@ -40,11 +40,21 @@ export async function finishPages(pages: Page[], parts: FinishParts): Promise<vo
     const mustEnd = request.isNavigationRequest() || request.resourceType() === "script";
     return mustEnd ? abort(route) : unanswered.push(route);
   }
-  // A page's newest route comes before all of the test's own.
-  const route = (page: Page) => withoutSteps(page, () => page.route("**/*", cutOff)).catch(ignore);
-  await Promise.all(pages.map(route));
+  /** A page's route does not get the images and scripts that its service worker fetches for it. */
+  function cutOffWorker(route: Route, request: Request): unknown {
+    const isForwarded = request.serviceWorker() && request.method() === "GET";
+    const isCut = isForwarded && parts.timeline.isSkipping && !parts.mayPass(request);
+    return isCut ? abort(route) : route.fallback().catch(ignore);
+  }
+  const quietly = (act: () => Promise<unknown>) => withoutSteps(context, act).catch(ignore);
+  const [pages, hasWorker] = [context.pages(), context.serviceWorkers().length > 0];
+  // The newest route comes before all of the test's own.
+  await Promise.all(pages.map((page) => quietly(() => page.route("**/*", cutOff))));
+  if (hasWorker) await quietly(() => context.route("**/*", cutOffWorker));
   await hideAndSkip(pages, parts);
   await Promise.all(unanswered.map(abort));
+  // The context may get new pages.
+  if (hasWorker) await quietly(() => context.unroute("**/*", cutOffWorker));
 }
 
 async function hideAndSkip(pages: Page[], parts: FinishParts): Promise<void> {

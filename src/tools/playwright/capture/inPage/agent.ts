@@ -1,8 +1,9 @@
 // What the capture can ask of a frame.
-import { listen, nextTask, realNow } from "./browser.js";
+import { nextTask, realNow } from "./browser.js";
 import { listCalls } from "./calls.js";
 import { cutOff } from "./cutOff.js";
-import { countDataLayerEvents, muteDataLayer } from "./dataLayer.js";
+import { countDataLayerEvents, muteDataLayer, reportMissedItems } from "./dataLayer.js";
+import { hide } from "./hide.js";
 import type { FrameStatus, Step } from "./messages.js";
 import { isReading } from "./reads.js";
 import { listTimers, runTimers, skipTo } from "./timers.js";
@@ -13,23 +14,16 @@ const [MAX_RUN_MS, MIN_ROUNDS] = [200, 10];
 let isSkipping = false;
 
 export function getStatus(): FrameStatus {
+  reportMissedItems();
   return {
     isBusy: isReading() || document.readyState === "loading",
     timers: listTimers(),
     calls: listCalls(),
-    now: Date.now(),
+    // A test may have replaced only `Date.now`, and libraries use either.
+    now: Math.max(Date.now(), new Date().getTime()),
     isOffline: !navigator.onLine,
     dataLayerEvents: countDataLayerEvents(),
   };
-}
-
-function hide(): void {
-  for (const [name, value] of Object.entries({ visibilityState: "hidden", hidden: true }))
-    Object.defineProperty(document, name, { value, configurable: true });
-  document.dispatchEvent(new Event("visibilitychange", { bubbles: true }));
-  dispatchEvent(new PageTransitionEvent("pagehide"));
-  // The app's handlers must not run a second time when the page really closes.
-  listen("visibilitychange pagehide", (event) => event.stopImmediatePropagation());
 }
 
 async function takeStep({ skip, hides, onceMs, longestMs, rounds }: Step): Promise<void> {

@@ -4,13 +4,18 @@ import { ignore } from "../../../ignore.js";
 import { read, type RequestWithBody } from "./bodies.js";
 import { listen, realNow, tell, wrap } from "./browser.js";
 import { isCutOff } from "./cutOff.js";
+import { isHiding } from "./hide.js";
 import type { AgentOptions, Call } from "./messages.js";
 import { isUnloading, takeUnloadRequest } from "./unload.js";
 
 /** The browser has reported a request by then, or never will. */
 const RECENT_MS = 2000;
 
-type Made = Call & RequestWithBody & { wasNotSent?: boolean; isReportedIfBlocked?: boolean };
+interface Made extends Call, RequestWithBody {
+  wasNotSent?: boolean;
+  isReportedIfBlocked?: boolean;
+  outlivesPage?: boolean;
+}
 
 let made: Made[] = [];
 const isCurrent = ({ at, isOpen }: Made) => isOpen || realNow() - at < RECENT_MS;
@@ -38,8 +43,10 @@ function note(method: unknown, address: unknown, details: Partial<Made>): Made {
 
 /** Resolves with what Node says of the request. Without CDP, Playwright may report it with no body. */
 async function report(call: Made, { hasCdp }: AgentOptions): Promise<unknown> {
+  const isUnloadBeacon = call.outlivesPage && isHiding;
   const request = await read(call);
-  return tell({ type: !hasCdp && request.bytes ? "unreported" : "maySend", request });
+  const type = !hasCdp && request.bytes ? "unreported" : "maySend";
+  return tell({ type, request, isUnloadBeacon });
 }
 
 /**
@@ -81,6 +88,7 @@ export function watchCalls(options: AgentOptions): void {
     const call = note(init?.method ?? request?.method ?? "GET", request?.url ?? input, {
       body: init?.body ?? (isClonable ? request.clone() : undefined),
       hasHeaders: !!init?.headers,
+      outlivesPage: init?.keepalive ?? request?.keepalive,
     });
     function send(body?: string): Promise<Response> {
       if (body === undefined) return Reflect.apply(target, self, args) as Promise<Response>;
@@ -97,7 +105,7 @@ export function watchCalls(options: AgentOptions): void {
   });
 
   wrap(Navigator.prototype, "sendBeacon", (target, self, args) => {
-    const call = note("POST", args[0], { body: args[1], isOpen: false });
+    const call = note("POST", args[0], { body: args[1], isOpen: false, outlivesPage: true });
     function send(): boolean {
       // It stays set if the browser throws.
       call.wasNotSent = true;

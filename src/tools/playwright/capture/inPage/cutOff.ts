@@ -12,10 +12,20 @@ export function watchSharedWorkers(): void {
   });
 }
 
+/** Unlike a route, this also stops a navigation that a service worker would answer. */
+export function cancelNavigations(): void {
+  const navigation = Reflect.get(globalThis, "navigation") as EventTarget | undefined;
+  navigation?.addEventListener?.("navigate", (event) => {
+    const { destination } = event as Event & { destination: { sameDocument: boolean } };
+    if (!destination.sameDocument) event.preventDefault();
+  });
+}
+
 /** The page's test must be over. */
 export function cutOff(): void {
   if (isCutOff) return;
   isCutOff = true;
+  cancelNavigations();
   const doNothing = () => null;
   // A dialog would freeze the page.
   wrap(globalThis, "alert confirm prompt open close", doNothing);

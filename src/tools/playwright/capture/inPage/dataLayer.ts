@@ -6,7 +6,10 @@ import { isUnloading, tellLater } from "./unload.js";
 
 const MAX_DEPTH = 20;
 
-const watched = new WeakSet<object>();
+/** Frames may share an array, so the mark that one of them watches it is on the array itself. */
+const WATCHED = Symbol.for("avo-inspector dataLayer");
+
+let watched: unknown[] = [];
 const reported = new WeakSet<object>();
 let layerName = "";
 let isMuted = false;
@@ -46,11 +49,16 @@ function wrapPush(layer: unknown[], select: (items: unknown[]) => unknown[]): vo
   Reflect.defineProperty(layer, "push", { value, writable: true, configurable: true });
 }
 
+/** For the items that got into the array without our `push`, as when a page replaces that function. */
+export function reportMissedItems(): void {
+  watched.filter((item) => !reported.has(item as object)).forEach(report);
+}
+
 function reportItems(layer: unknown): void {
-  if (!Array.isArray(layer) || watched.has(layer)) return;
-  watched.add(layer);
-  // A page may replace the array with a copy.
-  layer.filter((item) => !reported.has(item as object)).forEach(report);
+  if (!Array.isArray(layer) || WATCHED in layer) return;
+  Reflect.defineProperty(layer, WATCHED, {});
+  watched = layer;
+  reportMissedItems();
   wrapPush(layer, (items) => (items.forEach(report), items));
 }
 

@@ -3,8 +3,9 @@ import { answer } from "./agent.js";
 import { rememberBlobs } from "./bodies.js";
 import { listen, tell, wrap } from "./browser.js";
 import { watchCalls } from "./calls.js";
-import { watchSharedWorkers } from "./cutOff.js";
+import { cancelNavigations, watchSharedWorkers } from "./cutOff.js";
 import { watchDataLayer } from "./dataLayer.js";
+import { preventSecondHiding } from "./hide.js";
 import { hideAutomation } from "./hideAutomation.js";
 import { AGENT_KEY, type AgentOptions } from "./messages.js";
 import { watchReads } from "./reads.js";
@@ -25,6 +26,11 @@ function watchDialogs(): void {
 /** Keeps a popup that closes itself open until its libraries have sent their events. */
 function delayClose(): void {
   wrap(globalThis, "close", (close) => {
+    // A browser closes only such windows, and a page may go on to a fallback if it seems to be open.
+    if (opener || history.length === 1) {
+      Reflect.defineProperty(globalThis, "closed", { value: true });
+      cancelNavigations();
+    }
     void tell({ type: "closing" }).then(() => Reflect.apply(close, self, []));
   });
 }
@@ -39,6 +45,7 @@ export function start(options: AgentOptions): void {
   // The empty page of a popup or a frame needs them, because the next page may inherit its window.
   if (location.href !== "about:blank" || self !== top || opener) {
     watchUnload();
+    preventSecondHiding();
     listen("beforeunload", reportWhileLeaving);
   }
   watchSharedWorkers();

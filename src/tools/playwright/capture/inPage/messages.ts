@@ -79,4 +79,9 @@ export type PageMessage =
    * answer says whether the request is for a vendor, which is all that `maySend` asks. It may also
    * be the body of a response, for a request that need not be sent.
    */
-  | { type: "blockedByCsp" | "unreported" | "maySend"; request: ScriptRequest };
+  | {
+      type: "blockedByCsp" | "unreported" | "maySend";
+      request: ScriptRequest;
+      /** Whether it was made on being hidden, and is of a kind that outlives its page. */
+      isUnloadBeacon?: boolean;
+    };
