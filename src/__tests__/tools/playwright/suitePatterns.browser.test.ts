@@ -57,6 +57,7 @@ describeInChromium("a suite with the fixture", () => {
       let storageState;
       test("signs in", async ({ page, context }) => {
         ${open("mixpanel")} ${track("signed_in")}
+        await page.waitForTimeout(500);
         storageState = await context.storageState();
       });
       test("is signed in", async ({ browser }) => {
