@@ -56,7 +56,10 @@ describeInChromium("a suite with the fixture", () => {
       test.describe.configure({ mode: "serial" });
       let storageState;
       test("signs in", async ({ page, context }) => {
-        ${open("mixpanel")} ${track("signed_in")}
+        ${open("mixpanel")}
+        // Mixpanel flushes as it starts, and stores each event a little after it was tracked.
+        await page.waitForTimeout(500);
+        ${track("signed_in")}
         await page.waitForTimeout(500);
         storageState = await context.storageState();
       });
@@ -141,6 +144,23 @@ describeInChromium("a suite with the fixture", () => {
       await page.evaluate(() => void setTimeout(() => track("late", {}), 15_000));`;
     await run(specOf({ past: steps("past", -20), future: steps("future", 20) }));
     expect(suite.counts()).toEqual({ past: 2, future: 2 });
+  });
+
+  test("reads the queue of a Google tag that a timer loads, and warns of another vendor's", async () => {
+    const tag = `for (const { event } of dataLayer)
+      navigator.sendBeacon("https://www.google-analytics.com/g/collect?v=2&tid=G-1&_ee=1&en=" + event);`;
+    const loadLate = (url, body) => `${open("none")}
+      await page.route("${url}", (route) => route.fulfill({ contentType: "text/javascript", body: ${JSON.stringify(body)} }));
+      await page.evaluate(() => {
+        self.dataLayer = [{ event: "queued" }];
+        const script = Object.assign(document.createElement("script"), { src: "${url}" });
+        setTimeout(() => document.head.append(script), 30_000);
+      });`;
+    const google = loadLate("https://www.googletagmanager.com/gtag/js?id=G-1", tag);
+    const mixpanel = loadLate("https://cdn.mxpnl.com/libs/mixpanel-2-latest.min.js", "");
+    const { output } = await run(specOf({ a: google, b: google, c: google, d: google, mixpanel }));
+    expect(suite.counts()).toEqual({ queued: 4 });
+    expect(output.match(/A timer loads \w+/g)).toEqual(["A timer loads Mixpanel"]);
   });
 
   test("fails if every test was skipped, unless the run is partial or only lists them", async () => {

@@ -47,9 +47,18 @@ export class CaptureNotes {
         ? `${vendor.label}'s script or settings had not loaded at the end of ${when}, so its events were not seen.`
         : `The script ${host}${maskPath(pathname)} had not loaded at the end of ${when}. If it sends analytics, its events were not seen.`;
     });
+    // The dataLayer is muted in skipped time, so all that such a library finds there does count.
+    const late = Array.from(
+      this.requests.setups,
+      ([{ label, readsDataLayer }, setup]) =>
+        setup.beganInSkippedTime &&
+        !readsDataLayer &&
+        `A timer loads ${label} only after a test has ended, so events that were queued for it were not seen. Let such tests wait for it.`,
+    );
     const unseen = "so some of its events may not have been seen.";
     const warnings = [
       ...loading,
+      ...late,
       this.agents.hasSilentPage &&
         `A page did not answer at the end of ${when}, as when a dialog is open or a navigation gets no response. Events that its libraries still held may not have been seen.`,
       this.hasGivenUp && `A page was still busy after a long time in ${when}, ${unseen}`,

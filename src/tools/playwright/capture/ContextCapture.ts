@@ -60,8 +60,11 @@ export class ContextCapture {
       },
     });
     this.agents = new PageAgents(context);
-    this.requests = new PendingRequests(context, this.listener.isAnalytics, (url) =>
-      log().vendorOfSetup(url),
+    this.requests = new PendingRequests(
+      context,
+      this.listener.isAnalytics,
+      (url) => log().vendorOfSetup(url),
+      () => this.timeline.isSkipping,
     );
     this.notes = new CaptureNotes(this.agents, this.requests);
     this.lastBeacons = new LastBeacons(context);

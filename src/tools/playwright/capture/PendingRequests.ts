@@ -23,8 +23,8 @@ export interface Pending {
 export class PendingRequests {
   /** How many have ended so far, and how many of those loaded code or settings. */
   ended = { all: 0, setup: 0 };
-  /** The vendors whose code or settings were requested, and whether that has ever failed. */
-  readonly setups = new Map<Tracker, { hasFailed: boolean }>();
+  /** The vendors whose code or settings were requested, and how that went. */
+  readonly setups = new Map<Tracker, { hasFailed: boolean; beganInSkippedTime: boolean }>();
   /** When a request for settings last failed whose library then pauses and tries again. */
   retriedFailureAt = 0;
   private ignored = new Set<string>();
@@ -35,6 +35,7 @@ export class PendingRequests {
     context: BrowserContext,
     isAnalytics: (request: Request) => boolean,
     private vendorOfSetup: (url: URL) => Tracker | undefined,
+    private isSkipping: () => boolean,
   ) {
     const onRequest = (request: Request) => this.add(request, isAnalytics(request));
     const onFailed = (request: Request) => this.remove(request, false);
@@ -99,7 +100,8 @@ export class PendingRequests {
     this.recent.push({ url, at, deadline });
     if (isAwaited && !this.ignored.has(url))
       this.pending.set(request, { url, deadline, isSetup: !isAnalytics, vendor });
-    if (vendor && !this.setups.has(vendor)) this.setups.set(vendor, { hasFailed: false });
+    if (vendor && !this.setups.has(vendor))
+      this.setups.set(vendor, { hasFailed: false, beganInSkippedTime: this.isSkipping() });
   }
 
   private remove(request: Request, isOk: boolean): void {
@@ -108,7 +110,7 @@ export class PendingRequests {
     this.pending.delete(request);
     this.ended = { all: this.ended.all + 1, setup: this.ended.setup + Number(found.isSetup) };
     if (isOk || !found.vendor) return;
-    this.setups.set(found.vendor, { hasFailed: true });
+    this.setups.get(found.vendor)!.hasFailed = true;
     if (found.vendor.emptySettings) this.retriedFailureAt = Date.now();
   }
 }

@@ -1,6 +1,6 @@
 // What the capture can ask of a frame.
 import { nextTask, realNow } from "./browser.js";
-import { listCalls } from "./calls.js";
+import { listCalls, watchNewScripts } from "./calls.js";
 import { cutOff } from "./cutOff.js";
 import { countDataLayerEvents, muteDataLayer, reportMissedItems } from "./dataLayer.js";
 import { hide } from "./hide.js";
@@ -28,6 +28,7 @@ export function getStatus(): FrameStatus {
 
 async function takeStep({ skip, hides, onceMs, longestMs, rounds }: Step): Promise<void> {
   cutOff();
+  const noteNewScripts = watchNewScripts();
   if (skip) {
     muteDataLayer((isSkipping = skip.isSkipping));
     skipTo(skip.time);
@@ -38,6 +39,7 @@ async function takeStep({ skip, hides, onceMs, longestMs, rounds }: Step): Promi
   const end = realNow() + MAX_RUN_MS;
   for (let round = 0; round < rounds && (round < MIN_ROUNDS || realNow() < end); round++)
     if (!(await runTimers(longestMs))) break;
+  noteNewScripts();
 }
 
 /** Gives the status after the step or, without one, after the tasks that are already queued. */

@@ -80,6 +80,15 @@ function reportBlocked(violation: SecurityPolicyViolationEvent): void {
   }
 }
 
+/** Returns a function that lists the scripts added since, which Playwright reports a little later. */
+export function watchNewScripts(): () => void {
+  const [known, at] = [new Set(Array.from(document.scripts)), realNow()];
+  return () =>
+    Array.from(document.scripts)
+      .filter((script) => !known.has(script) && script.src && /^$|module|script$/.test(script.type))
+      .forEach(({ src }) => note("GET", src, { at, isOpen: false, isReportedIfBlocked: true }));
+}
+
 export function watchCalls(options: AgentOptions): void {
   wrap(globalThis, "fetch", (target, self, args) => {
     const [input, init] = args as [unknown, RequestInit | undefined];
