@@ -31,7 +31,7 @@ export const test: TestType<
   PlaywrightTestArgs & PlaywrightTestOptions & AnalyticsFixtures,
   PlaywrightWorkerArgs & PlaywrightWorkerOptions
 > = base.extend<
-  AnalyticsFixtures & { _analyticsOptions: void; _analyticsOfTest: void },
+  AnalyticsFixtures & { _analyticsConfiguredSession: WorkerSession; _analyticsOfTest: void },
   { _analyticsSession: WorkerSession }
 >({
   analytics: [{}, { option: true }],
@@ -42,8 +42,11 @@ export const test: TestType<
     { scope: "worker", box: true },
   ],
 
-  _analyticsOptions: [
-    ({ _analyticsSession: session, analytics }, use) => use(session.configure(analytics)),
+  _analyticsConfiguredSession: [
+    async ({ _analyticsSession: session, analytics }, use) => {
+      session.configure(analytics);
+      await use(session);
+    },
     // Playwright's own options reach `beforeAll` through this undocumented value too.
     { auto: "all-hooks-included" as unknown as true, box: true },
   ],
@@ -78,7 +81,8 @@ export const test: TestType<
   ],
 
   // It need not come from `browser`: a team's own fixture may launch a persistent one.
-  async context({ context, _analyticsSession: session }, use) {
+  // Playwright sets up fixtures in the order given here, so the options come before the context.
+  async context({ _analyticsConfiguredSession: session, context }, use) {
     await session.capture(context);
     await use(context);
     await session.blockUnloadBeacons(context);

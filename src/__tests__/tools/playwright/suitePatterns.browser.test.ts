@@ -51,6 +51,18 @@ describeInChromium("a suite with the fixture", () => {
     expect(suite.counts()).toEqual({ pushed: 1 });
   });
 
+  test("gives a test's options to a page that another automatic fixture opens first", async () => {
+    await run(`import { mergeTests, test as base } from "@playwright/test";
+      import { test as ours } from "avo-inspector/playwright/test";
+      const theirs = base.extend({ opened: [({ page }, use) => use(page), { auto: true }] });
+      const test = mergeTests(theirs, ours);
+      test.use({ analytics: { dataLayer: true } });
+      test("pushes", async ({ page }) => {
+        ${open("none")} await page.evaluate(() => void (self.dataLayer = [{ event: "pushed" }]));
+      });`);
+    expect(suite.counts()).toEqual({ pushed: 1 });
+  });
+
   test("does not save a library's unsent events with the storage state", async () => {
     await run(`${IMPORT}
       test.describe.configure({ mode: "serial" });

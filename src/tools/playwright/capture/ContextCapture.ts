@@ -111,7 +111,10 @@ export class ContextCapture {
     this.notes.hadFrozenClock ||= later.some((frame) => frame.now === now);
   }
 
-  /** Without this call they pass, since a test that closes its own pages may expect them at its server. */
+  /**
+   * By default, the beacons that the app sends on being hidden by `finish` reach its backend, because
+   * a test that closes its own pages may expect them there.
+   */
   blockUnloadBeacons(): void {
     this.passesBeacons = false;
   }
