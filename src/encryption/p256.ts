@@ -1,7 +1,7 @@
 // noble's own `p256` module also brings two other curves, SHA-512 and signatures into a bundle.
 import { ecdh, weierstrassN } from "@noble/curves/abstract/weierstrass";
 
-/** The parameters of the curve P-256, from NIST SP 800-186, section 3.2.1.3. */
+/** The parameters of the curve P-256, as noble's own `nist.js` gives them. */
 const PARAMETERS = {
   p: BigInt("0xffffffff00000001000000000000000000000000ffffffffffffffffffffffff"),
   n: BigInt("0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551"),

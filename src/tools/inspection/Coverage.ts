@@ -2,7 +2,7 @@ import { isRecord } from "../../support/json.js";
 import { ENTITIES } from "../../validation/rules.js";
 import type { Plan } from "../../plan/Plan.js";
 import { CALL_TYPES } from "../vendors/common/calls.js";
-import { vendorOf } from "../vendors/registry.js";
+import { isPixel } from "../vendors/registry.js";
 import { clip, type Issue } from "./issues/IssueList.js";
 import type { ReceivedEvent } from "./values/readEvent.js";
 import { isAtStep, labelOfStep, stepOf, type Step } from "./steps.js";
@@ -83,7 +83,7 @@ export class Coverage {
 }
 
 /** A plan lists a pixel's event as `source:name`. */
-const isOfPixel = (name: string) => name.includes(":") && vendorOf(name.split(":")[0])?.isPixel;
+const isOfPixel = (name: string) => name.includes(":") && isPixel({ source: name.split(":")[0] });
 
 function missingEvent({ name, step }: PlannedCount, checksPixels: boolean): Issue {
   const fault =

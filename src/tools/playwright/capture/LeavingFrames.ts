@@ -53,10 +53,8 @@ export class LeavingFrames {
 
   /** The last status of the page's previous document, unless that was waited for. */
   takeUndelayed(page: Page): FrameStatus | undefined {
-    const [report, wasAwaited] = [
-      this.reports.get(page.mainFrame()),
-      this.awaitedPages.delete(page),
-    ];
+    const wasAwaited = this.awaitedPages.delete(page);
+    const report = this.reports.get(page.mainFrame());
     if (!report?.mayBeLast) return undefined;
     this.reports.delete(page.mainFrame());
     return report.delay || wasAwaited ? undefined : report.status;

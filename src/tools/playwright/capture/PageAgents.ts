@@ -69,13 +69,9 @@ export class PageAgents {
       .finally(() => this.frozenFrames.delete(frame));
     const hasDialog = this.context.pages().some((page) => this.pagesWithDialog.has(page));
     const ms = hasDialog || frame.url() === "about:blank" ? SHORT_TIMEOUT_MS : LONG_TIMEOUT_MS;
-    if (
-      await waitAtMost(
-        ms,
-        answer.then(() => true),
-      )
-    )
-      return answer;
-    return void this.frozenFrames.add(frame);
+    const hasAnswered = answer.then(() => true);
+    if (await waitAtMost(ms, hasAnswered)) return answer;
+    this.frozenFrames.add(frame);
+    return undefined;
   }
 }

@@ -1,6 +1,7 @@
 // The analytics of one test, and the `traffic` object that shows them.
 import { EventEmitter, once } from "node:events";
 import { attempt } from "../../../support/safely.js";
+import { ignore } from "../../ignore.js";
 import { causeOf } from "../../InputError.js";
 import { Inspection, type InspectionOptions } from "../../inspection/Inspection.js";
 import { maskName } from "../../inspection/personalData/maskPath.js";
@@ -155,7 +156,7 @@ export class TrafficLog implements CaptureLog, TrafficSink {
     const timer = setTimeout(() => stop.abort(), timeout);
     try {
       while (!this.events.some(isWanted) && !stop.signal.aborted) {
-        await once(this.arrivals, "event", { signal: stop.signal }).catch(() => undefined);
+        await once(this.arrivals, "event", { signal: stop.signal }).catch(ignore);
       }
     } finally {
       clearTimeout(timer);

@@ -7,10 +7,14 @@ import type { AgentOptions } from "./inPage/messages.js";
 
 let code: string | undefined;
 
-export function agentScript(given: AnalyticsOptions, hasCdp: boolean): string {
+function readBuiltCode(): string {
   // The package's own name finds the file from the source and from the build alike.
   const manifest = require.resolve("avo-inspector/package.json");
-  code ??= readFileSync(join(manifest, "../dist/playwright/inPage.js"), "utf8");
+  return readFileSync(join(manifest, "../dist/playwright/inPage.js"), "utf8");
+}
+
+export function agentScript(given: AnalyticsOptions, hasCdp: boolean): string {
+  code ??= readBuiltCode();
   const options: AgentOptions = {
     hasCdp,
     hidesAutomation: !!given.hideAutomation,

@@ -62,8 +62,12 @@ async function hideAndSkip(pages: Page[], parts: FinishParts): Promise<void> {
   let frames: FrameStatus[] = [];
   /** Repeats `step` until nothing is awaited. `first` says what else to do the first time. */
   async function settle(step: Step, first?: Partial<Step>): Promise<void> {
-    const firsts = [first];
-    frames = await parts.waitForRequests(() => agents.ask(pages, { ...step, ...firsts.pop() }));
+    let next = { ...step, ...first };
+    frames = await parts.waitForRequests(() => {
+      const answers = agents.ask(pages, next);
+      next = step;
+      return answers;
+    });
   }
   const skipIf = (isSkipping: boolean) =>
     timeline.isSkipping === isSkipping ? undefined : timeline.setSkipping(isSkipping, frames);

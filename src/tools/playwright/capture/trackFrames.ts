@@ -54,7 +54,12 @@ export function trackFrames(
   context.on("page", onPage).pages().forEach(onPage);
 
   return async (frameId: string): Promise<boolean> => {
-    for (let awaited; awaited !== learning;) await (awaited = learning);
+    // Attaching to a page can start more work, which is to list its child frames.
+    let awaited;
+    do {
+      awaited = learning;
+      await awaited;
+    } while (awaited !== learning);
     if (frames.has(frameId)) return true;
     // A worker is a target too, and so is a popup that Playwright has not announced yet.
     const found = await browser.send("Target.getTargetInfo", { targetId: frameId }).catch(ignore);
