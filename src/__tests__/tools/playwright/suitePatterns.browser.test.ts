@@ -158,6 +158,24 @@ describeInChromium("a suite with the fixture", () => {
     expect(suite.counts()).toEqual({ past: 2, future: 2 });
   });
 
+  test("sees a buffered event to which the app gave a timestamp of its own", async () => {
+    const calls = {
+      amplitude_old_cdn: "amplitude.track(name, {}, { time })",
+      mixpanel_cdn: "mixpanel.track(name, { time })",
+    };
+    const steps = (library) => `${open(library)}
+      await page.waitForTimeout(500);
+      await page.evaluate(() => {
+        for (const [name, hours] of Object.entries({ past: -24, soon: 1, tomorrow: 24 })) {
+          const time = Date.now() + hours * 3_600_000;
+          ${calls[library]};
+        }
+        setTimeout(() => track("late", {}), 15_000);
+      });`;
+    await run(specOf({ a: steps("amplitude_old_cdn"), b: steps("mixpanel_cdn") }));
+    expect(suite.counts()).toEqual({ past: 2, soon: 2, tomorrow: 2 });
+  });
+
   test("reads the queue of a Google tag that a timer loads, and warns of another vendor's", async () => {
     const tag = `for (const { event } of dataLayer)
       navigator.sendBeacon("https://www.google-analytics.com/g/collect?v=2&tid=G-1&_ee=1&en=" + event);`;

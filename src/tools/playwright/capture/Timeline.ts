@@ -11,6 +11,8 @@ import type { FrameStatus, Step } from "./inPage/messages.js";
 const MAX_MARKS = 5000;
 /** A mark reaches us at most this long after its time, unless the machine is very busy. */
 const MARK_DELAY_MS = 2000;
+/** A frame's clock runs on while we wait for the status of another frame, but never this long. */
+const STATUS_DELAY_MS = 60_000;
 
 /** A stretch of time whose events are all treated alike. */
 export interface Period {
@@ -37,6 +39,8 @@ export class Timeline {
   private latest?: Mark;
   /** How far the pages' clock was ahead of ours at the latest mark. */
   private clockOffset = 0;
+  /** Those that were taken for skipped time since the frames last gave their time. */
+  private skippedEvents: TrafficEvent[] = [];
   private describeAction = createActionDescriber();
 
   constructor(private currentPeriod: () => Period) {}
@@ -63,6 +67,7 @@ export class Timeline {
   /** For a new page, whose clock has not been skipped. */
   forgetSkippedTime(): void {
     this.isSkipping = false;
+    this.skippedEvents = [];
     this.marks = this.marks.filter(({ period }) => period !== SKIPPED_TIME);
   }
 
@@ -75,7 +80,25 @@ export class Timeline {
   sinkFor(event: TrafficEvent): TrafficSink {
     const period = this.place(event) ?? this.periodOfArrival(event);
     if (event.isReplay && !period.withoutConsent) return SKIPPED_TIME.sink;
-    if (period !== SKIPPED_TIME) this.eventCount++;
+    if (period !== SKIPPED_TIME) return this.count(event, period);
+    this.skippedEvents.push(event);
+    return SKIPPED_TIME.sink;
+  }
+
+  /**
+   * A timestamp that no frame's clock has reached is the app's own, and does not show that the event
+   * was tracked in skipped time. Such an event counts, as one with a timestamp from before the test does.
+   */
+  countFutureEvents(frames: FrameStatus[]): void {
+    if (!frames.length) return;
+    const latest = Math.max(...frames.map(({ now }) => now)) + STATUS_DELAY_MS;
+    for (const event of this.skippedEvents.splice(0))
+      if ((event.envelope!.time ?? 0) > latest)
+        this.count(event, this.currentPeriod()).onEvent(event);
+  }
+
+  private count(event: TrafficEvent, period: Period): TrafficSink {
+    this.eventCount++;
     if (period.isOutsideTest) event.envelope!.isOutsideTest = true;
     // Nothing has left the browser when an event enters the dataLayer.
     if (period.withoutConsent && vendorOf(event.source)) event.envelope!.withoutConsent = true;

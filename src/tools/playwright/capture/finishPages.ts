@@ -68,6 +68,7 @@ async function hideAndSkip(pages: Page[], parts: FinishParts): Promise<void> {
       next = step;
       return answers;
     });
+    timeline.countFutureEvents(frames);
   }
   const skipIf = (isSkipping: boolean) =>
     timeline.isSkipping === isSkipping ? undefined : timeline.setSkipping(isSkipping, frames);

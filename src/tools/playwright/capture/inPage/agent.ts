@@ -2,7 +2,7 @@
 import { nextTask, realNow } from "./browser.js";
 import { listCalls, watchNewScripts } from "./calls.js";
 import { cutOff } from "./cutOff.js";
-import { countDataLayerEvents, muteDataLayer, reportMissedItems } from "./dataLayer.js";
+import { countDataLayerEvents, muteDataLayerWhile, reportMissedItems } from "./dataLayer.js";
 import { hide } from "./hide.js";
 import type { FrameStatus, Step } from "./messages.js";
 import { isReading } from "./reads.js";
@@ -30,7 +30,8 @@ async function takeStep({ skip, hides, onceMs, longestMs, rounds }: Step): Promi
   cutOff();
   const noteNewScripts = watchNewScripts();
   if (skip) {
-    muteDataLayer((isSkipping = skip.isSkipping));
+    isSkipping = skip.isSkipping;
+    muteDataLayerWhile(() => isSkipping);
     skipTo(skip.time);
   }
   if (hides) hide();

@@ -12,7 +12,6 @@ const WATCHED = Symbol.for("avo-inspector dataLayer");
 let watched: unknown[] = [];
 const reported = new WeakSet<object>();
 let layerName = "";
-let isMuted = false;
 
 const findLayer = () => [Reflect.get(globalThis, layerName) as unknown].find(Array.isArray);
 
@@ -79,8 +78,7 @@ export function watchDataLayer({ dataLayerName, reportsDataLayer }: AgentOptions
 export const countDataLayerEvents = () => findLayer()?.filter(isEvent).length;
 
 /** Keeps the app's events out of the dataLayer, because Google's hits do not say when they were tracked. */
-export function muteDataLayer(value: boolean): void {
+export function muteDataLayerWhile(isMuted: () => boolean): void {
   const layer = findLayer();
-  isMuted = value;
-  if (layer) wrapPush(layer, (items) => items.filter((item) => !isMuted || !isEvent(item)));
+  if (layer) wrapPush(layer, (items) => items.filter((item) => !isMuted() || !isEvent(item)));
 }
