@@ -137,6 +137,15 @@ describeInChromium("the capture", () => {
     expect(output.match(/settings requested/g)).toHaveLength(1);
   });
 
+  test("sees the queue of a library that still pauses long after its settings failed", async () => {
+    const failures = { aborted: "abort()", refused: "fulfill({ status: 503 })" };
+    const paused = (name) => `await page.route(/config_group/, (route) => route.${failures[name]});
+      await page.clock.pauseAt("2040-02-02"); ${open("amplitude")} ${track(name)}
+      await page.waitForTimeout(1500);`;
+    await run(specOf({ aborted: paused("aborted"), refused: paused("refused") }));
+    expect(suite.counts()).toEqual({ aborted: 2, refused: 2 });
+  });
+
   test("waits before the test navigates, if a service worker may answer the navigation", async () => {
     const worker = `onactivate = () => clients.claim();
       onfetch = (event) => event.request.mode === "navigate" && event.respondWith(new Response("Cached"));`;

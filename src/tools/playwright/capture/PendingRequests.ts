@@ -25,8 +25,8 @@ export class PendingRequests {
   ended = { all: 0, setup: 0 };
   /** The vendors whose code or settings were requested, and how that went. */
   readonly setups = new Map<Tracker, { hasFailed: boolean; beganInSkippedTime: boolean }>();
-  /** When a request for settings last failed whose library then pauses and tries again. */
-  retriedFailureAt = 0;
+  /** Whether a request for settings has failed whose library then pauses and tries again. */
+  expectsRetry = false;
   private ignored = new Set<string>();
   private pending = new Map<Request, Pending>();
   private recent: { url: string; at: number; deadline: number }[] = [];
@@ -111,6 +111,6 @@ export class PendingRequests {
     this.ended = { all: this.ended.all + 1, setup: this.ended.setup + Number(found.isSetup) };
     if (isOk || !found.vendor) return;
     this.setups.get(found.vendor)!.hasFailed = true;
-    if (found.vendor.emptySettings) this.retriedFailureAt = Date.now();
+    if (found.vendor.emptySettings) this.expectsRetry = true;
   }
 }

@@ -75,9 +75,12 @@ async function hideAndSkip(pages: Page[], parts: FinishParts): Promise<void> {
 
   // A library that is still starting stamps its queued events late, so it must start before the skip.
   await settle(STEPS);
+  // Only the page knows whether a pause is over, because its clock may be paused.
+  const isPausing = ({ timers }: FrameStatus) =>
+    timers.some(({ delay, mayRetry }) => mayRetry && delay <= PAUSE_MS);
   for (let retries = 0; retries < MAX_RETRIES; retries++) {
-    if (Date.now() > requests.retriedFailureAt + 2 * PAUSE_MS) break;
-    requests.retriedFailureAt = 0;
+    if (!requests.expectsRetry || !frames.some(isPausing)) break;
+    requests.expectsRetry = false;
     await settle(STEPS, { onceMs: PAUSE_MS });
   }
 

@@ -6,6 +6,7 @@ import { listen, realNow, tell, wrap } from "./browser.js";
 import { isCutOff } from "./cutOff.js";
 import { isHiding } from "./hide.js";
 import type { AgentOptions, Call } from "./messages.js";
+import { noteFailedRequest } from "./timers.js";
 import { isUnloading, takeUnloadRequest } from "./unload.js";
 
 /** The browser has reported a request by then, or never will. */
@@ -104,10 +105,16 @@ export function watchCalls(options: AgentOptions): void {
       call.wasNotSent = true;
       return Promise.resolve(new Response(body));
     }
-    return (dispatch(call, options, send) ?? send("{}")).then(
-      (response) => ((call.isOpen = false), response),
+    const sent = (dispatch(call, options, send) ?? send("{}")) as Promise<Response>;
+    return sent.then(
+      (response) => {
+        call.isOpen = false;
+        if (response.status >= 400) noteFailedRequest();
+        return response;
+      },
       (error: unknown) => {
         Object.assign(call, { isOpen: false, wasNotSent: true });
+        noteFailedRequest();
         throw error;
       },
     );

@@ -39,8 +39,14 @@ export interface Call {
 export interface FrameStatus {
   /** The document is being parsed, or a script is waiting for a body, storage or a lock. */
   isBusy: boolean;
-  /** An interval does not end, and neither does a timeout under a paused clock. */
-  timers: { id: string; delay: number; willEnd: boolean }[];
+  timers: {
+    id: string;
+    delay: number;
+    /** An interval does not end, and neither does a timeout under a paused clock. */
+    willEnd: boolean;
+    /** Whether it was set just after a `fetch` failed. */
+    mayRetry: boolean;
+  }[];
   calls: Call[];
   /** By the page's clock, which a test may have set. */
   now: number;

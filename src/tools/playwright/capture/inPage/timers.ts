@@ -5,13 +5,26 @@ import type { FrameStatus } from "./messages.js";
 
 /** Under a paused `page.clock`, a timer that is this late will not fire by itself. */
 const STALLED_MS = 200;
+/** A library may read the failed response's body before it sets the timer for its next attempt. */
+const AFTER_FAILURE_MS = 800;
 
-type Timer = { delay: number; dueAt: number; repeats: boolean; runNow(): void };
+interface Timer {
+  delay: number;
+  dueAt: number;
+  repeats: boolean;
+  mayRetry: boolean;
+  runNow(): void;
+}
 
 const pending = new Map<unknown, Timer>();
 let clockCount = 0;
 let skippedMs: number | undefined;
+let failedAt = 0;
 const now = () => realNow() + (skippedMs ?? 0);
+
+export function noteFailedRequest(): void {
+  failedAt = realNow();
+}
 
 function watchClock(): void {
   const [clock, cancel] = [++clockCount, clearTimeout.bind(globalThis)];
@@ -31,7 +44,8 @@ function watchClock(): void {
         fire();
       }
       const id = Reflect.apply(target, self, [fire, ms]) as number;
-      pending.set(id, { delay, dueAt: now() + delay, repeats, runNow });
+      const mayRetry = !repeats && realNow() - failedAt < AFTER_FAILURE_MS;
+      pending.set(id, { delay, dueAt: now() + delay, repeats, mayRetry, runNow });
       return id;
     });
   }
@@ -55,9 +69,10 @@ export function watchTimers(): void {
 }
 
 export const listTimers = (): FrameStatus["timers"] =>
-  Array.from(pending).map(([id, { delay, repeats, dueAt }]) => ({
+  Array.from(pending).map(([id, { delay, repeats, dueAt, mayRetry }]) => ({
     id: `${documentId} ${id}`,
     delay,
+    mayRetry,
     willEnd: !repeats && (clockCount === 1 || now() < dueAt + STALLED_MS),
   }));
 
