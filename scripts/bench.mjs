@@ -2,18 +2,20 @@
 import { cpus } from "node:os";
 import { startRig } from "./bench/browserRig.mjs";
 import { server } from "./bench/cli.mjs";
+import { backlog, exit, visit } from "./bench/delivery.mjs";
 import { encryption } from "./bench/encryption.mjs";
 import { check, growth, har, longValues } from "./bench/files.mjs";
 import { fixture } from "./bench/fixture.mjs";
 import { patterns } from "./bench/patterns.mjs";
 import { reporter } from "./bench/reporter.mjs";
-import { badInput, floor, inherited, memory, release, scaling, speed } from "./bench/sdk.mjs";
+import { badInput, floor, memory, scaling, speed } from "./bench/sdk.mjs";
 
 const BENCHMARKS = {
   speed,
-  release,
   floor,
-  inherited,
+  visit,
+  backlog,
+  exit,
   scaling,
   memory,
   badInput,

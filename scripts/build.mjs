@@ -83,7 +83,16 @@ async function buildModules(compile) {
     outDir,
     target: ScriptTarget.ES2021,
   });
-  compile("tsconfig.esm.json", { files: sources("index", "lite/index", "scriptTag/full"), outDir });
+  const nodeHost = "delivery/nodeHost";
+  compile("tsconfig.esm.json", {
+    files: sources("index", "lite/index", "scriptTag/full", nodeHost),
+    outDir,
+  });
+  compile("tsconfig.esm.json", {
+    files: sources(nodeHost),
+    target: ScriptTarget.ES5,
+    outDir: ".build/es5",
+  });
   const files = sources("scriptTag/loader", "scriptTag/lite", "scriptTag/plugins");
   compile("tsconfig.lite.json", { files, module: ModuleKind.ES2020, outDir: ".build/es5" });
   writeFileSync(".build/package.json", '{ "type": "module", "sideEffects": false }\n');
@@ -91,8 +100,8 @@ async function buildModules(compile) {
   await bundleFull(".build/es2017");
   await bundleRest(".build/es2017", TOOL_ENTRIES);
   await bundleInPage(`.build/es2017/${IN_PAGE_ENTRY}.js`, "dist/playwright/inPage.js");
-  await bundleLite(".build/es5/lite/index.js", "dist/lite/index.js", "cjs");
-  await bundleLite(".build/es2017/lite/index.js", "dist/esm/lite/index.js", "es");
+  await bundleLite(".build/es5/lite/index.js", "dist/lite", "cjs");
+  await bundleLite(".build/es2017/lite/index.js", "dist/esm/lite", "es");
   // One file a module, since few apps want more than one plugin.
   compile("tsconfig.lite.json", { files: ["src/plugins/index.ts"] });
   compile("tsconfig.esm.json", { files: ["src/plugins/index.ts"] });

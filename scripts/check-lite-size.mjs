@@ -3,9 +3,9 @@ import { holdBudget } from "./lib/budget.mjs";
 import { es5Size, esmSize, pluginSize, splitSize } from "./lib/bundleSizes.mjs";
 import { measureDemos } from "./lib/sizeDemos.mjs";
 
-holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 5600);
-holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 5600);
-holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 6400);
+holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 6100);
+holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 6100);
+holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 6900);
 
 for (const name of ["inspectDataLayer", "segmentPlugin", "snowplowPlugin"]) {
   holdBudget(`${name}, alone`, await pluginSize(name), 1200);

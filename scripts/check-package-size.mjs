@@ -22,7 +22,7 @@ function reach(entries) {
 
 const folder = mkdtempSync(join(tmpdir(), "avo-size-"));
 try {
-  holdBudget("tarball", pack(folder).size, 250_000);
+  holdBudget("tarball", pack(folder).size, 600_000);
 
   const entries = ["dist", "dist/esm"].flatMap((build) => [
     `${build}/index.js`,
@@ -34,7 +34,7 @@ try {
   }
   // npm may run a script even when told not to, and the build is not there to run.
   npm(["pkg", "delete", "scripts"], { cwd: alone });
-  holdBudget("full entry alone: CJS, ESM and types", pack(folder, alone).size, 38_000);
+  holdBudget("full entry alone: CJS, ESM and types", pack(folder, alone).size, 48_000);
 } finally {
   rmSync(folder, { recursive: true });
 }

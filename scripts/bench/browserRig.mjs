@@ -11,7 +11,6 @@ const PAGE_SCRIPT = `
   import { AvoInspector as full } from "avo-inspector";
   import { AvoInspector as lite } from "avo-inspector/lite";
   import { AvoInspector as peer } from "avo-inspector-peer";
-  import "./src/__tests__/vectors/lite-2302da2.min.js";
   import { gcm } from "@noble/ciphers/aes";
   import { p256 } from "@noble/curves/p256";
 
@@ -32,7 +31,7 @@ const PAGE_SCRIPT = `
       await (await fetch(self.endpoint + "/inspector/v1/track", { method: "POST", headers, body })).json();
     }
   }
-  Object.assign(self, { sdks: { full, lite, peer, none, bare, released: self.Released }, gcm, p256, orderCompleted: ${orderCompleted} });`;
+  Object.assign(self, { sdks: { full, lite, peer, none, bare }, gcm, p256, orderCompleted: ${orderCompleted} });`;
 
 function listen(handler) {
   const server = createServer(handler).unref();
@@ -57,10 +56,11 @@ export async function startRig() {
     );
   });
 
-  const api = { isUp: true, events: [] };
+  const api = { isUp: true, events: [], bytes: 0 };
   const apiPort = await listen(async (request, response) => {
     allowOtherOrigins(request, response);
     if (request.method !== "POST") return response.end("null");
+    api.bytes += Number(request.headers["content-length"]);
     const events = JSON.parse(await readBody(request).catch(() => "[]"));
     if (api.isUp) api.events.push(...events.filter((event) => event.type === "event"));
     response.writeHead(api.isUp ? 200 : 503).end('{"samplingRate":1}');
@@ -69,19 +69,18 @@ export async function startRig() {
 
   /** Gives `use` a fresh profile with `self.inspector`, and `self.track(count)` to drive it. */
   async function withPage({ sdk, options, isUp = true, copies = 1, host = "localhost" }, use) {
-    Object.assign(api, { isUp, events: [] });
+    Object.assign(api, { isUp, events: [], bytes: 0 });
     const context = await browser.newContext();
     const page = await context.newPage();
-    await page.goto(`http://${host}:${sitePort}`);
-    await page.evaluate(setUpPage, {
-      sdk,
-      options,
-      copies,
-      readyBatch: JSON.stringify(
-        wireEvents.map((event) => ({ ...event, messageId: randomUUID() })),
-      ),
-      endpoint: `http://127.0.0.1:${apiPort}`,
-    });
+    const readyBatch = JSON.stringify(
+      wireEvents.map((event) => ({ ...event, messageId: randomUUID() })),
+    );
+    async function load() {
+      await page.goto(`http://${host}:${sitePort}`);
+      const endpoint = `http://127.0.0.1:${apiPort}`;
+      await page.evaluate(setUpPage, { sdk, options, copies, readyBatch, endpoint });
+    }
+    await load();
     const session = await context.newCDPSession(page);
     await session.send("Performance.enable", { timeDomain: "threadTicks" });
 
@@ -100,7 +99,7 @@ export async function startRig() {
       await session.send("HeapProfiler.collectGarbage");
       return metric("JSHeapUsedSize");
     }
-    return use({ page, cpuOf, heap }).finally(() => context.close());
+    return use({ page, load, cpuOf, heap }).finally(() => context.close());
   }
 
   return { api, withPage, version: browser.version(), close: () => browser.close() };

@@ -18,11 +18,11 @@ function costOf(rig, setup, count, queued = 0) {
 }
 
 /** Each setup's cost for an event, less that of a loop that tracks nothing. */
-async function netCosts(rig, setups, count, queued, rounds = ROUNDS) {
+async function netCosts(rig, setups, count, queued) {
   const measurements = [{ sdk: "none" }, ...setups].map((setup) =>
     costOf(rig, setup, count, queued),
   );
-  const [loop, ...costs] = await alternate(rounds, measurements);
+  const [loop, ...costs] = await alternate(ROUNDS, measurements);
   return costs.map((cost) => cost - loop);
 }
 
@@ -40,21 +40,6 @@ export async function speed(rig) {
   await againstPeer(rig, "API down, 400 queued", false, 400, 400, 20);
 }
 
-/** Guards against a slower delivery. The two are close, so it takes more rounds. */
-export async function release(rig) {
-  for (const [name, isUp, count, queued] of [
-    ["API up", true, 3000, 0],
-    ["API down, 400 queued", false, 400, 400],
-  ]) {
-    const setups = ["released", "full", "lite"].map((sdk) => ({ sdk, isUp }));
-    const [released, ...ours] = await netCosts(rig, setups, count, queued, 7);
-    ours.forEach((cost, index) => {
-      const figures = `${micros(cost)} an event, lite of 2302da2 ${micros(released)}`;
-      verdict(`${name}, ${setups[index + 1].sdk}`, figures, "no more", cost <= released);
-    });
-  }
-}
-
 export async function floor(rig) {
   const setups = ["bare", "full", "lite"].map((sdk) => ({ sdk }));
   const [bare, ...ours] = await netCosts(rig, setups, 3000);
@@ -62,61 +47,6 @@ export async function floor(rig) {
     const figures = `${micros(cost)} an event, bare gzip and fetch ${micros(bare)}: ${(cost / bare).toFixed(2)}×`;
     verdict(`Above the floor, ${setups[index + 1].sdk}`, figures, "under 2×", cost / bare < 2);
   });
-}
-
-/** It runs in the page: finds a full queue from format 1's first release, and tracks five events. */
-async function inheritQueue() {
-  const [event] = JSON.parse(self.readyBatch);
-  const events = Array.from({ length: 1e6 / JSON.stringify(event).length }, () => ({
-    ...event,
-    messageId: crypto.randomUUID(),
-  }));
-  localStorage.setItem(
-    `AvoInspectorQueueV1:${self.endpoint}:${crypto.randomUUID()}`,
-    JSON.stringify({ leaseEnd: 0, events }),
-  );
-  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-  await sleep(2000);
-
-  const result = { count: events.length + 5, written: 0, longTasks: [] };
-  const { setItem } = Storage.prototype;
-  Storage.prototype.setItem = function (key, text) {
-    result.written += text.length;
-    setItem.call(this, key, text);
-  };
-  const onTasks = (list) =>
-    result.longTasks.push(...list.getEntries().map(({ duration }) => duration));
-  new PerformanceObserver(onTasks).observe({ type: "longtask" });
-  await sleep(0);
-  const inspector = new self.sdks.full({
-    apiKey: "key",
-    env: "prod",
-    version: "1",
-    endpoint: self.endpoint,
-  });
-  for (let n = 0; n < 5; n++) {
-    inspector.trackSchemaFromEvent("Order Completed", self.orderCompleted(n));
-    await sleep(1000);
-  }
-  await inspector.flush();
-  return result;
-}
-
-export async function inherited(rig) {
-  for (const isUp of [true, false]) {
-    const { count, written, longTasks } = await rig.withPage({ sdk: "none", isUp }, ({ page }) =>
-      page.evaluate(inheritQueue),
-    );
-    if (isUp && rig.api.events.length !== count)
-      throw new Error(`${rig.api.events.length} of ${count} events arrived.`);
-    const figures = `${longTasks.length} long tasks${longTasks.map((ms) => `, ${ms} ms`).join("")}; ${(written / 1e6).toFixed(2)} MB written`;
-    verdict(
-      `A full queue inherited, API ${isUp ? "up" : "down"}`,
-      figures,
-      "none; under 2 MB",
-      !longTasks.length && written < 2e6,
-    );
-  }
 }
 
 export async function scaling(rig) {

@@ -1,6 +1,6 @@
 // Joins the compiled modules into the few files that are published.
 import { mkdirSync, writeFileSync } from "node:fs";
-import { basename, dirname, relative } from "node:path";
+import { basename, dirname, relative, resolve } from "node:path";
 import { format } from "prettier";
 import { rollup } from "rollup";
 import { minify } from "terser";
@@ -16,7 +16,12 @@ const COMMON_JS = {
 const isPackage = (id) => !/^[./]/.test(id);
 
 const readable = (code) =>
-  format(code, { parser: "babel", useTabs: true, printWidth: 100, trailingComma: "es5" });
+  format(code, {
+    parser: "babel",
+    useTabs: true,
+    printWidth: 100,
+    trailingComma: "es5",
+  });
 
 /** A lazy module keeps its functions' names and a line for each statement, for stack traces. */
 async function minified(code, mangle) {
@@ -35,17 +40,46 @@ async function toCommonJs(code, exports = "named") {
   const options = {
     input: "text",
     plugins,
+    external: (id) => id !== "text",
     treeshake: false,
     makeAbsoluteExternalsRelative: false,
   };
   return (await (await rollup(options)).generate({ ...COMMON_JS, exports })).output[0].code;
 }
 
+/** Each entry of the SDK is built twice, so that a page does not pay for what only Node needs. */
+const HOSTS = { "index.js": "host.js", "node.js": "nodeHost.js" };
+
+/**
+ * esbuild keeps a variable for each named number, which costs a page 150 bytes in all. So each is
+ * written in place, with its name in a comment, as TypeScript does for a constant enum.
+ */
+function inlineNumbers(code) {
+  for (const [line, name, number] of code.matchAll(/^const ([A-Z][A-Z_]+) = ([\d.e]+);\n/gm)) {
+    code = code.replace(line, "").replace(RegExp(`\\b${name}\\b`, "g"), `${number} /* ${name} */`);
+  }
+  return code;
+}
+
+function withHost(host, options) {
+  const resolveId = (id, importer) =>
+    basename(id) === "host.js" ? resolve(dirname(importer), dirname(id), host) : null;
+  const plugins = [{ resolveId, renderChunk: inlineNumbers }, ...(options.plugins ?? [])];
+  return rollup({ ...options, plugins, external: (id) => id.startsWith("node:") });
+}
+
 /** One file: the toolchains that lite is for cannot join modules well. */
-export async function bundleLite(input, path, moduleFormat) {
-  const bundle = await rollup({ input });
-  const { output } = await bundle.generate({ ...COMMON_JS, format: moduleFormat });
-  write(path, await readable(output[0].code));
+export async function bundleLite(input, folder, moduleFormat) {
+  for (const [name, host] of Object.entries(HOSTS)) {
+    const bundle = await withHost(host, { input });
+    // Without `__esModule`, a default import gives the whole module, which is what ours is anyway.
+    const { output } = await bundle.generate({
+      ...COMMON_JS,
+      format: moduleFormat,
+      esModule: false,
+    });
+    write(`${folder}/${name}`, await readable(output[0].code));
+  }
 }
 
 /** A script that puts its exports into the variable `inPage`. */
@@ -60,10 +94,12 @@ export async function bundleFull(folder) {
     { resolveDynamicImport: (id) => ({ id: `./lazy/${basename(id)}`, external: true }) },
   ];
   const input = `${folder}/index.js`;
-  const bundle = await rollup({ input, plugins, makeAbsoluteExternalsRelative: false });
-  const [{ code }] = (await bundle.generate({ format: "es" })).output;
-  write("dist/esm/index.js", await readable(code));
-  write("dist/index.js", await readable(await toCommonJs(code)));
+  for (const [name, host] of Object.entries(HOSTS)) {
+    const bundle = await withHost(host, { input, plugins, makeAbsoluteExternalsRelative: false });
+    const [{ code }] = (await bundle.generate({ format: "es" })).output;
+    write(`dist/esm/${name}`, await readable(code));
+    write(`dist/${name}`, await readable(await toCommonJs(code)));
+  }
 }
 
 /** The lazy modules in both formats, and the tools, which share them, as CommonJS. */

@@ -8,7 +8,7 @@ export function isPage(): boolean {
 
 /** A hidden page can be killed without notice. */
 export function isHidden(): boolean {
-  return isPage() && document.visibilityState === "hidden";
+  return document.visibilityState === "hidden";
 }
 
 /** Whether a request sent now would be finished by the browser after the page has gone. */

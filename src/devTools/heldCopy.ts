@@ -2,6 +2,7 @@
 import { createCrashCopy } from "../delivery/crashCopy.js";
 import type { Entry } from "../delivery/eventQueue.js";
 import { isHidden, listen } from "../delivery/pageLifecycle.js";
+import { removeWritten } from "../delivery/queueStore.js";
 import { later, type Timer } from "../delivery/timers.js";
 import type { Settings } from "../support/settings.js";
 
@@ -11,15 +12,20 @@ const SAVE_MS = 800;
 /** Gives a function that adds an entry to the copy, and that gives a function to take it out again. */
 export function createHeldCopy(settings: Settings, local: Storage) {
   const entries: Entry[] = [];
-  const keepCopy = createCrashCopy(settings, local, entries, () => {});
+  const copy = createCrashCopy(
+    settings,
+    local,
+    () => entries,
+    (key) => removeWritten(entries, key),
+  );
   // A hidden page can be killed without notice.
-  const listeners = { visibilitychange: () => isHidden() && keepCopy(true) };
+  const listeners = { visibilitychange: () => isHidden() && copy.save() };
   let timer: Timer;
 
   function save(): void {
     timer = undefined;
     if (!entries.length) return;
-    keepCopy(true);
+    copy.save();
     planSave();
   }
 
@@ -30,7 +36,7 @@ export function createHeldCopy(settings: Settings, local: Storage) {
 
   /** Gives `false` if the lease has ended, so that the stored copy is now the only one. */
   function remove(entry: Entry): boolean {
-    keepCopy(false);
+    copy.withdraw();
     const index = entries.indexOf(entry);
     if (index >= 0) entries.splice(index, 1);
     if (!entries.length) {

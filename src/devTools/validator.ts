@@ -1,3 +1,4 @@
+import { maskEmail } from "../support/maskEmail.js";
 import { attempt, log } from "../support/safely.js";
 import type { Settings } from "../support/settings.js";
 import { fetchSpec, SPEC_PATH } from "../eventSpec/AvoEventSpecFetcher.js";
@@ -61,7 +62,12 @@ export function createValidator(
     if (eventName.includes(SPEC_PATH)) return undefined;
     const timeoutMs = Math.min(settings.timeout(), LONGEST_SPEC_WAIT_MS);
     return cache.get(eventName, timeoutMs, () =>
-      fetchSpec(settings.endpoint!, { apiKey, streamId, eventName }, timeoutMs, warn),
+      fetchSpec(
+        settings.endpoint!,
+        { apiKey, streamId, eventName: maskEmail(eventName) },
+        timeoutMs,
+        warn,
+      ),
     );
   }
 

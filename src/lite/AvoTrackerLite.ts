@@ -2,6 +2,7 @@
 import { createDeduplicator } from "../AvoDeduplicator.js";
 import type { Batcher } from "./AvoBatcherLite.js";
 import { toEntry } from "../delivery/eventQueue.js";
+import { readTime } from "../delivery/timers.js";
 import { LIB_VERSION } from "../support/libVersion.js";
 import { log } from "../support/safely.js";
 import type { Settings } from "../support/settings.js";
@@ -34,6 +35,7 @@ export function createTracker(
     if (isRepeat(eventName, event, avoFunction)) return [];
     if (event.limit) log("warn", JSON.stringify(eventName) + " is cut short at " + event.limit);
 
+    const samplingRate = readTime() < settings.samplingEndsAt! ? settings.samplingRate! : 1;
     const wireEvent: WireEvent = {
       apiKey: settings.apiKey,
       appName: settings.appName,
@@ -46,7 +48,7 @@ export function createTracker(
       createdAt: new Date().toISOString(),
       sessionId: "",
       streamId: streamId(),
-      samplingRate: settings.samplingRate,
+      samplingRate,
       type: "event",
       eventName,
       eventProperties: event.schema,
@@ -54,7 +56,7 @@ export function createTracker(
       eventId: eventId || null,
       eventHash: eventHash || null,
     };
-    const isSampled = Math.random() < settings.samplingRate;
+    const isSampled = Math.random() < samplingRate;
     if (settings.shouldLog) log("log", "Tracked", { eventName, eventProperties: event.schema });
     if (isSampled) batcher.add(toEntry(wireEvent));
     return event.schema;

@@ -9,7 +9,7 @@ const DEFAULT_ENDPOINT = "https://api.avo.app";
 export interface AvoInspectorOptions {
   apiKey: string;
   /** Dev sends each event at once and logs it. Staging and prod batch, and are quiet. */
-  env: Env;
+  env: Env | "production" | "development" | "stage";
   /** Your app's version, in a form that can be ordered. */
   version: string;
   appName?: string;
@@ -33,6 +33,14 @@ function trimmed(value: unknown): string {
   return value == null ? "" : String(value).trim();
 }
 
+/** Also takes the long names, such as those of `NODE_ENV`, in any letter case. */
+export function readEnv(env: unknown): Env | undefined {
+  const name = trimmed(env);
+  if (/^prod(uction)?$/i.test(name)) return "prod";
+  if (/^dev(elopment)?$/i.test(name)) return "dev";
+  if (/^stag(e|ing)$/i.test(name)) return "staging";
+}
+
 export function readOptions(options: AvoInspectorOptions, timeout: () => number): Settings {
   const apiKey = trimmed(options && options.apiKey);
   if (!apiKey) {
@@ -46,25 +54,26 @@ export function readOptions(options: AvoInspectorOptions, timeout: () => number)
       "[Avo Inspector] No version provided. Many features of Inspector rely on versioning. Please provide comparable string version, i.e. integer or semantic.",
     );
   }
-  const { env, endpoint } = options;
-  const isDev = env !== "prod" && env !== "staging";
-  if (isDev && env !== "dev") {
+  const { endpoint } = options;
+  const knownEnv = readEnv(options.env);
+  const env = knownEnv || "dev";
+  const isDev = env === "dev";
+  if (!knownEnv) {
     log(
       "warn",
-      trimmed(env)
+      trimmed(options.env)
         ? "Unsupported environment provided. Defaulting to dev. Supported environments - Dev, Staging, Prod."
         : "No environment provided. Defaulting to dev.",
     );
   }
   return {
     apiKey,
-    env: isDev ? "dev" : env,
+    env,
     version,
     appName: options.appName || "",
     suffix: options.suffix || "",
     endpoint:
       endpoint === null ? null : (trimmed(endpoint) || DEFAULT_ENDPOINT).replace(/\/+$/, ""),
-    samplingRate: 1,
     batchSize: isDev ? 1 : 30,
     batchFlushSeconds: 30,
     shouldLog: isDev,

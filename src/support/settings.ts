@@ -17,7 +17,9 @@ export interface Settings extends Tuning {
   /** Without a trailing slash. */
   endpoint: string | null;
   /** Set by the API's replies. */
-  samplingRate: number;
+  samplingRate?: number;
+  /** When that rate lapses, by `readTime`. */
+  samplingEndsAt?: number;
   /** `networkTimeout`, in milliseconds. `Infinity` is no limit. */
   timeout(): number;
   /** Logs each message only once. */

@@ -7,7 +7,7 @@ export function coincidences({ AvoInspector, api, create }) {
     return inspector;
   }
 
-  /** For waits too long to sit through. `reply` gives each request's status, or never settles. */
+  /** For waits too long to sit through. `reply` gives a status or a response, or never settles. */
   function useFakeTime(reply = async () => 200) {
     const requests = [];
     jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
@@ -15,7 +15,9 @@ export function coincidences({ AvoInspector, api, create }) {
     jest.spyOn(globalThis, "fetch").mockImplementation(async (_, { body, signal }) => {
       const names = JSON.parse(body).map((event) => event.eventName);
       requests.push({ names, signal, at: performance.now() });
-      return { status: await reply(), json: async () => ({}) };
+      const answer = await reply();
+      const { status = answer, headers, body: json = {} } = answer;
+      return { status, headers: new Map(Object.entries(headers ?? {})), json: async () => json };
     });
     return { requests, sent: () => requests.flatMap(({ names }) => names) };
   }
@@ -49,12 +51,14 @@ export function coincidences({ AvoInspector, api, create }) {
     ["setBatchFlushSeconds", 30],
   ])("is not put off by calls of %s", async (setter, value) => {
     const { sent } = useFakeTime();
-    const inspector = track(["A"]);
+    const inspector = track(["first"]);
+    await inspector.flush();
+    track(["A"], inspector);
     for (let i = 0; i < 3; i++) {
       inspector[setter](value);
       await pass(10);
     }
-    expect(sent()).toEqual(["A"]);
+    expect(sent()).toEqual(["first", "A"]);
   });
 
   test.each([2.3, 9])("sends each event once to an API that takes %d s", async (seconds) => {
@@ -84,6 +88,97 @@ export function coincidences({ AvoInspector, api, create }) {
     await pass(2);
     expect(requests[0].signal.aborted).toBe(true);
     expect(sent()).toEqual([...numbered(30), ...numbered(30)]);
+  });
+
+  test("gives each request longer after a timeout, so that a slow one ends", async () => {
+    const { requests } = useFakeTime(after(25));
+    const inspector = track(["A"]);
+    inspector.flush();
+    await pass(200);
+    track(["B"], inspector).flush();
+    await pass(200);
+    expect(requests.map(({ names }) => names.join())).toEqual(["A", "A", "A", "B"]);
+  });
+
+  describe("a loop of flushes during an outage", () => {
+    test.each([503, "a network error"])("makes at most 8 requests in 3 s: %p", async (failure) => {
+      let isDown = true;
+      const fail = () => (failure === 503 ? 503 : Promise.reject(new TypeError("Failed")));
+      const { requests } = useFakeTime(async () => (isDown ? fail() : 200));
+      const inspector = track(["A"]);
+      const looped = (async () => {
+        while (!(await inspector.flush()));
+        return performance.now();
+      })();
+      await pass(3);
+      expect(requests.length).toBeLessThanOrEqual(8);
+      isDown = false;
+      await pass(4);
+      expect(await looped).toBe(requests.at(-1).at);
+    });
+
+    async function failThreeTimes() {
+      const statuses = [503, 503, 503];
+      const { requests } = useFakeTime(async () => statuses.shift() ?? 200);
+      const inspector = track(["A"]);
+      for (let i = 0; i < 3; i++) expect(await inspector.flush()).toBe(false);
+      return { requests, inspector };
+    }
+
+    test("waits for networkTimeout if the retry is later", async () => {
+      const { requests, inspector } = await failThreeTimes();
+      const ended = inspector.flush().then((result) => [result, performance.now()]);
+      await pass(3);
+      expect(await ended).toEqual([false, requests[2].at + 2000]);
+    });
+
+    test("does not delay destroy()", async () => {
+      const { inspector } = await failThreeTimes();
+      expect(await inspector.destroy()).toBe(true);
+    });
+  });
+
+  test.each([
+    [429, "20", 20],
+    [503, "a date", 90],
+    [503, "86400", 300],
+  ])("after a %i with Retry-After %p, waits %i s", async (status, value, seconds) => {
+    const replies = [];
+    const { requests } = useFakeTime(async () => replies.shift() ?? 200);
+    const date = new Date(Date.now() + 90_999).toUTCString();
+    replies.push({ status, headers: { "Retry-After": value === "a date" ? date : value } });
+    const inspector = track(["A"]);
+    await inspector.flush();
+    inspector.flush();
+    await pass(seconds - 0.1);
+    expect(requests).toHaveLength(1);
+    await pass(1.2);
+    expect(requests).toHaveLength(2);
+  });
+
+  test.each(["soon", "-5", ""])("ignores a Retry-After of %p", async (value) => {
+    const replies = [{ status: 503, headers: { "Retry-After": value } }];
+    const { requests } = useFakeTime(async () => replies.shift() ?? 200);
+    await track(["A"]).flush();
+    await pass(0.9);
+    expect(requests).toHaveLength(1);
+    await pass(0.7);
+    expect(requests).toHaveLength(2);
+  });
+
+  test("lets a sampling rate lapse after ten minutes", async () => {
+    const { sent } = useFakeTime(async () => ({ status: 200, body: { samplingRate: 0 } }));
+    const inspector = track(["first"]);
+    await inspector.flush();
+    for (const [name, seconds] of [
+      ["out", 599],
+      ["in", 2],
+      ["out again", 1],
+    ]) {
+      await pass(seconds);
+      await track([name], inspector).flush();
+    }
+    expect(sent()).toEqual(["first", "in"]);
   });
 
   test("spreads the retries of instances that failed together", async () => {

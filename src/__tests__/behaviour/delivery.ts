@@ -1,7 +1,7 @@
 import { listenOnLoopback } from "../helpers/api";
 import { eventually, numbered, sleep } from "../helpers/wait";
 
-export function delivery({ AvoInspector, api, output, create }) {
+export function delivery({ name, AvoInspector, api, output, create }) {
   function track(names, inspector = create()) {
     for (const name of names) inspector.trackSchemaFromEvent(name, { a: 1 });
     return inspector;
@@ -109,6 +109,21 @@ export function delivery({ AvoInspector, api, output, create }) {
     expect(output.warn).toEqual([[expect.stringContaining("400")]]);
   });
 
+  test.each(["flush", "destroy"])("tells the next %s once of a refused batch", async (method) => {
+    api.answer = () => ({ status: 400 });
+    const inspector = track(numbered(30));
+    await eventually(() => expect(output.warn).toHaveLength(1));
+    api.answer = () => ({});
+    globalThis.dispatchEvent?.(new Event("online"));
+    await sleep(50);
+    expect([await inspector[method](), await inspector.flush()]).toEqual([false, true]);
+  });
+
+  test("tells the next flush once that the queue overflowed", async () => {
+    const inspector = track(numbered(10_001));
+    expect([await inspector.flush(), await inspector.flush()]).toEqual([false, true]);
+  });
+
   test("ends a flush after networkTimeout, and still hears the answer", async () => {
     AvoInspector.networkTimeout = 20;
     let answer;
@@ -169,15 +184,15 @@ export function delivery({ AvoInspector, api, output, create }) {
     const inspector = track(["A"]);
     await jest.runAllTimersAsync();
     const attempts = fetchSpy.mock.calls.length;
-    expect(attempts).toBeLessThanOrEqual(15);
-    expect((Date.now() - start) / 60_000).toBeCloseTo(5, -0.5);
+    expect(attempts).toBe(10);
+    expect((Date.now() - start) / 60_000).toBeCloseTo(3.5, -0.3);
 
     wake(inspector);
     await jest.runAllTimersAsync();
     expect(fetchSpy.mock.calls.length).toBeGreaterThan(attempts + 5);
     fetchSpy.mockRestore();
     jest.useRealTimers();
-    expect(await inspector.flush()).toBe(true);
+    expect(await inspector.destroy()).toBe(true);
     expect(api.names()[0]).toBe("A");
   });
 
@@ -206,23 +221,26 @@ export function delivery({ AvoInspector, api, output, create }) {
     expect([encodings, output.warn]).toEqual([["gzip", undefined, undefined], []]);
   });
 
-  test.each([{ status: 503 }, "drop"])("gzips again once it is over %p", async (answer) => {
-    api.answer = () => answer;
-    const inspector = track(numbered(10));
-    await inspector.flush();
-    api.answer = () => ({});
-    await inspector.flush();
-    await track(numbered(10), inspector).flush();
-    const encodings = api.requests.map(({ headers }) => headers["content-encoding"]);
-    expect([encodings[0], ...encodings.slice(-2)]).toEqual(["gzip", undefined, "gzip"]);
-  });
+  test.each([{ status: 503 }, "drop"])(
+    "gzips a retry after %p, and later batches",
+    async (answer) => {
+      api.answer = () => answer;
+      const inspector = track(numbered(10));
+      await inspector.flush();
+      api.answer = () => ({});
+      await inspector.flush();
+      await track(numbered(10), inspector).flush();
+      const encodings = api.requests.map(({ headers }) => headers["content-encoding"]);
+      expect([encodings[0], ...encodings.slice(-2)]).toEqual(["gzip", "gzip", "gzip"]);
+    },
+  );
 
   describe.each([
     ["refuses to connect", () => Promise.reject(new TypeError("Failed to fetch"))],
     ["stays silent", () => new Promise(() => {})],
   ])("with an endpoint that %s", (_, reply) => {
     test.each([
-      ["dev", 1],
+      ["dev", name === "full" ? 1 : 0],
       ["staging", 0],
       ["prod", 0],
     ])("in %s, gives %i warnings that name it", async (env, count) => {
@@ -301,7 +319,7 @@ export function delivery({ AvoInspector, api, output, create }) {
     await inspector.flush();
     api.answer = () => ({});
     await inspector.flush();
-    expect(api.names()).toEqual(numbered(10_050).slice(50));
+    expect(api.names().sort()).toEqual(numbered(10_050).slice(50).sort());
     expect(output.warn).toEqual([[expect.stringContaining("oldest")]]);
   });
 

@@ -7,8 +7,8 @@ import { schema } from "./schema";
 
 /** The one suite that both entries must pass, in every environment. */
 export function describeBehaviour() {
-  describe.each(entries)("%s", (_, entry) => {
-    const sdk = { ...entry, ...useSdk(entry) };
+  describe.each(entries)("%s", (name, entry) => {
+    const sdk = { name, ...entry, ...useSdk(entry) };
     for (const topic of [options, schema, deduplication, delivery, coincidences]) {
       describe(topic.name, () => topic(sdk));
     }

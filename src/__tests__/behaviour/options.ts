@@ -1,4 +1,5 @@
 import { version } from "../../../package.json";
+import { keys } from "../helpers/keys";
 import { eventually, sleep } from "../helpers/wait";
 import eventVectors from "../vectors/event.json";
 
@@ -28,6 +29,57 @@ export function options({ AvoInspector, AvoInspectorEnv, api, output, create }) 
   ])("falls back to dev for the environment %p", (env, message) => {
     expect(create({ env }).environment).toBe(AvoInspectorEnv.Dev);
     expect(output.warn).toEqual([["[Avo Inspector] " + message]]);
+  });
+
+  test.each([
+    ["production", "prod"],
+    ["Prod", "prod"],
+    [" PRODUCTION ", "prod"],
+    ["Development", "dev"],
+    ["stage", "staging"],
+    ["Staging", "staging"],
+  ])("reads the environment %p as %s", async (env, expected) => {
+    const inspector = create({ env });
+    await inspector.trackSchemaFromEvent("A", {});
+    expect([AvoInspector.batchSize, output.log.length]).toEqual(
+      expected === "dev" ? [1, 1] : [30, 0],
+    );
+    await inspector.flush();
+    expect([inspector.environment, api.events[0].env, output.warn]).toEqual([
+      expected,
+      expected,
+      [],
+    ]);
+  });
+
+  test.each([undefined, "test", "production"])(
+    "sends no value with the environment %p",
+    async (env) => {
+      const inspector = create({ env, publicEncryptionKey: keys.publicKey });
+      const schemas = [
+        await inspector.trackSchemaFromEvent("A", { a: 1 }),
+        await inspector.extractSchema({ a: 1 }),
+      ];
+      await inspector.flush();
+      expect([...schemas, api.events[0].eventProperties]).toEqual(
+        Array(3).fill([{ propertyName: "a", propertyType: "int" }]),
+      );
+    },
+  );
+
+  test.each(["prod", "dev"])("sends no e-mail address as a name, in %s", async (env) => {
+    const inspector = create({ env });
+    const kept = ["@type", "react@18.2.0", "logo@2x.png", "@scope/name.js", "a@b"];
+    const masked = ["pat@shop.test", "Pat <pat+1@163.com>", "ü@bücher.example"];
+    const roles = Object.fromEntries([...kept, ...masked].map((key) => [key, "admin"]));
+    inspector.trackSchemaFromEvent("A", { roles, list: [{ "pat@shop.test": 1 }] });
+    inspector.trackSchemaFromEvent("Invited pat@shop.test", {});
+    inspector.trackSchema("B", [{ propertyName: "pat@shop.test", propertyType: "int" }]);
+    await inspector.flush();
+    const names = api.events[0].eventProperties[0].children.map((each) => each.propertyName);
+    expect(names).toEqual([...kept, ...masked.map(() => "<email>")]);
+    expect(api.names()).toEqual(["A", "<email>", "B"]);
+    expect(JSON.stringify([api.events, api.specRequests])).not.toContain("shop.test");
   });
 
   test("sends events as 3.x does", async () => {

@@ -71,7 +71,7 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
           clock.now = () => now() + 60_000;
         }
       };
-      const page = await visit({ origin: site[key], names: numbered(5) });
+      const page = await visit({ origin: site[key], names: numbered(5), isWarm: true });
       await eventually(async () => expect(await storedNames(page)).toHaveLength(5));
       const other = await site.open("/app", site[key]);
       const opened = page.waitForEvent("dialog");

@@ -1,9 +1,9 @@
 import { describeInChromium } from "../helpers/chromium";
 import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
-import { eventually, numbered, sleep } from "../helpers/wait";
+import { numbered } from "../helpers/wait";
 
 describeInChromium.each(ENTRIES)("%s", (entry) => {
-  const { site, api, visit, track, flush, hide, expectOnce } = useSdkPages(entry);
+  const { site, api, visit, track, flush, expectOnce } = useSdkPages(entry);
 
   test("sends from an idle page, with no cookie and no value", async () => {
     await site.context.addCookies([{ name: "session", value: "1", url: api.url }]);
@@ -51,10 +51,14 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
   });
 
   test("sends at once when the browser comes online", async () => {
-    const page = await visit({ names: ["A"] });
+    const page = await visit({ names: ["A"], isWarm: true });
     await site.context.setOffline(true);
-    // Enough failures for the longest wait, which is longer than this test waits.
-    for (let i = 0; i < 7; i++) expect(await flush(page)).toBe(false);
+    // Enough failures for a wait that is longer than this test waits.
+    for (let i = 0; i < 7; i++)
+      await page.evaluate(() => {
+        dispatchEvent(new Event("online"));
+        return new Promise((resolve) => setTimeout(resolve, 100));
+      });
     await site.context.setOffline(false);
     await expectOnce(["A"]);
   });
@@ -65,13 +69,26 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     expect(api.names()).toEqual(numbered(5000));
   });
 
-  test("hands over at once while the page is hidden", async () => {
+  test("leaves the keepalive quota to the app after 60 refusals that may not be cached", async () => {
+    const page = await visit();
+    api.answer = () => ({ status: 401, headers: { "Cache-Control": "no-store" } });
+    const isBeaconQueued = await page.evaluate(async (url) => {
+      for (let i = 0; i < 60; i++) {
+        self.track(["x".repeat(500)]);
+        await self.inspector.flush();
+      }
+      return navigator.sendBeacon(url + "/never", "x".repeat(60_000));
+    }, api.url);
+    expect([api.requests.length, isBeaconQueued]).toEqual([60, true]);
+  });
+
+  test("reads Retry-After from another origin that exposes it", async () => {
+    const headers = { "Retry-After": "4", "Access-Control-Expose-Headers": "Retry-After" };
+    api.answer = () => ({ status: 429, headers });
     const page = await visit({ names: ["A"] });
-    await hide(page);
-    await eventually(() => expect(api.names()).toEqual(["A"]));
-    await sleep(50);
-    await track(page, numbered(400));
-    await expectOnce(["A", ...numbered(400)]);
+    expect([await flush(page), await flush(page), api.requests.length]).toEqual([false, false, 1]);
+    api.answer = () => ({});
+    await expectOnce(["A"]);
   });
 
   test("sends from a worker", async () => {

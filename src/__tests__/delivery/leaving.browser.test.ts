@@ -18,18 +18,18 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
   });
 
   test("delivers when the visitor leaves for good", async () => {
-    await leave(await visit({ names: numbered(5) }));
+    await leave(await visit({ names: numbered(5), isWarm: true }));
     await expectOnce(numbered(5));
     expect(api.requests.map(({ headers }) => headers["content-encoding"])).toEqual([undefined]);
   });
 
   test("delivers when the tab is closed", async () => {
-    await (await visit({ names: numbered(5) })).close();
+    await (await visit({ names: numbered(5), isWarm: true })).close();
     await expectOnce(numbered(5));
   });
 
   test("sends nothing twice when the visitor leaves and returns", async () => {
-    const page = await visit({ names: ["A"] });
+    const page = await visit({ names: ["A"], isWarm: true });
     await eventually(async () => expect(await storedNames(page)).toEqual(["A"]));
     await leave(page);
     await flush(await visit({ page, names: ["B"] }));
@@ -37,11 +37,16 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
   });
 
   test("counts a request under way as delivered, even after another script's listener", async () => {
-    api.answer = () => ({ wait: never });
     const before = () => addEventListener("pagehide", () => {}, true);
-    const page = await visit({ names: numbered(30), before });
-    await eventually(() => expect(api.events).toHaveLength(30));
-    await track(page, ["last"]);
+    const page = await visit({ before });
+    api.answer = () => ({ wait: never });
+    await page.evaluate(async (names) => {
+      self.track(names);
+      await new Promise((resolve) => setTimeout(resolve, 300));
+      self.track(["last"]);
+      location = "/elsewhere";
+    }, numbered(30));
+    await page.waitForURL("**/elsewhere");
     api.answer = () => ({});
     await visit({ page });
     await expectOnce([...numbered(30), "last"]);
@@ -76,8 +81,8 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
   });
 
   test("stores what is beyond 64 KiB, for the next visit", async () => {
+    const page = await visit({ names: numbered(600), batchSize: 1000, isWarm: true });
     api.answer = () => ({ wait: never });
-    const page = await visit({ names: numbered(600), batchSize: 1000 });
     await leave(page);
     await eventually(() => expect(api.events.length).toBeGreaterThanOrEqual(100));
     expect((await storedNames(page)).length).toBeGreaterThan(300);

@@ -6,7 +6,6 @@ import { loadScript, World } from "./World";
 
 const numRuns = Number(process.env.MODEL_RUNS ?? 400);
 const seed = Number(process.env.MODEL_SEED ?? 4);
-const STORAGE_LIMIT = 1000;
 const HOUR_MS = 3_600_000;
 
 const TAB_STEPS = {
@@ -17,6 +16,7 @@ const TAB_STEPS = {
   show: (world, state, tab) => world.setVisibility(tab, state),
   freeze: (world, ms, tab) => world.freeze(tab, ms),
   secondTab: (world, _, tab) => (world.tabs.length < 2 ? world.open() : world.close(tab)),
+  crash: (world, _, tab) => (world.crash(tab), world.open()),
   async reload(world, flushesAtOnce, tab) {
     await world.close(tab);
     world.open();
@@ -48,6 +48,7 @@ const sequences = fc.array(
     step("freeze", 1, 3000, 60_000),
     step("secondTab", 1, null),
     step("reload", 1, false, true),
+    step("crash", 1, null),
     step("status", 1, 200, 503, 429, 0, 400),
     step("latency", 1, 2, 100, 2300, 9000, 15_000),
     step("clear", 1, null),
@@ -95,8 +96,8 @@ describe.each(["avo-inspector", "avo-inspector/lite"])("%s", (entry) => {
         const doubled = namesWhere((event) => event.arrivals > 1 && !event.mayBeDoubled);
         const lost = namesWhere((event) => !event.arrivals && !event.mayBeLost);
         expect({ doubled, stored: world.stored() }).toEqual({ doubled: [], stored: [] });
-        if (world.hasOverflowed) expect(world.events.size).toBeGreaterThan(STORAGE_LIMIT);
-        else expect({ lost }).toEqual({ lost: [] });
+        expect(world.faults).toEqual([]);
+        if (!world.hasOverflowed) expect({ lost }).toEqual({ lost: [] });
       });
       await fc.assert(property, { seed, numRuns });
     },

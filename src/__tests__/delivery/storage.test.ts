@@ -5,7 +5,10 @@ import { eventually, numbered } from "../helpers/wait";
 import legacyEvents from "../vectors/event.json";
 
 const HOUR = 3_600_000;
-const queueKeys = () => Object.keys(localStorage).filter((key) => key.includes("Queue"));
+const queueKeys = () =>
+  Object.keys(localStorage)
+    .filter((key) => key.includes("Queue"))
+    .sort();
 const storedNames = () =>
   queueKeys().flatMap((key) => JSON.parse(localStorage[key]).events.map((each) => each.eventName));
 
@@ -92,18 +95,18 @@ describe.each(entries)("%s", (name, entry) => {
     expect(storedNames()).toEqual(["A", "A"]);
   });
 
-  test("stores the newest 1,000 events, with one warning", async () => {
+  test("stores in chunks of 50 kB, whose keys sort as their events do", async () => {
     api.answer = () => ({ status: 503 });
     await (await trackAndFlush({}, numbered(1200))).destroy();
-    expect(storedNames()).toEqual(numbered(1200).slice(200));
-    expect(output.warn).toHaveLength(1);
+    expect([storedNames(), output.warn]).toEqual([numbered(1200), []]);
+    const sizes = queueKeys().map((key) => Math.ceil(localStorage[key].length / 1000 - 0.1));
+    expect(new Set(sizes.slice(1))).toEqual(new Set([50]));
   });
 
-  test("stores at most 1 MB", async () => {
+  test("stores the newest 1 MB, also of events that are larger than a chunk", async () => {
     api.answer = () => ({ status: 503 });
     const names = numbered(30, "x".repeat(50_000));
     await (await trackAndFlush({}, names)).destroy();
-    expect(localStorage[queueKeys()[0]].length).toBeLessThanOrEqual(1e6);
     expect(storedNames()).toEqual(names.slice(-19));
   });
 
@@ -115,20 +118,21 @@ describe.each(entries)("%s", (name, entry) => {
     expect(size).toBeLessThanOrEqual(1e6);
   });
 
-  test("rewrites little of an inherited queue, and sends it in order", async () => {
+  test("takes one chunk of an inherited queue at a time, and sends it in order", async () => {
     api.answer = () => ({ status: 503 });
     await (await trackAndFlush({}, numbered(1000))).destroy();
-    const size = Object.values(localStorage).join("").length;
-    const setItem = jest.spyOn(Storage.prototype, "setItem");
+    const keys = queueKeys();
     const inspector = create();
     for (const each of numbered(3, "new")) {
       inspector.trackSchemaFromEvent(each, {});
       await eventually(() => expect(storedNames()).toContain(each));
     }
+    const untouched = keys.filter((key) => key in localStorage);
     api.answer = () => ({});
-    await inspector.flush();
-    expect(api.names()).toEqual([...numbered(1000), ...numbered(3, "new")]);
-    expect(setItem.mock.calls.flat().join("").length).toBeLessThan(size * 2.5);
+    await inspector.destroy();
+    expect(api.names().filter((each) => each[0] === "e")).toEqual(numbered(1000));
+    expect(api.names().filter((each) => each[0] === "n")).toEqual(numbered(3, "new"));
+    expect(untouched.length).toBeGreaterThanOrEqual(keys.length - 1);
   });
 
   test("removes its events, inherited ones and the stream id when it discards", async () => {
@@ -165,7 +169,7 @@ describe.each(entries)("%s", (name, entry) => {
     localStorage.filler = "x".repeat(4_990_000);
     api.answer = () => ({ status: 503 });
     await (await trackAndFlush({}, numbered(100))).destroy();
-    expect(storedNames()).toEqual(numbered(100).slice(-12));
+    expect(storedNames()).toEqual(numbered(100).slice(-21));
   });
 
   test("loses nothing when the app clears storage", async () => {
@@ -192,6 +196,8 @@ describe.each(entries)("%s", (name, entry) => {
       jest.spyOn(document, "visibilityState", "get").mockReturnValue("hidden");
       const inspector = create();
       for (const each of numbered(450)) inspector.trackSchemaFromEvent(each, {});
+      dispatchEvent(new Event("visibilitychange"));
+      expect(storedNames()).toHaveLength(350);
       const flush = async () => [await inspector.flush(), api.events.length];
       expect(await Promise.all(Array.from({ length: count }, flush))).toEqual(
         Array(count).fill([true, 450]),
@@ -200,18 +206,21 @@ describe.each(entries)("%s", (name, entry) => {
     },
   );
 
-  test("takes its events back when it stays visible in an outage, and so survives a clear()", async () => {
+  test("sends what it stored in an outage when the browser comes online", async () => {
     api.answer = () => ({ status: 503 });
     const inspector = await trackAndFlush();
-    for (let i = 0; i < 4; i++) await inspector.flush();
+    for (let i = 0; i < 2; i++) await inspector.flush();
     dispatchEvent(new Event("beforeunload"));
-    const leaseEnd = () => JSON.parse(localStorage[queueKeys()[0]]).leaseEnd;
-    expect(leaseEnd()).toBe(0);
-    await eventually(() => expect(leaseEnd()).toBeGreaterThan(0), 5);
-    localStorage.clear();
+    expect(JSON.parse(localStorage[queueKeys()[0]]).leaseEnd).toBe(0);
     api.answer = () => ({});
-    await inspector.flush();
-    expect(api.names()).toEqual(["A"]);
+    dispatchEvent(new Event("online"));
+    await eventually(() => expect(api.names()).toEqual(["A"]));
+  });
+
+  test("moves what its crash copy cannot hold to storage during an outage", async () => {
+    api.answer = () => ({ status: 503 });
+    await trackAndFlush({}, numbered(1000));
+    await eventually(() => expect(storedNames()).toEqual(numbered(1000)));
   });
 
   if (name === "full") {
@@ -258,6 +267,13 @@ describe.each(entries)("%s", (name, entry) => {
     const storeQueue = (leaseEnd) =>
       (localStorage[keyOf("1")] = JSON.stringify({ leaseEnd, events: [{ eventName: "left" }] }));
 
+    /** An instance that is past its first batch, which waits for only a second. */
+    async function createWarm() {
+      const inspector = await trackAndFlush();
+      sent = [];
+      return inspector;
+    }
+
     beforeEach(() => {
       sent = [];
       jest.useFakeTimers({ doNotFake: ["nextTick", "queueMicrotask"] });
@@ -272,7 +288,7 @@ describe.each(entries)("%s", (name, entry) => {
       [120, 58],
       [3600, 900],
     ])("with a flush time of %i s, survives a clear() after %i s", async (flushTime, wait) => {
-      const inspector = create();
+      const inspector = await createWarm();
       inspector.setBatchFlushSeconds(flushTime);
       for (const each of numbered(5)) inspector.trackSchemaFromEvent(each, {});
       await pass(wait);
@@ -283,7 +299,7 @@ describe.each(entries)("%s", (name, entry) => {
     });
 
     test("stores its copy again after a clear(), and sends on time with no further call", async () => {
-      const inspector = create();
+      const inspector = await createWarm();
       inspector.setBatchFlushSeconds(120);
       inspector.trackSchemaFromEvent("A", {});
       await pass(5);
@@ -295,27 +311,37 @@ describe.each(entries)("%s", (name, entry) => {
     });
 
     test.each([24, -24])("flushes after a test has moved the date by %i hours", async (hours) => {
-      const inspector = create();
+      const inspector = await createWarm();
       inspector.trackSchemaFromEvent("A", {});
       await pass(1);
       jest.setSystemTime(Date.now() + hours * HOUR);
       expect([await inspector.flush(), sent]).toEqual([true, ["A"]]);
     });
 
-    test("adds what it takes from storage to its crash copy", async () => {
-      fetch.mockImplementationOnce(() => new Promise(() => {}));
+    test("sends its first batch after a second, and the next after the flush time", async () => {
       const inspector = create();
-      inspector.setBatchSize(1);
-      for (const each of "AB") await inspector.trackSchemaFromEvent(each, {});
+      inspector.trackSchemaFromEvent("A", {});
       await pass(1);
+      inspector.trackSchemaFromEvent("B", {});
+      await pass(29);
+      expect(sent).toEqual(["A"]);
+      await pass(1);
+      expect(sent).toEqual(["A", "B"]);
+    });
+
+    test("keeps what it takes from storage in its crash copy until the API answers", async () => {
+      fetch.mockImplementationOnce(() => new Promise(() => {}));
       storeQueue(0);
-      await pass(2);
-      expect([queueKeys().length, storedNames()]).toEqual([1, ["left", "B"]]);
+      create().trackSchemaFromEvent("B", {});
+      await pass(5);
+      expect(fetch.mock.calls.map(([, request]) => request.keepalive)).toEqual([false]);
+      expect([queueKeys().length, storedNames().sort()]).toEqual([1, ["B", "left"]]);
       await pass(20);
+      expect([sent.sort(), storedNames()]).toEqual([["B", "left"], []]);
     });
 
     test("renews its lease, so that a later page leaves its waiting events alone", async () => {
-      const inspector = create();
+      const inspector = await createWarm();
       inspector.setBatchFlushSeconds(300);
       inspector.trackSchemaFromEvent("A", {});
       await pass(200);

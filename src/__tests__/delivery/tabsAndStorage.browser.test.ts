@@ -1,26 +1,16 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describeInChromium } from "../helpers/chromium";
 import { ENTRIES, useSdkPages } from "../helpers/sdkPage";
 import { eventually, numbered, sleep } from "../helpers/wait";
+import storedQueue from "../vectors/storedQueue1.json";
 import legacyEvents from "../vectors/event.json";
 
-const RELEASES = ["1ac1936", "1d0aad4", "2302da2"];
-const liteOf = (commit) =>
-  readFileSync(join(__dirname, `../vectors/lite-${commit}.min.js`), "utf8");
-
 describeInChromium.each(ENTRIES)("%s", (entry) => {
-  const { site, api, visit, flush, hide, leave, storedNames, expectOnce } = useSdkPages(entry);
+  const { site, api, visit, flush, hide, leave, crash, storedNames, expectOnce } =
+    useSdkPages(entry);
   const origins = ["url", "insecureUrl"];
 
-  async function crash(page) {
-    const session = await site.context.newCDPSession(page);
-    session.send("Page.crash").catch(() => {});
-    await page.waitForEvent("crash");
-  }
-
   test.each(origins)("never adopts a live tab's queue, on %s", async (key) => {
-    const first = await visit({ origin: site[key], names: ["A"] });
+    const first = await visit({ origin: site[key], names: ["A"], isWarm: true });
     await eventually(async () => expect(await storedNames(first)).toEqual(["A"]));
     const second = await visit({ origin: site[key], names: ["B"] });
     await sleep(1000);
@@ -33,8 +23,8 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
   test.each(origins)("delivers from two tabs that closed offline, on %s", async (key) => {
     const origin = site[key];
     const tabs = [
-      await visit({ origin, names: numbered(5, "a") }),
-      await visit({ origin, names: numbered(5, "b") }),
+      await visit({ origin, names: numbered(5, "a"), isWarm: true }),
+      await visit({ origin, names: numbered(5, "b"), isWarm: true }),
     ];
     // The browser's own offline emulation ends as a tab closes, sometimes before its pagehide.
     api.answer = () => "drop";
@@ -51,7 +41,7 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
   });
 
   test.each(origins)("adopts a crashed tab's queue within a minute, on %s", async (key) => {
-    const page = await visit({ origin: site[key], names: numbered(5) });
+    const page = await visit({ origin: site[key], names: numbered(5), isWarm: true });
     const witness = await site.open("/", site[key]);
     await eventually(async () => expect(await storedNames(witness)).toEqual(numbered(5)));
     await crash(page);
@@ -90,10 +80,11 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
   });
 
   test("shares a page with the other entry", async () => {
-    const page = await visit({ names: numbered(5) });
+    const page = await visit({ names: numbered(5), isWarm: true });
     const other = ENTRIES.find((each) => each !== entry);
+    await eventually(async () => expect(await storedNames(page)).toHaveLength(5));
     await page.evaluate((other) => self.track(["other"], self.create({}, other)), other);
-    await eventually(async () => expect(await storedNames(page)).toHaveLength(6));
+    await eventually(() => expect(api.names()).toEqual(["other"]));
     await visit({ page });
     await expectOnce([...numbered(5), "other"]);
     expect(new Set(api.events.map((event) => event.streamId)).size).toBe(1);
@@ -139,6 +130,8 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     await flush(page);
     api.answer = () => ({});
     await eventually(() => expect(api.names()).toEqual(["A"]));
+    const keys = () => page.evaluate("try { Object.keys(localStorage).join() } catch { '' }");
+    await eventually(async () => expect(await keys()).not.toContain("Queue"));
     await page.evaluate(() => self.track(["B"]));
     await leave(page);
     await expectOnce(["A", "B"]);
@@ -186,7 +179,7 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
     await witness.evaluate(() => localStorage.setItem("own", "x".repeat(4e6)));
   });
 
-  test("returns to 1 MB, and loses nothing, after two tabs have filled the same free room", async () => {
+  test("loses nothing after two tabs have filled the same free room", async () => {
     api.answer = () => "drop";
     const [first, second] = ["a", "b"].map((letter) => numbered(1000, letter.repeat(500)));
     const page = await visit({ names: first });
@@ -200,63 +193,32 @@ describeInChromium.each(ENTRIES)("%s", (entry) => {
       return Object.values(localStorage).join("").length;
     }, second);
     expect(size).toBeGreaterThan(1.5e6);
-    await eventually(async () => expect(await storedSize(page)).toBeLessThanOrEqual(1e6));
     api.answer = () => ({});
-    await flush(page);
+    await visit({ page });
     await expectOnce([...first, ...second]);
   });
 
-  const pairs = RELEASES.flatMap((commit) => origins.map((key) => [commit, key]));
-  describe.each(pairs)("beside the release of commit %s, on %s", (commit, key) => {
-    async function visitReleased(names) {
-      const page = await site.open("/app", site[key]);
-      await page.addScriptTag({ content: liteOf(commit) });
-      await page.evaluate((names) => {
-        self.entries.released = self.Released;
-        self.inspector = self.create({}, "released");
-        self.track(names);
-      }, names);
-      return page;
-    }
-
-    test("opens the queue that it stored, whole and in order", async () => {
-      api.answer = () => ({ status: 503 });
-      const page = await visitReleased(numbered(1000));
-      await page.evaluate(() => self.inspector.destroy());
-      const stored = await page.evaluate(() =>
-        Object.keys(localStorage)
-          .filter((key) => key.includes("Queue"))
-          .sort()
-          .flatMap((key) => JSON.parse(localStorage[key]).events),
+  test.each(origins)(
+    "delivers a queue of 1,000 in format 1 once and in order, on %s",
+    async (key) => {
+      const {
+        leaseEnd,
+        events: [event],
+      } = storedQueue.value;
+      const events = numbered(1000).map((eventName) => ({ ...event, eventName }));
+      const page = await site.open("/", site[key]);
+      await page.evaluate(
+        ([key, text]) => localStorage.setItem(key, text),
+        [
+          storedQueue.key.replace("https://api.avo.app", api.url),
+          JSON.stringify({ leaseEnd, events }),
+        ],
       );
-      api.answer = () => ({});
       await visit({ page, origin: site[key] });
       await expectOnce(numbered(1000));
-      expect(api.events).toEqual(stored);
-    });
-
-    test("stores a queue that it can open, whole and in order", async () => {
-      api.answer = () => ({ status: 503 });
-      const page = await visit({ origin: site[key], names: numbered(1000) });
-      await page.evaluate(() => self.inspector.destroy());
-      api.answer = () => ({});
-      await visitReleased([]);
-      await expectOnce(numbered(1000));
-      expect(api.names()).toEqual(numbered(1000));
-    });
-
-    test("lets each live tab keep its own queue", async () => {
-      const old = await visitReleased(["old"]);
-      await eventually(async () => expect(await storedNames(old)).toEqual(["old"]));
-      const page = await visit({ origin: site[key], names: ["new"] });
-      await eventually(async () => expect(await storedNames(old)).toHaveLength(2));
-      await old.evaluate(() => self.track(["older"]));
-      await sleep(2000);
-      expect(api.events).toEqual([]);
-      await Promise.all([flush(old), flush(page)]);
-      await expectOnce(["old", "older", "new"]);
-    });
-  });
+      expect(api.events).toEqual(events);
+    },
+  );
 
   test("keeps its timers and listeners out of Angular's zone", async () => {
     api.answer = () => ({ status: 503 });

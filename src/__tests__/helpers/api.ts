@@ -1,5 +1,6 @@
 import { createServer } from "node:http";
 import { allowOtherOrigins, readBody, sendJson } from "../../tools/server/http";
+import { eventually, never, sleep } from "./wait";
 
 export async function listenOnLoopback(handler) {
   const server = createServer(handler);
@@ -11,7 +12,7 @@ export async function listenOnLoopback(handler) {
 
 /**
  * An Inspector API on loopback that can fail. `answer` gives each batch's fate: `{ status, body,
- * wait }`, or "drop" to cut the connection. Events count as received once a 2xx is decided on.
+ * headers, wait }`, or "drop" to cut the connection. Events count as received once a 2xx is decided on.
  */
 export async function startApi() {
   const api = {
@@ -23,8 +24,9 @@ export async function startApi() {
     names: () => api.events.map((event) => event.eventName),
   };
 
-  async function reply(response, { status = 200, body = "{}", wait }) {
+  async function reply(response, { status = 200, body = "{}", headers = {}, wait }) {
     await wait;
+    for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
     sendJson(response, status, body);
   }
 
@@ -42,12 +44,29 @@ export async function startApi() {
     const text = String(await readBody(request).catch(() => "[]"));
     const events = JSON.parse(text);
     api.requests.push({ path: url.pathname, headers: request.headers, text, events });
-    const answer = api.answer(events);
+    const answer = await api.answer(events, request.socket);
     if (answer === "drop") return request.socket.destroy();
     if ((answer.status ?? 200) < 300) api.events.push(...events);
     return reply(response, answer);
   });
   return Object.assign(api, server);
+}
+
+/**
+ * Makes the API hang. The function that it gives ends that, once every client has given up.
+ * Chromium closes a keepalive request only 30 s after the page has aborted it.
+ */
+export function hang(api) {
+  const sockets = [];
+  api.answer = (_, socket) => (sockets.push(socket), never);
+  return async () => {
+    await sleep(500);
+    await eventually(
+      () => expect(sockets.filter((socket) => !socket.destroyed)).toHaveLength(0),
+      40,
+    );
+    api.answer = () => ({});
+  };
 }
 
 /** A fresh API for each test, behind one object. */

@@ -83,6 +83,8 @@ export function useEngine(name) {
         if (!text.startsWith("?")) tab.said.push(text);
         return response.end(String(tab.said.includes(text.slice(1))));
       }
+      // A hidden tab's own timers are throttled.
+      if (path === "/wait") return void setTimeout(() => response.end(), Number(text));
       if (text === "slow") await sleep(700);
       response.setHeader("Content-Type", "text/html");
       response.end(`<!doctype html><script src="/sdk.js"></script><body><script>

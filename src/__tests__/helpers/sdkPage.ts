@@ -26,14 +26,32 @@ export function useSdkPages(entry, browserOptions) {
 
   const track = (page, names) => page.evaluate((names) => self.track(names), names);
 
-  /** Opens the app. `before` runs ahead of the inspector, as an earlier script would. */
-  async function visit({ names = [], origin, before, batchSize = 30, page } = {}) {
+  /**
+   * Opens the app. `before` runs ahead of the inspector, as an earlier script would. A page that
+   * `isWarm` has sent its first batch, so its events wait for the flush time.
+   */
+  async function visit({ names = [], origin, before, batchSize = 30, page, isWarm } = {}) {
     if (page) await page.goto((origin ?? site.url) + "/app");
     else page = await site.open("/app", origin);
     if (before) await page.evaluate(before, api.url);
     await page.evaluate((size) => (self.inspector = self.create()).setBatchSize(size), batchSize);
+    if (isWarm) await warm(page);
     await track(page, names);
     return page;
+  }
+
+  async function warm(page) {
+    await track(page, ["warm"]);
+    await page.evaluate(() => self.inspector.flush());
+    await eventually(() => expect(api.names().at(-1)).toBe("warm"));
+    api.events.pop();
+    api.requests.pop();
+  }
+
+  async function crash(page) {
+    const session = await site.context.newCDPSession(page);
+    session.send("Page.crash").catch(() => {});
+    await page.waitForEvent("crash");
   }
 
   const storedNames = (page) =>
@@ -56,10 +74,11 @@ export function useSdkPages(entry, browserOptions) {
     api,
     visit,
     track,
+    crash,
     storedNames,
     expectOnce,
     leave: (page) => page.goto(site.url + "/elsewhere"),
-    // A headless page cannot really be hidden.
+    // Playwright keeps its pages visible. The tests in `engines/` hide a tab for real.
     hide: (page) =>
       page.evaluate(() => {
         Object.defineProperty(document, "visibilityState", { value: "hidden" });

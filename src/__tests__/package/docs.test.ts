@@ -98,6 +98,7 @@ describe("in an app that has installed the tarball", () => {
   test("the TypeScript samples compile, and the README's sends its event", async () => {
     const [types] = commandsNamed("types");
     expect(await shell(types)).toEqual({ status: 0, output: "" });
+    app.write("consent.ts", "export const hasConsent = () => true;");
     const files = samplesOf("ts").map(({ code }, index) => {
       app.write(`sample${index}.mts`, code.replace("http://127.0.0.1:4747", api.url));
       return `sample${index}.mts`;

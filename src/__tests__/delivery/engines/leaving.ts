@@ -1,12 +1,31 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { transformSync } from "esbuild";
+import { root } from "../../helpers/chromium";
 import { describeEngine, useEngine } from "../../helpers/engine";
 import { ENTRIES } from "../../helpers/sdkPage";
 import { eventually, never, numbered, sleep } from "../../helpers/wait";
 
 const FIVE = numbered(5);
 const trackFive = `create(); track(...${JSON.stringify(FIVE)});`;
+/** Only a page's first batch goes within a second. */
+const trackFiveLater = trackFive.replace(
+  "track(",
+  'track("first"); await inspector.flush(); track(',
+);
 /** The visitor's next page, which would send whatever was left in storage. */
 const nextPage = `create(); await say("arrived"); finish();`;
 const followLink = `document.body.appendChild(Object.assign(document.createElement("a"), { href: "/next" })).click();`;
+
+/** The documented code, with the page's helper in place of its constructor. */
+function consentRecipe() {
+  const docs = readFileSync(join(root, "docs/consent.md"), "utf8");
+  const [, code] = /```ts\n([^`]*pageshow[^`]*)```/.exec(docs);
+  const script = code
+    .replace(/^import .*|^export /gm, "")
+    .replace("new AvoInspector", "createInspector");
+  return transformSync(script, { loader: "ts" }).code;
+}
 
 /** The ways to leave a page. Each engine runs them in a file of its own, and so in parallel. */
 export function describeLeaving(engine) {
@@ -24,7 +43,10 @@ export function describeLeaving(engine) {
       test("a link", () => expectOnceAfter({ "/": trackFive + followLink }));
 
       test("a link, once the events are saved", () =>
-        expectOnceAfter({ "/": `${trackFive} await sleep(1000); ${followLink}` }));
+        expectOnceAfter({ "/": `${trackFiveLater} await sleep(1000); ${followLink}` }, [
+          "first",
+          ...FIVE,
+        ]));
 
       test("a link to a slow page, with a slow API", () => {
         api.answer = () => ({ wait: sleep(1500) });
@@ -38,11 +60,14 @@ export function describeLeaving(engine) {
         }));
 
       test.each([0, 1000])("a window that closes itself after %i ms", (ms) =>
-        expectOnceAfter({
-          "/": `const popup = open("/popup"); while (!popup.closed) await sleep(50);
+        expectOnceAfter(
+          {
+            "/": `const popup = open("/popup"); while (!popup.closed) await sleep(50);
             await sleep(300); ${nextPage}`,
-          "/popup": `${trackFive} if (${ms}) await sleep(${ms}); close();`,
-        }),
+            "/popup": `${ms ? `${trackFiveLater} await sleep(${ms});` : trackFive} close();`,
+          },
+          ms ? ["first", ...FIVE] : FIVE,
+        ),
       );
 
       test("a window that its opener closes", () =>
@@ -127,11 +152,27 @@ export function describeLeaving(engine) {
       test("back, to an instance that had events waiting", () =>
         expectRestore(
           {
-            "/": `${once} ${trackFive} ${onRestore('track("B"); inspector.flush();')} await sleep(1000); ${followLink}`,
+            "/": `${once} ${trackFiveLater} ${onRestore('track("B"); inspector.flush();')} await sleep(1000); ${followLink}`,
             "/next": `create(); ${goBack}`,
           },
-          [...FIVE, "B"],
+          ["first", ...FIVE, "B"],
         ));
+
+      test("back, after consent was withdrawn, with the recipe in the docs", async () => {
+        await tab.run(entry, {
+          "/": `${once} localStorage.consent = "given";
+            const hasConsent = () => localStorage.consent === "given";
+            const createInspector = create;
+            ${consentRecipe()}
+            inspector.trackSchemaFromEvent("A", {});
+            ${onRestore('inspector?.trackSchemaFromEvent("B", {}); self.inspector.flush(); say(Object.keys(localStorage));')}
+            await sleep(300); ${followLink}`,
+          "/next": `localStorage.consent = "withdrawn"; create().destroy({ discard: true }); ${goBack}`,
+        });
+        await tab.hears("restored");
+        await tab.expectOnce(["A"]);
+        expect(tab.said).toContain("consent");
+      });
 
       test("back, after the next page has adopted the queue", async () => {
         api.answer = () => {
