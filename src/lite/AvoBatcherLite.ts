@@ -101,7 +101,7 @@ export function createBatcher(settings: Settings, local: Storage | undefined) {
 
   /** While the API is in doubt, events stay in the crash copy during their request too. */
   function updateCopy(): void {
-    if (retry.status < IN_DOUBT) return crashCopy.withdraw();
+    if (!local || retry.status < IN_DOUBT) return crashCopy.withdraw();
     crashCopy.save();
     planUpkeep();
   }
@@ -120,7 +120,7 @@ export function createBatcher(settings: Settings, local: Storage | undefined) {
   }
 
   function planUpkeep(): void {
-    if (!local || upkeepTimer || hasLeft || retry.status === RESTING) return;
+    if (upkeepTimer || hasLeft || retry.status === RESTING) return;
     upkeepTimer = later(() => {
       upkeepTimer = undefined;
       if (retry.status >= IN_DOUBT && countFitting(queue, COPY_BYTES) < queue.length) store();
@@ -188,7 +188,7 @@ export function createBatcher(settings: Settings, local: Storage | undefined) {
       const answers = Promise.all(requests.map((request) => request.done));
       return waitAtMost(settings.timeout(), answers).then(
         (accepted) =>
-          !!accepted && accepted.every(Boolean) && (isLast || (accepted.length > 0 && drain())),
+          !!accepted && accepted.every(Boolean) && (isLast || (!!accepted.length && drain())),
       );
     });
   }
@@ -216,11 +216,9 @@ export function createBatcher(settings: Settings, local: Storage | undefined) {
 
   function discard(): void {
     if (queue.splice(0).length + requests.splice(0).length) hasDropped = true;
-    attempt(() =>
-      findQueues(settings, local!)
-        .concat(keyOf3x)
-        .forEach((key) => local!.removeItem(key)),
-    );
+    findQueues(settings, local!)
+      .concat(keyOf3x)
+      .forEach((key) => attempt(() => local!.removeItem(key)));
   }
 
   const handOver = () => advance(true);

@@ -62,19 +62,19 @@ export function createSender(
     // A keepalive request counts as delivered once the page has gone, so it needs a healthy API.
     const keepaliveBytes = () =>
       !isPlain && retry.status < IN_DOUBT && canKeepAlive() ? keepaliveRoom : 0;
-    const count = countFitting(
-      queue.slice(0, MAX_BATCH_EVENTS),
-      isHandover ? keepaliveBytes() : MAX_BATCH_BYTES,
-    );
+    const oldest = queue.slice(0, MAX_BATCH_EVENTS);
     // An ordinary request takes the first event, however large it is.
-    const batch = queue.splice(0, isHandover ? count : count || 1);
+    const count = isHandover
+      ? countFitting(oldest, keepaliveBytes())
+      : countFitting(oldest, MAX_BATCH_BYTES) || 1;
+    const batch = queue.splice(0, count);
     if (!batch.length) return;
     const text = toJsonArray(batch);
     const limitMs = Math.max(settings.timeout(), timeLimitMs);
     const controller = attempt(() => new AbortController());
     const abort = () => attempt(() => controller!.abort());
     const request: PendingRequest = { batch, endsAt: readTime() + limitMs, abort };
-    const isPending = () => requests.indexOf(request) >= 0;
+    const isRecalled = () => requests.indexOf(request) < 0;
 
     function transmit(body: Body): Promise<boolean> {
       const keepalive = (request.keepalive = body.length <= keepaliveBytes());
@@ -84,9 +84,9 @@ export function createSender(
       const answered = post(settings, body, keepalive, limitMs, controller);
       isInFetch = false;
 
-      return answered.then(([answer, retryAfterMs]) => {
+      return answered.then(([answer, retryAfter]) => {
         keepaliveRoom += reserved;
-        if (!isPending() || (keepalive && isBeingTornDown(hasLeft))) return false;
+        if (isRecalled() || (keepalive && isBeingTornDown(hasLeft))) return false;
         const hasFailed = !answer || answer === 408 || answer === 429 || (answer as number) >= 500;
         // Some patched fetches, such as Capacitor's, turn bytes into text and so corrupt gzip.
         const isGzipRefused = body !== text && !hasFailed && (answer as number) >= 300;
@@ -102,7 +102,7 @@ export function createSender(
         requests.splice(requests.indexOf(request), 1);
         if (hasFailed) queue.unshift(...batch);
         else if (!isAccepted(answer)) onDrop("Events dropped: the API answered " + answer);
-        retry.end(hasFailed, retryAfterMs);
+        retry.end(hasFailed, retryAfter);
         onChange();
         return isAccepted(answer);
       });
@@ -111,7 +111,9 @@ export function createSender(
     requests.push(request);
     // A page that is unloading cannot wait for gzip.
     const gzipped = !isPlain && !isHandover && mayGzip && gzip(text);
-    request.done = gzipped ? gzipped.then((body) => isPending() && transmit(body)) : transmit(text);
+    request.done = gzipped
+      ? gzipped.then((body) => !isRecalled() && transmit(body))
+      : transmit(text);
     waitAtMost(OVERDUE_MS, request.done).then((outcome) => {
       if (outcome !== undefined) return;
       request.keepalive = false;
