@@ -61,10 +61,19 @@ function inlineNumbers(code) {
   return code;
 }
 
+/** What tsc and Rollup spell out in ES5, although it would hold anyway. */
+const dropDefaults = (code) =>
+  code
+    .replace(/^ *enumerable: false,\n/gm, "")
+    .replace(/^var index = .*\n([^]*^exports.default =) index;/m, "$1 exports;");
+
 function withHost(host, options) {
   const resolveId = (id, importer) =>
     basename(id) === "host.js" ? resolve(dirname(importer), dirname(id), host) : null;
-  const plugins = [{ resolveId, renderChunk: inlineNumbers }, ...(options.plugins ?? [])];
+  const plugins = [
+    { resolveId, renderChunk: (code) => dropDefaults(inlineNumbers(code)) },
+    ...(options.plugins ?? []),
+  ];
   return rollup({ ...options, plugins, external: (id) => id.startsWith("node:") });
 }
 

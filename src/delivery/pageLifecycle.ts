@@ -13,9 +13,7 @@ export function isHidden(): boolean {
 
 /** Whether a request sent now would be finished by the browser after the page has gone. */
 export function canKeepAlive(): boolean | undefined {
-  return attempt(
-    () => window.navigator.onLine && (!window.Request || "keepalive" in Request.prototype),
-  );
+  return attempt(() => navigator.onLine && "keepalive" in Request.prototype);
 }
 
 /**

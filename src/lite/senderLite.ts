@@ -44,6 +44,7 @@ export function recall(requests: PendingRequest[], queue: Entry[]): void {
 /** Gives a function that sends the oldest events. A handover goes with keepalive, or not at all. */
 export function createSender(
   settings: Settings,
+  local: Storage | undefined,
   queue: Entry[],
   requests: PendingRequest[],
   retry: Retry,
@@ -60,8 +61,11 @@ export function createSender(
 
   return (isHandover, hasLeft) => {
     // A keepalive request counts as delivered once the page has gone, so it needs a healthy API.
+    // Without storage it is the events' only chance, but not one to repeat once the page has left.
     const keepaliveBytes = () =>
-      !isPlain && retry.status < IN_DOUBT && canKeepAlive() ? keepaliveRoom : 0;
+      !isPlain && (retry.status < IN_DOUBT || !(local || hasLeft)) && canKeepAlive()
+        ? keepaliveRoom
+        : 0;
     const oldest = queue.slice(0, MAX_BATCH_EVENTS);
     // An ordinary request takes the first event, however large it is.
     const count = isHandover
@@ -117,7 +121,7 @@ export function createSender(
     waitAtMost(OVERDUE_MS, request.done).then((outcome) => {
       if (outcome !== undefined) return;
       request.keepalive = false;
-      retry.doubt();
+      retry.doubt(0);
       onChange();
     });
   };

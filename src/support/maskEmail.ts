@@ -1,5 +1,5 @@
-/** An address anywhere in a name. `@type`, `react@18.2.0` and `logo@2x.png` have none. */
-const EMAIL = /\S@(?!\dx)[^\s@]+\.\D\D/;
+/** An address anywhere in a name, also in a URL. `@type`, `/@pat.smith` and `react@18.2.0` have none. */
+const EMAIL = /[^\s/](@|%40)[^\s@]+\.\D\D/;
 
 /** Apps key objects by user, as in `{ "pat@shop.test": "admin" }`. Such a name is really a value. */
 export function maskEmail(name: string): string {

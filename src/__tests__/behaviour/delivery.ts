@@ -343,6 +343,16 @@ export function delivery({ name, AvoInspector, api, output, create }) {
     expect(await track(["A"], inspector).flush()).toBe(true);
   });
 
+  test.each(["flush", "destroy"])(
+    "tries again on %s after a destroy that failed",
+    async (method) => {
+      api.answer = () => ({ status: api.requests.length > 1 ? 200 : 503 });
+      const inspector = track(["A"]);
+      expect([await inspector.destroy(), await inspector[method]()]).toEqual([false, true]);
+      expect(api.names()).toEqual(["A"]);
+    },
+  );
+
   test("flushes on destroy, and sends nothing afterwards", async () => {
     const inspector = track(["A"]);
     const destroyed = inspector.destroy();

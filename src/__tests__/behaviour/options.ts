@@ -69,8 +69,13 @@ export function options({ AvoInspector, AvoInspectorEnv, api, output, create }) 
 
   test.each(["prod", "dev"])("sends no e-mail address as a name, in %s", async (env) => {
     const inspector = create({ env });
-    const kept = ["@type", "react@18.2.0", "logo@2x.png", "@scope/name.js", "a@b"];
-    const masked = ["pat@shop.test", "Pat <pat+1@163.com>", "ü@bücher.example"];
+    const kept = ["@type", "react@18.2.0", "/@pat.smith", "@scope/name.js", "a@b"];
+    const masked = [
+      "pat@shop.test",
+      "Pat <pat+1@163.com>",
+      "ü@bücher.example",
+      "/users/pat%40shop.test",
+    ];
     const roles = Object.fromEntries([...kept, ...masked].map((key) => [key, "admin"]));
     inspector.trackSchemaFromEvent("A", { roles, list: [{ "pat@shop.test": 1 }] });
     inspector.trackSchemaFromEvent("Invited pat@shop.test", {});

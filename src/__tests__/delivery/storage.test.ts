@@ -1,7 +1,7 @@
 /** @jest-environment ./src/__tests__/helpers/jsdomWithFetch.cjs */
 import { AvoStreamId } from "../../../dist/index";
 import { entries, useSdk } from "../helpers/sdk";
-import { eventually, numbered } from "../helpers/wait";
+import { eventually, numbered, sleep } from "../helpers/wait";
 import legacyEvents from "../vectors/event.json";
 
 const HOUR = 3_600_000;
@@ -129,7 +129,8 @@ describe.each(entries)("%s", (name, entry) => {
     }
     const untouched = keys.filter((key) => key in localStorage);
     api.answer = () => ({});
-    await inspector.destroy();
+    // A request that is already under way may still fail.
+    while (!(await inspector.destroy()));
     expect(api.names().filter((each) => each[0] === "e")).toEqual(numbered(1000));
     expect(api.names().filter((each) => each[0] === "n")).toEqual(numbered(3, "new"));
     expect(untouched.length).toBeGreaterThanOrEqual(keys.length - 1);
@@ -236,6 +237,21 @@ describe.each(entries)("%s", (name, entry) => {
       expect([api.names(), storedNames()]).toEqual([["A"], []]);
     });
   }
+
+  test("hands over even during an outage if it has no storage", async () => {
+    api.answer = () => ({ status: 503 });
+    await trackAndFlush({ persist: false });
+    const fetchSpy = jest.spyOn(globalThis, "fetch");
+    dispatchEvent(new Event("beforeunload"));
+    expect(fetchSpy.mock.calls.map(([, request]) => request.keepalive)).toEqual([true]);
+  });
+
+  test("makes no further request after a destroy that failed without storage", async () => {
+    api.answer = () => ({ status: 503 });
+    await (await trackAndFlush({ persist: false })).destroy();
+    await sleep(200);
+    expect(api.requests).toHaveLength(2);
+  });
 
   test("sends what it stored for an unload that did not happen", async () => {
     jest.spyOn(navigator, "onLine", "get").mockReturnValue(false);
@@ -359,7 +375,25 @@ describe.each(entries)("%s", (name, entry) => {
       expect(sent).toEqual(["left"]);
     });
 
-    test("sends what it has adopted at once, whatever the batch size becomes", async () => {
+    test("makes no request for a backlog on a page that only redirects", async () => {
+      storeQueue(0);
+      create().trackSchemaFromEvent("A", {});
+      await pass(0.5);
+      dispatchEvent(new Event("pagehide"));
+      expect([sent, storedNames().sort()]).toEqual([[], ["A", "left"]]);
+    });
+
+    test("sends a backlog although the page is hidden while it waits to", async () => {
+      storeQueue(0);
+      create();
+      await pass(0.5);
+      jest.spyOn(document, "visibilityState", "get").mockReturnValue("hidden");
+      dispatchEvent(new Event("visibilitychange"));
+      await pass(3);
+      expect(sent).toEqual(["left"]);
+    });
+
+    test("sends what it has adopted within a second, whatever the batch size becomes", async () => {
       storeQueue(0);
       create().setBatchSize(50);
       await pass(1);

@@ -6,6 +6,7 @@ module.exports = class extends TestEnvironment {
     super(...args);
     Object.assign(this.global, {
       fetch,
+      Request,
       Response,
       AbortController,
       CompressionStream,

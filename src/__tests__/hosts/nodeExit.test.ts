@@ -53,10 +53,10 @@ describe.each(["avo-inspector", "avo-inspector/lite"])("%s", (entry) => {
     expect(api.events).toHaveLength(20);
   });
 
-  test("tries a failing API once as it ends, and keeps its exit code", async () => {
+  test("tries a failing API three times as it ends, and keeps its exit code", async () => {
     api.answer = () => ({ status: 503 });
     expect(await runScript("track(3); process.exitCode = 4")).toEqual({ status: 4, output: "" });
-    expect(api.requests).toHaveLength(1);
+    expect(api.requests).toHaveLength(3);
   });
 
   test.each([
@@ -71,6 +71,31 @@ describe.each(["avo-inspector", "avo-inspector/lite"])("%s", (entry) => {
       if ("${env}" === "prod") AvoInspector.networkTimeout = 0;`;
     expect((await runScript(body, env)).status).toBe(0);
     expect(api.requests).toHaveLength(1);
+  });
+
+  test("sends the rest without waiting when an answer is overdue", async () => {
+    api.answer = () => ({ wait: api.requests.length > 1 || never });
+    expect(await runScript("track(450)")).toEqual(quiet);
+    expect(api.names().sort()).toEqual(numbered(450).sort());
+  });
+
+  test("sends each event once when it was blocked beyond a request's time limit", async () => {
+    api.answer = () => ({ wait: sleep(600) });
+    const body = `track(30); await new Promise((resolve) => setTimeout(resolve, 300));
+      await (await import("node:fs/promises")).stat(".");
+      const now = performance.now.bind(performance);
+      for (const end = now() + 2600; now() < end; );
+      performance.now = () => now() + 10_000;
+      track(1);`;
+    expect(await runScript(body)).toEqual(quiet);
+    expect(api.names()).toEqual([...numbered(30), "e0"]);
+  });
+
+  test("ends during an outage although it flushes in each beforeExit", async () => {
+    api.answer = () => ({ status: 503 });
+    expect(await runScript('track(1); process.on("beforeExit", () => inspector.flush())')).toEqual(
+      quiet,
+    );
   });
 
   test("stays alive while flush() waits for a slow answer", async () => {
