@@ -86,10 +86,8 @@ const batch = ["2026-03-01T10:00:00.120Z", "2026-03-01T10:00:00.123Z"].map((time
   anonymousId: "a-visitor",
   timestamp,
 }));
-const audited = local.run(["check", "--strict", "-"], JSON.stringify({ batch }));
-console.log(
-  "A mistake that no plan can find, by `check --strict`, which first says what it read\n",
-);
+const audited = local.run(["check", "-"], JSON.stringify({ batch }));
+console.log("A mistake that no plan can find, by `check`, which first says what it read\n");
 process.stdout.write(indent(audited.stdout), () =>
   process.exit(checked.status === 1 && audited.status === 1 ? 0 : 1),
 );

@@ -26,13 +26,18 @@ const segmentCall = (n, id) => ({
   messageId: id,
   anonymousId: "5f0c1c5e-7a54-4c8e-9c0b-0e6f3b1d2a47",
   timestamp: new Date((clock += 137)).toISOString(),
-  properties: { ...orderCompleted(n), ...(n % 30 === 0 && { total: "59.90" }) },
+  properties: { ...orderCompleted(n), order_id: id, ...(n % 30 === 0 && { total: "59.90" }) },
 });
 
 /** Each gives the lines of a thousand events, of which one in 30 breaks the plan. */
 const FORMS = {
   recorded: () =>
-    repeat(1000, (n) => ({ ...wireEvents[n % 30], recordVersion: 1, source: "inspector" })),
+    repeat(1000, (n) => ({
+      ...wireEvents[n % 30],
+      recordVersion: 3,
+      source: "inspector",
+      kind: "app",
+    })),
   exported: (round) => repeat(1000, (n) => segmentCall(n, `${round}-${n}`)),
 };
 
@@ -66,7 +71,7 @@ function compare(name, seconds, base, baseName, most) {
 }
 
 const CHECK = [BIN, "check", "--plan", "plan.json", "events"];
-const AUDIT = [...CHECK, "--audit"];
+const PLAN_ONLY = [...CHECK, "--no-audit", "--no-personal-data"];
 const DRAFT = [BIN, "draft", "events"];
 
 export async function check() {
@@ -83,19 +88,17 @@ export async function check() {
           ),
         );
       grow(200);
-      const [floor, checking, drafting, scanning, auditing] = await time(
+      const [floor, checking, drafting, planOnly] = await time(
         ["-e", PARSE_LINES, "events"],
         CHECK,
         DRAFT,
-        [...CHECK, "--personal-data"],
-        AUDIT,
+        PLAN_ONLY,
       );
       compare(`check, 200,000 ${form} events`, checking, floor, "reading and parsing", 3);
       compare(`draft, 200,000 ${form} events`, drafting, floor, "reading and parsing", 3);
-      compare(`--personal-data, ${form} events`, scanning, checking, "without it", 1.5);
-      compare(`--audit, ${form} events`, auditing, checking, "without it", 1.5);
+      compare(`check, ${form} events`, checking, planOnly, "with the plan alone", 1.5);
 
-      const commands = Object.entries({ check: CHECK, draft: DRAFT, "check --audit": AUDIT });
+      const commands = Object.entries({ check: CHECK, draft: DRAFT });
       const small = commands.map(([, args]) => run(args).mb);
       grow(1800);
       commands.forEach(([name, args], index) => {
@@ -121,10 +124,10 @@ export const longValues = () =>
         part.repeat(length / part.length),
       );
       writeFileSync(path, JSON.stringify({ event: "Unplanned", properties: { texts } }));
-      const [plain, scanning] = await time(CHECK, [...CHECK, "--personal-data"]);
+      const [plain, scanning] = await time([...CHECK, "--no-personal-data"], CHECK);
       times.push(scanning - plain);
     }
-    compare("--personal-data, values ten times as long", times[1], times[0], "against", 15);
+    compare("Personal data, values ten times as long", times[1], times[0], "against", 15);
   });
 
 export const har = () =>

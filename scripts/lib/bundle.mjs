@@ -1,6 +1,10 @@
 // Joins the compiled modules into the few files that are published.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { basename, dirname, relative, resolve } from "node:path";
+import commonjs from "@rollup/plugin-commonjs";
+import json from "@rollup/plugin-json";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { format } from "prettier";
 import { rollup } from "rollup";
 import { minify } from "terser";
@@ -13,7 +17,22 @@ const COMMON_JS = {
   externalLiveBindings: false,
 };
 
-const isPackage = (id) => !/^[./]/.test(id);
+const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const INSTALLED = Object.keys({ ...dependencies, ...peerDependencies });
+
+/** Every other package is one that only the tools use. It is bundled, so that nobody installs it. */
+const isInstalled = (id) =>
+  isBuiltin(id) || INSTALLED.some((name) => `${id}/`.startsWith(`${name}/`));
+
+/** The folder and the name of the package that has this file, if one does. */
+const packageOf = (id) =>
+  /^\0?(.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+))/.exec(id)?.slice(1) ?? [];
+
+function licenceOf(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, "utf8").trim() : ""}\n`;
+}
 
 const readable = (code) =>
   format(code, {
@@ -115,22 +134,46 @@ export async function bundleFull(folder) {
 export async function bundleRest(folder, toolEntries) {
   const input = { "lazy/pipeline": `${folder}/devTools/pipeline.js` };
   for (const name of toolEntries) input[name] = `${folder}/tools/${name}.js`;
-  const options = { input, external: isPackage, preserveEntrySignatures: "allow-extension" };
+  const plugins = [nodeResolve({ exportConditions: ["node"] }), commonjs(), json()];
+  const options = {
+    input,
+    plugins,
+    external: isInstalled,
+    preserveEntrySignatures: "allow-extension",
+  };
   const isTool = ({ moduleIds }) => moduleIds.some((id) => /^tools\b/.test(relative(folder, id)));
-  const bundle = await rollup(options);
+  const isLibrary = ({ moduleIds }) =>
+    moduleIds.every((id) => id.startsWith("\0") || packageOf(id).length);
+  const bundle = await rollup({
+    ...options,
+    onwarn: (warning, warn) => packageOf(warning.id ?? warning.ids?.[0]).length || warn(warning),
+  });
+  const packages = new Set(bundle.watchFiles.flatMap((id) => packageOf(id)[0] ?? []));
+  write("dist/libraries/LICENSES.txt", [...packages].sort().map(licenceOf).join("\n\n"));
   const sizes = new Map(bundle.cache.modules.map(({ id, code }) => [id, code.length]));
   // Rollup would name a shared file after its last module, which may be a helper of one line.
   const nameOf = ({ moduleIds }) =>
-    basename([...moduleIds].sort((a, b) => sizes.get(b) - sizes.get(a))[0], ".js");
+    moduleIds.length > 50
+      ? "common"
+      : basename([...moduleIds].sort((a, b) => sizes.get(b) - sizes.get(a))[0], ".js");
   const { output } = await bundle.generate({
     format: "es",
     hoistTransitiveImports: false,
     minifyInternalExports: false,
-    chunkFileNames: (chunk) => (isTool(chunk) ? `tools/${nameOf(chunk)}.js` : "lazy/[name].js"),
+    manualChunks: (id) =>
+      packageOf(id)[1]?.replace(/\W/g, "-") ?? (id.startsWith("\0") ? "commonjs" : undefined),
+    chunkFileNames: (chunk) =>
+      isLibrary(chunk)
+        ? "libraries/[name].js"
+        : isTool(chunk)
+          ? `tools/${nameOf(chunk)}.js`
+          : "lazy/[name].js",
   });
 
   for (const chunk of output) {
-    if (isTool(chunk)) {
+    if (chunk.fileName.startsWith("libraries/")) {
+      write(`dist/${chunk.fileName}`, await minified(await toCommonJs(chunk.code), false));
+    } else if (isTool(chunk)) {
       const shebang = /^#!.*\n/.exec(chunk.code)?.[0] ?? "";
       // A lone default becomes `module.exports`, which `import` and `require` read alike.
       const exports = chunk.exports.join() === "default" ? "default" : "named";

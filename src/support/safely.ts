@@ -23,3 +23,6 @@ export function createWarnOnce(): (message: string) => void {
     said[message] = true;
   };
 }
+
+/** For a failure or a result that does not matter. */
+export const ignore = () => undefined;

@@ -15,6 +15,9 @@ const SYSTEM_ERRORS: Record<string, string> = {
   ENOSPC: "the disk is full",
   EADDRINUSE: "the port is already in use; choose another with --port",
   EADDRNOTAVAIL: "that is not an address of this machine",
+  ERR_ENCODING_INVALID_ENCODED_DATA: "it is not UTF-8; save it as UTF-8",
+  Z_BUF_ERROR: "its gzip is cut off or damaged",
+  Z_DATA_ERROR: "its gzip is cut off or damaged",
   ENOTFOUND: "no such host",
 };
 

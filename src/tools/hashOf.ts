@@ -1,4 +1,5 @@
 import { isContainer } from "../support/typeOf.js";
+import { createHash } from "node:crypto";
 
 const MAX_DEPTH = 32;
 /** A number's bits are read through these, since writing it as text is slow. */
@@ -17,10 +18,7 @@ function mix(first: number, second: number): number {
   return hash ^ (hash >>> 13);
 }
 
-/**
- * A fast hash, only for distinguishing events that are otherwise equal. It ignores the order of
- * keys.
- */
+/** A fast hash for comparing events. It ignores the order of keys. */
 export function hashOf(value: unknown, depth = 0): number {
   if (typeof value === "string") return ~hashOfText(value);
   if (typeof value === "number") {
@@ -40,11 +38,13 @@ export function hashOf(value: unknown, depth = 0): number {
 
 let last: { content: unknown; hash: number } | undefined;
 
-/**
- * The hash of an event's properties. It is cached, because the retry filter and the audit both need
- * it.
- */
+/** Cached, because the retry filter and the audit both hash an event's properties. */
 export function hashOfContent(content: unknown): number {
   if (!last || last.content !== content) last = { content, hash: hashOf(content) };
   return last.hash;
+}
+
+/** A short hash of what must be compared but not kept, such as a key or a cookie. */
+export function digest(content: string | Buffer): string {
+  return createHash("sha256").update(content).digest("base64url").slice(0, 22);
 }

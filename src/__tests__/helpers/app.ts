@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
-import { rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createApp } from "../../../scripts/lib/packedApp.cjs";
 import { root } from "./chromium";
@@ -23,7 +24,9 @@ export function useApp(source) {
     node: (...args) => app.run(process.execPath, ...args),
   };
   beforeAll(() => {
-    app.folder = createApp(source?.());
+    app.folder = source ? createApp(source()) : mkdtempSync(join(tmpdir(), "avo-app-"));
+    if (!source)
+      cpSync(process.env.INSTALLED_APP, app.folder, { recursive: true, verbatimSymlinks: true });
     // The host libraries and the types of Node and Jest, which a user would have installed.
     for (const scope of ["@snowplow", "@segment", "@playwright", "playwright-core", "@types"]) {
       symlinkSync(join(root, "node_modules", scope), join(app.folder, "node_modules", scope));

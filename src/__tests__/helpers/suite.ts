@@ -32,9 +32,9 @@ export function useSuite() {
     /** How often each of the app's events was recorded. A "!" marks those without consent. */
     counts() {
       const counts = {};
-      for (const { eventName, envelope, isOwn } of suite.recorded()) {
+      for (const { eventName, envelope, kind = "app" } of suite.recorded()) {
         const key = eventName + (envelope.withoutConsent ? "!" : "");
-        if (!isOwn) counts[key] = (counts[key] ?? 0) + 1;
+        if (kind === "app") counts[key] = (counts[key] ?? 0) + 1;
       }
       return counts;
     },

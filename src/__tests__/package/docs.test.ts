@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { transformSync } from "esbuild";
 import { parse as parseYaml } from "yaml";
 import { scripts } from "../../../package.json";
-import { ISSUE_CODES } from "../../tools/inspection/issues/codes";
+import { CHECK_OF_CODE } from "../../tools/inspection/checks/registry";
 import { useApi } from "../helpers/api";
 import { tool, useApp } from "../helpers/app";
 import { describeInChromium, root, useBrowser } from "../helpers/chromium";
@@ -65,8 +65,10 @@ test.each(pages)("%s links to headings that exist", (page) => {
 });
 
 test("the list of issue codes has every code that the source can report, and no other", () => {
-  const listed = Array.from(read("docs/issue-codes.md").matchAll(/^\| `(\w+)`/gm), (row) => row[1]);
-  expect(listed.sort()).toEqual([...ISSUE_CODES.keys()].sort());
+  const listed = read("docs/issues.md")
+    .match(/^\| `.*?\|/gm)
+    .flatMap((cell) => cell.match(/\w+/g));
+  expect(listed.sort()).toEqual([...CHECK_OF_CODE.keys()].sort());
   const reported = readdirSync(join(root, "src/tools"), { recursive: true })
     .filter((path) => path.endsWith(".ts"))
     .flatMap((path) =>
@@ -79,7 +81,7 @@ test("the list of issue codes has every code that the source can report, and no 
 describe("in an app that has installed the tarball", () => {
   const app = useApp();
   const api = useApi();
-  const [plan] = samplesOf("json", "docs/plan-files.md");
+  const [plan] = samplesOf("json", "docs/plans.md");
   const [event] = samplesOf("json", "docs/check.md");
 
   const commands = samplesOf("sh").flatMap(
@@ -136,9 +138,9 @@ describe("in an app that has installed the tarball", () => {
       });
     }
 
-    const [summary] = samplesOf("text", "docs/plan-tables.md");
+    const [summary] = samplesOf("text", "docs/plans.md");
     expect(await shell(commandsNamed("convert")[0])).toEqual({ status: 0, output: summary.code });
-    app.write("plan.yaml", samplesOf("yaml", "docs/plan-tables.md")[0].code);
+    app.write("plan.yaml", samplesOf("yaml", "docs/plans.md")[0].code);
     expect((await shell("npx avo-inspector convert plan.yaml")).output).toContain('"google"');
 
     for (const command of commandsNamed("dev")) {

@@ -1,24 +1,20 @@
 import { parseEvent } from "../../AvoSchemaParser.js";
-import type { Json } from "../../support/json.js";
-import { maskName } from "../inspection/personalData/maskPath.js";
-import type { TrafficEvent } from "../vendors/common/event.js";
-import { createRetryFilter } from "../traffic/retries.js";
+import { recordIn, type Json } from "../../support/json.js";
+import { hasContent, plannedNameOf } from "../inspection/plan/fitToPlan.js";
+import { labelOfStep, STEP_KEYWORD, type Step } from "../inspection/plan/steps.js";
+import { Inventory } from "../inspection/state/Inventory.js";
 import { copyOfJson } from "../inspection/values/copyOfJson.js";
-import { SkippedEvents } from "../inspection/SkippedEvents.js";
-import { withoutAutomaticEntities } from "../inspection/values/automaticEntities.js";
-import { readEvent } from "../inspection/values/readEvent.js";
-import { labelOfStep, STEP_KEYWORD, type Step } from "../inspection/steps.js";
-import { recordIn } from "../vendors/common/readers.js";
+import { readEvent, withoutAutomaticEntities } from "../inspection/values/readEvent.js";
+import { createRetryFilter } from "../traffic/retries.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
 import type { Vendor } from "../vendors/common/Vendor.js";
-import { isHeartbeat, isPixel, vendorOf } from "../vendors/registry.js";
+import { isHeartbeat, vendorOf } from "../vendors/registry.js";
 import { isDataKey } from "./dataKeys.js";
 import { formatJson } from "./formatJson.js";
 import { byKey, schemaOfShape, type Conflict } from "./schemaOfShape.js";
 import { Shape } from "./Shape.js";
 
-/**
- * More names than this suggest that event names contain ids, and nobody could review such a plan.
- */
+/** More names than this probably contain ids, and nobody could review such a plan. */
 export const MAX_DRAFTED_EVENTS = 10_000;
 /** With more values than this, the property holds data and not the steps of a funnel. */
 const MAX_STEPS = 30;
@@ -79,7 +75,7 @@ function stepsOf(name: string, { shapes, stepKey, funnels }: Drafted): [Step | u
 export class Draft {
   /** Whether some events were skipped because there were too many names. */
   isFull = false;
-  readonly skipped = new SkippedEvents();
+  readonly inventory = new Inventory();
   private events = new Map<string, Drafted>();
   private limits = new Set<string>();
   private isRetry = createRetryFilter();
@@ -92,18 +88,18 @@ export class Draft {
    * only if the app uses the same name, because `check` then validates them as well.
    */
   add(sent: TrafficEvent, step?: Step): void {
-    if (isPixel(sent) || this.isRetry(sent)) return;
-    if (sent.isAutomatic || isHeartbeat(sent)) this.skipped.add(sent);
-    if (sent.isCall || isHeartbeat(sent)) return;
-    const { source, isAutomatic, libraryProperties } = sent;
-    const eventName = maskName(sent.eventName);
+    if (this.isRetry(sent)) return;
+    this.inventory.add(sent);
+    if (!hasContent(sent) || isHeartbeat(sent)) return;
+    const { source, kind, isExplicit, libraryProperties } = sent;
+    const eventName = plannedNameOf(sent);
     const event = readEvent(sent, undefined);
     let drafted = this.events.get(eventName);
     if (!drafted) {
       if (this.events.size >= MAX_DRAFTED_EVENTS) return void (this.isFull = true);
       this.events.set(eventName, (drafted = { shapes: new Map(), stepKey: step?.key }));
     }
-    drafted.isWanted ||= !isAutomatic;
+    drafted.isWanted ||= kind === "pixel" ? isExplicit : kind !== "automatic";
     const vendor = vendorOf(source);
     drafted.optionalTexts ??= vendor?.optionalTextsOf?.(event);
     if (event.limit) this.limits.add(`some events were read only as far as ${event.limit}`);

@@ -1,12 +1,12 @@
-import type { Json } from "../../support/json.js";
 import type { Plan } from "../../plan/Plan.js";
+import type { Json } from "../../support/json.js";
 import { validateEvent } from "../../validation/EventValidator.js";
-import { compareFit } from "../../validation/walk.js";
 import { ENTITIES, type Candidate } from "../../validation/rules.js";
-import type { TrafficEvent } from "../vendors/common/event.js";
-import { fitToPlan } from "../inspection/fitToPlan.js";
+import { compareFit } from "../../validation/walk.js";
+import { fitToPlan } from "../inspection/plan/fitToPlan.js";
+import { isAtStep, labelOfStep, stepOf } from "../inspection/plan/steps.js";
 import { readEvent, type ReceivedEvent } from "../inspection/values/readEvent.js";
-import { isAtStep, labelOfStep, stepOf } from "../inspection/steps.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
 import { isDataKey } from "./dataKeys.js";
 import { Draft, type DraftedPlan } from "./Draft.js";
 import { Widener } from "./Widener.js";

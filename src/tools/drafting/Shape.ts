@@ -9,10 +9,7 @@ export const MAX_FIELDS = 1000;
 /** The type of an empty string from a vendor that also sends `null` as one. */
 export const BLANK = "blank";
 
-/**
- * Everything that was seen at one path. It holds only counts, so the order of events does not
- * matter.
- */
+/** All that was seen at one path, as counts, so the order of events does not matter. */
 export class Shape {
   count = 0;
   /** For each source, how often each type came. */

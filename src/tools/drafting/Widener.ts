@@ -1,5 +1,4 @@
-// Finds the smallest change to one planned event's schemas that lets values pass. It never changes
-// value rules.
+// Finds the smallest change to an event's schemas that lets values pass. Value rules stay.
 import type { Json } from "../../support/json.js";
 import { isContainer } from "../../support/typeOf.js";
 import type { Values } from "../../support/types.js";
@@ -10,9 +9,7 @@ import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { addKeys, at, dropRequired, TYPE_NAMES, widenType, type Needs } from "./schemaChanges.js";
 import { Shape } from "./Shape.js";
 
-/**
- * Rules are compiled from a copy of their schema. This maps each part of the copy to the original.
- */
+/** Rules are compiled from a copy of their schema. This maps its parts to the original's. */
 function pairUp(
   copy: unknown,
   source: unknown,
@@ -31,10 +28,7 @@ function allows({ properties, isClosed, keyRules = [] }: Rule, key: string): boo
   return !keyRules.some(({ matches, rule }) => !rule && matches(key));
 }
 
-/**
- * The other rules that apply to a value. Among alternatives, that is the one that the value fits
- * best.
- */
+/** The other rules that apply to a value. Of alternatives, the best fit is taken. */
 function branchesFor(
   { choices = [], conditions = [] }: Rule,
   value: unknown,

@@ -1,5 +1,5 @@
 // Distinguishes keys that are data, such as ids, from the names of properties.
-import { findPersonalData } from "../inspection/personalData/findPersonalData.js";
+import { maskName } from "../inspection/personalData/maskPath.js";
 
 const DATA_KEY = new RegExp(
   [
@@ -21,9 +21,9 @@ const RARE_KEYS = 30;
 const NUMBERED_KEYS = 5;
 const PASSING_NUMBERED_KEYS = 3;
 
-export const isDataKey = (key: string) => DATA_KEY.test(key.slice(0, 65));
-/** Such a key never enters a plan, however often it comes. */
-export const isPersonal = (key: string) => findPersonalData(key).length > 0;
+export const isDataKey = (key: string) => DATA_KEY.test(key.slice(0, 65)) || isPersonal(key);
+/** Such a key never enters a plan, however often it comes. The first is an address that the SDK has masked. */
+export const isPersonal = (key: string) => key === "<email>" || maskName(key) !== key;
 
 export interface KeyFacts {
   key: string;

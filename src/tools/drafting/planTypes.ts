@@ -104,10 +104,7 @@ const typesLeftBy = (peers: Peers) =>
     ),
   );
 
-/**
- * The peers of one part of the value. Alternatives do not constrain a part that one of them leaves
- * open.
- */
+/** The peers of one part. Alternatives do not constrain a part that one leaves open. */
 function peersAt(peers: Peers, partOf: (rule: Rule) => Rule | undefined): Peers {
   return peers.flatMap((options) => {
     const parts = options.filter((option) => partOf(option) || !option.isClosed).map(partOf);

@@ -1,12 +1,11 @@
 // The three ways in which an update changes a schema. Each gives a sentence for what it did.
-import { isRecord, type Json } from "../../support/json.js";
 import { listOf } from "../../plan/compileParts.js";
 import { TYPES } from "../../plan/keywords.js";
-import { recordIn } from "../vendors/common/readers.js";
-import { KINDS, schemaOfShape } from "./schemaOfShape.js";
+import { isRecord, recordIn, type Json } from "../../support/json.js";
+import { JSON_TYPES, schemaOfShape } from "./schemaOfShape.js";
 import type { Shape } from "./Shape.js";
 
-export const TYPE_NAMES = new Map([...KINDS, ["null", "null"]]);
+export const TYPE_NAMES = new Map([...JSON_TYPES, ["null", "null"]]);
 
 /** What must change where a rule applies. */
 export interface Needs {

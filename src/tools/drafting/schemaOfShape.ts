@@ -5,7 +5,7 @@ import { findDataKeys } from "./dataKeys.js";
 import { BLANK, MAX_FIELDS, Shape } from "./Shape.js";
 
 /** JSON Schema's name for each of the schema's types. Their order settles a tie. */
-export const KINDS = new Map(
+export const JSON_TYPES = new Map(
   Object.entries({
     int: "number",
     float: "number",
@@ -15,7 +15,7 @@ export const KINDS = new Map(
     list: "array",
   }),
 );
-const KIND_ORDER = Array.from(new Set(KINDS.values()));
+const KIND_ORDER = Array.from(new Set(JSON_TYPES.values()));
 
 export interface Conflict {
   propertyName: string;
@@ -44,7 +44,7 @@ function kindsBySource(shape: Shape): [string, number][][] {
   return Array.from(shape.types.values(), (counts) => {
     const kinds = new Map(KIND_ORDER.map((kind) => [kind, 0]));
     counts.forEach((count, type) => {
-      const kind = type === Withheld.EMPTY ? emptyKind : KINDS.get(type);
+      const kind = type === Withheld.EMPTY ? emptyKind : JSON_TYPES.get(type);
       if (kind) kinds.set(kind, kinds.get(kind)! + count);
     });
     return Array.from(kinds)
@@ -56,7 +56,7 @@ function kindsBySource(shape: Shape): [string, number][][] {
 /** Whether some value had a type that JSON Schema has no name for. */
 function hasUnnamedType({ types }: Shape): boolean {
   const isNamed = (type: string) =>
-    KINDS.has(type) || ["null", BLANK, Withheld.EMPTY].includes(type);
+    JSON_TYPES.has(type) || ["null", BLANK, Withheld.EMPTY].includes(type);
   return Array.from(types.values()).some((counts) => !Array.from(counts.keys()).every(isNamed));
 }
 

@@ -11,10 +11,7 @@ export function bounded(text: string): string {
   throw new TooLongError("a line or an item is longer than 100 MB, so the rest is not read");
 }
 
-/**
- * Splits text that arrives in chunks into the texts of JSON values, so that no file is held in
- * memory whole.
- */
+/** Splits chunks of text into JSON values, so that no whole file is held in memory. */
 export interface Splitter {
   push(text: string): void;
   end(): void;
@@ -47,16 +44,6 @@ export function splitLines(emit: Emit): Splitter {
   };
 }
 
-const LINE_FEED = 10;
-const SPACE = 32;
-const QUOTE = 34;
-const COMMA = 44;
-const OPEN_LIST = 91;
-const BACKSLASH = 92;
-const CLOSE_LIST = 93;
-const OPEN_OBJECT = 123;
-const CLOSE_OBJECT = 125;
-
 /** For the items of top-level arrays, and for top-level objects, however they are laid out. */
 export function splitValues(emit: Emit, fail: Emit): Splitter {
   let pending = "";
@@ -79,24 +66,24 @@ export function splitValues(emit: Emit, fail: Emit): Splitter {
     push(text) {
       let start = 0;
       for (let i = 0; i < text.length; i++) {
-        const char = text.charCodeAt(i);
-        if (char === LINE_FEED) {
+        const char = text[i];
+        if (char === "\n") {
           line++;
           inString = false;
         } else if (inString) {
-          inString = isEscaped || char !== QUOTE;
-          isEscaped = !isEscaped && char === BACKSLASH;
-        } else if (inList && !depth && (char === COMMA || char === CLOSE_LIST)) {
+          inString = isEscaped || char !== '"';
+          isEscaped = !isEscaped && char === "\\";
+        } else if (inList && !depth && (char === "," || char === "]")) {
           if (valueLine) finishValue(text.slice(start, i));
-          else if (needsValue || char === COMMA) fail("invalid JSON: expected a value", line);
-          inList = needsValue = char === COMMA;
-        } else if (!inList && !valueLine && char === OPEN_LIST) {
+          else if (needsValue || char === ",") fail("invalid JSON: expected a value", line);
+          inList = needsValue = char === ",";
+        } else if (!inList && !valueLine && char === "[") {
           inList = true;
-        } else if (char > SPACE) {
+        } else if (char > " ") {
           if (!valueLine) [start, valueLine] = [i, line];
-          if (char === QUOTE) inString = true;
-          else if (char === OPEN_LIST || char === OPEN_OBJECT) depth++;
-          else if (char === CLOSE_LIST || char === CLOSE_OBJECT) {
+          if (char === '"') inString = true;
+          else if (char === "[" || char === "{") depth++;
+          else if (char === "]" || char === "}") {
             depth = Math.max(depth - 1, 0);
             if (!depth && !inList) finishValue(text.slice(start, i + 1));
           }

@@ -2,6 +2,7 @@ import {
   accessSync,
   chmodSync,
   constants,
+  readdirSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -9,12 +10,19 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
+import { basename, dirname, join } from "node:path";
 import { attempt } from "../../support/safely.js";
 import { causeOf, InputError } from "../InputError.js";
+import { readTextFile } from "./readText.js";
 
-/** A lock is held only for one write, so an older one was left by a process that died. */
-const STALE_LOCK_MS = 5000;
+/** A process that was killed while it wrote has left its temporary file. */
+function removeLeftovers(target: string): void {
+  for (const name of readdirSync(dirname(target))) {
+    const [, stem, pid] = /^(.*)\.(\d+)\.tmp$/.exec(name) ?? [];
+    if (stem === basename(target) && !attempt(() => process.kill(Number(pid), 0)))
+      rmSync(join(dirname(target), name));
+  }
+}
 
 /** Writes beside the file and then renames, so that a full disk cannot leave it cut short. */
 export function replaceFile(path: string, write: (temporary: string) => void): void {
@@ -23,6 +31,7 @@ export function replaceFile(path: string, write: (temporary: string) => void): v
   if (old && !old.isFile()) return write(path);
   const target = old ? realpathSync(path) : path;
   const temporary = `${target}.${process.pid}.tmp`;
+  attempt(() => removeLeftovers(target));
   try {
     // A rename would replace even a file that is read-only.
     if (old) accessSync(target, constants.W_OK);
@@ -35,32 +44,22 @@ export function replaceFile(path: string, write: (temporary: string) => void): v
   }
 }
 
-async function takeLock(lock: string): Promise<void> {
-  for (;;) {
-    try {
-      return writeFileSync(lock, "", { flag: "wx" });
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
-    }
-    const age = Date.now() - (attempt(() => statSync(lock).mtimeMs) ?? Date.now());
-    if (Math.abs(age) > STALE_LOCK_MS) rmSync(lock, { force: true });
-    await sleep(20);
-  }
-}
-
-/** Replaces a file with what `change` makes of its current content, while no other process of ours can. */
-export async function changeFile(
-  path: string,
-  change: (current: Buffer | undefined) => Buffer | string,
-): Promise<void> {
-  const lock = `${attempt(() => realpathSync(path)) ?? path}.lock`;
+/** Replaces a file with what `change` makes of its current text, while no other process of ours can. */
+export async function changeFile(path: string, change: (current: string) => string): Promise<void> {
+  const { lock } = (await import("proper-lockfile")).default;
   try {
-    await takeLock(lock);
+    const release = await lock(path, {
+      realpath: false,
+      retries: { retries: 200, maxTimeout: 100, minTimeout: 20 },
+    });
     try {
-      const content = change(attempt(() => statSync(path)) && readFileSync(path));
-      replaceFile(path, (temporary) => writeFileSync(temporary, content));
+      const old = attempt(() => readFileSync(path));
+      const text = change(old ? await readTextFile(path) : "");
+      replaceFile(path, (temporary) =>
+        writeFileSync(temporary, old?.includes("\r") ? text.replaceAll("\n", "\r\n") : text),
+      );
     } finally {
-      rmSync(lock, { force: true });
+      await release();
     }
   } catch (error) {
     throw error instanceof InputError

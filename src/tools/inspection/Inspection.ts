@@ -1,256 +1,175 @@
-import type { Plan } from "../../plan/Plan.js";
-import { validateEvent } from "../../validation/EventValidator.js";
+import { Plan } from "../../plan/Plan.js";
 import type { Spec, Warn } from "../../validation/rules.js";
-import { eventOfCall } from "../vendors/common/calls.js";
-import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
-import { isHeartbeat, isPixel, vendorOf } from "../vendors/registry.js";
-import { Audit } from "./audit/Audit.js";
-import { notDelivered } from "./audit/notDelivered.js";
-import { Coverage } from "./Coverage.js";
-import { DriftBySource } from "./DriftBySource.js";
-import { type IsListed } from "./drift/driftIssues.js";
-import { fitToPlan } from "./fitToPlan.js";
-import { Inventory } from "./Inventory.js";
-import { checkOf } from "./issues/codes.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
+import { isHeartbeat, labelOfSource, vendorOf } from "../vendors/registry.js";
+import type { Check, CheckedEvent, CheckRun, Finder } from "./checks/common/Check.js";
+import { CHECKS, groupOf } from "./checks/registry.js";
 import {
   combine,
   IssueList,
   MAX_ISSUES,
   type EventIssue,
+  type IsListed,
   type Issue,
   type TimedIssue,
 } from "./issues/IssueList.js";
-import { Origins } from "./origins/Origins.js";
-import { SkippedEvents } from "./SkippedEvents.js";
-import { redact } from "./personalData/findPersonalData.js";
-import { readEvent, type ReceivedEvent } from "./values/readEvent.js";
-import { Refusals } from "./Refusals.js";
+import { maskIssue, maskName } from "./personalData/maskPath.js";
+import { fitToPlan, plannedNameOf } from "./plan/fitToPlan.js";
+import { Coverage } from "./state/Coverage.js";
+import { Inventory } from "./state/Inventory.js";
+import { Refusals } from "./state/Refusals.js";
+import { isSwitchedOff } from "./switches.js";
+import { readEvent, withoutAutomaticEntities, type ReceivedEvent } from "./values/readEvent.js";
 import type { Reveal } from "./values/valuesOfSchema.js";
-import { withPersonalData } from "./withPersonalData.js";
 
 export interface InspectionOptions {
   plan?: Plan;
   reveal?: Reveal;
-  findsPersonalData?: boolean;
-  audits?: boolean;
-  /** Whether pages' properties and users' traits are validated too. */
-  checksCalls?: boolean;
-  checksPixels?: boolean;
-  /** Makes `onEvent` return automatic events too, even if no check reads them. */
-  returnsSkipped?: boolean;
-  /** It must print each message only once. */
-  warn: Warn;
+  /** What `switchedOff` gives. */
+  off: Set<string>;
+  /** Warns that a part of the input goes unchecked. It must print each message only once. */
+  skip: Warn;
 }
 
 export interface Inspected {
   event: ReceivedEvent;
-  /** Whether it is an automatic event that the plan does not list. */
-  isSkipped: boolean;
+  /** Whether the app tracked it as an event, or the plan lists it. */
+  isPrimary: boolean;
   /** The event's name, without any personal data. */
   name: string;
   eventIssues: EventIssue[];
   newIssues: Issue[];
 }
 
-/** Takes events and collects their issues. `dev`, `check` and the Playwright gate all use it. */
-export class Inspection implements TrafficSink {
-  plan: Plan | undefined;
+/** Takes events through the checks. `dev`, `check` and the Playwright gate all use it. */
+export class Inspection implements TrafficSink, CheckRun {
   /** Receives the lines of a recording, from which a later inspection finds the same issues. */
   record?: (line: string) => void;
-  /** Does not include skipped automatic events. */
-  eventCount!: number;
+  /** The events that were checked, apart from automatic ones that the plan does not list. */
+  eventCount = 0;
+  /** Those automatic ones, if a check covered them. */
+  automaticCount = 0;
   /** Whether some issues are not listed. */
-  isFull!: boolean;
-  coverage!: Coverage;
-  skipped!: SkippedEvents;
-  refusals!: Refusals;
-  inventory!: Inventory;
-  private origins!: Origins;
-  private audit!: Audit;
-  private issueList!: IssueList;
-  private drift!: DriftBySource;
-  private isRetry!: ReturnType<typeof createRetryFilter>;
-  /** The number of the latest event. */
-  private now = 0;
+  isFull = false;
+  plan: Plan | undefined;
+  readonly skip: Warn;
+  readonly coverage = new Coverage();
+  readonly refusals = new Refusals();
+  readonly inventory = new Inventory();
+  private off: Set<string>;
+  private finders: (Finder & { check: Check })[];
+  private issueList = new IssueList(() => this.onFull());
+  private origins = new WeakMap<Issue, string[] | undefined>();
+  private isRetry = createRetryFilter();
+  private number = 0;
 
   constructor(private options: InspectionOptions) {
-    this.plan = options.plan;
-    this.forget();
+    ({ plan: this.plan, skip: this.skip, off: this.off } = options);
+    const checks = CHECKS.filter(({ group }) => !this.off.has(group));
+    this.finders = checks.map((check) => ({ check, ...check.start(this) }));
   }
 
   /** A baseline decides which side of a disagreement between events is blamed. */
   issues(isListed: IsListed = () => false): Issue[] {
-    const timed = [
-      // These drift issues compared each event with the first of its kind. The finders give the
-      // final ones.
-      ...this.issueList.all.filter(({ issue }) => checkOf(issue.code) !== "drift"),
-      ...this.drift.issues(isListed),
-      ...this.undelivered(),
-    ];
-    const issues = combine(timed);
-    this.origins.attach(timed);
-    if (issues.length > MAX_ISSUES) this.onFull();
-    return issues.slice(0, MAX_ISSUES);
+    const settled = this.finders.filter(({ finish }) => finish);
+    const isFinal = ({ issue }: TimedIssue) =>
+      !settled.some(({ check }) => issue.code in check.codes);
+    const timed = combine([
+      ...this.issueList.all.filter(isFinal),
+      ...settled
+        .flatMap(({ finish }) => finish!(isListed))
+        .filter(({ issue }) => this.seeks(issue.code)),
+    ]);
+    for (const { issue, origins } of timed) this.origins.set(issue, origins?.lines);
+    if (timed.length > MAX_ISSUES) this.onFull();
+    return timed.slice(0, MAX_ISSUES).map(({ issue }) => issue);
   }
 
-  /** Where an issue of the latest `issues()` first occurred, for events that were read from a file. */
-  originOf(issue: Issue): string | undefined {
-    return this.origins.of(issue);
+  /** Where one of `issues()` occurred. */
+  originsOf(issue: Issue): string[] {
+    return this.origins.get(issue) ?? [];
   }
 
   seeks(code: string): boolean {
-    if (checkOf(code) === "audit") return !!this.options.audits;
-    return checkOf(code) !== "personalData" || !!this.options.findsPersonalData;
-  }
-
-  forget(): void {
-    this.eventCount = 0;
-    this.isFull = false;
-    this.issueList = new IssueList(() => this.onFull());
-    this.audit = new Audit(!!this.options.audits);
-    this.coverage = new Coverage();
-    this.skipped = new SkippedEvents();
-    this.refusals = new Refusals();
-    this.inventory = new Inventory();
-    this.origins = new Origins();
-    this.drift = new DriftBySource((name) => this.show(name), this.options.warn);
-    this.isRetry = createRetryFilter();
+    return !this.off.has(code) && !this.off.has(groupOf(code)!);
   }
 
   onRefusal(refusal: Refusal): void {
-    if (!isPixel(refusal) && this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
+    if (this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
   }
 
-  /**
-   * Returns the event and the call in it, as far as a check reads them. A retry gives neither. Throws
-   * an InputError.
-   */
-  onEvent(sent: TrafficEvent): Inspected[] {
-    const { findsPersonalData, returnsSkipped, checksCalls } = this.options;
-    if (isPixel(sent) && !this.checksPixels) return (this.onUncheckedPixel(sent.source), []);
-    if (this.isRetry(sent)) {
-      if (this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date(), checksCalls));
-      return [];
-    }
+  /** Gives nothing for a retry, or an event that no check reads. Throws an InputError. */
+  onEvent(sent: TrafficEvent): Inspected | undefined {
+    const isRetry = this.isRetry(sent);
+    const inspected = isRetry ? undefined : this.filter(sent);
+    if (!isRetry || this.refusals.noteRetry(sent)) this.record?.(toRecord(sent, new Date()));
+    return inspected;
+  }
+
+  private filter(sent: TrafficEvent): Inspected | undefined {
+    const { kind, source, properties } = sent;
+    const isOff = isSwitchedOff(this.off, sent);
+    if (sent.isWithheld && !isOff)
+      this.skip("Some calls are not validated, because their recording has no traits.");
+    if (kind === "unread" && vendorOf(source)?.hits === "pixel" && !this.off.has("pixels"))
+      this.skip(
+        `Some hits to ${labelOfSource(source)} were not checked, since their bodies are missing or cannot be read.`,
+      );
+    if (!isOff && (properties || kind !== "call")) return this.inspect(sent);
+
+    const name = plannedNameOf(sent, this.plan);
+    if (this.plan?.candidatesFor(name).length) this.coverage.addArrival(name);
+    // A hit that is not read still counts in a test of consent.
+    return kind === "call" ? undefined : this.inspect({ ...sent, kind: "unread" });
+  }
+
+  private inspect(sent: TrafficEvent): Inspected | undefined {
+    const { kind, envelope = {} } = sent;
     this.inventory.add(sent);
     const meant = fitToPlan(sent, this.plan);
-    const isSearched =
-      meant || isPixel(sent) || findsPersonalData || returnsSkipped || this.isAudited(sent);
-    const event = isSearched ? readEvent(meant ?? sent, this.options.reveal) : undefined;
-    this.record?.(toRecord(sent, new Date(), checksCalls));
-    const inspected = event ? [this.inspect(sent, event, !meant)] : [];
-    const call = sent.call && this.inspectCall(sent);
-    if (!meant && !call && !isPixel(sent)) this.skipped.add(sent);
-    return call ? [...inspected, call] : inspected;
-  }
-
-  onUnreadTracker(label: string): void {
-    this.inventory.unread.add(label);
-  }
-
-  onUncheckedPixel(source: string): void {
-    this.inventory.unchecked.add(vendorOf(source)!);
-  }
-
-  get checksPixels(): boolean {
-    return !!this.options.checksPixels;
-  }
-
-  get checksCalls(): boolean {
-    return !!this.options.checksCalls;
-  }
-
-  /** How many automatic events the audit covered, in addition to the app's events. */
-  get auditedAutomaticCount(): number {
-    return this.options.audits ? this.skipped.count : 0;
-  }
-
-  private isAudited({ envelope }: TrafficEvent): boolean {
-    return !!(this.options.audits || envelope?.withoutConsent);
-  }
-
-  private show(name: string): string {
-    return this.options.findsPersonalData ? redact(name) : name;
-  }
-
-  private undelivered(): TimedIssue[] {
-    const list = new IssueList(() => this.onFull());
-    for (const refusal of this.options.audits ? this.refusals.all : []) {
-      const added = list.add(this.show(refusal.eventName), [notDelivered(refusal)], ++this.now);
-      if (added.length) this.origins.note(this.now, refusal);
+    const event = readEvent(meant ?? sent, this.options.reveal);
+    if (event.limit) this.skip(`Some events are checked only as far as ${event.limit}.`);
+    const plain = event.properties === sent.properties ? event : readEvent(sent, undefined);
+    const checked: CheckedEvent = {
+      sent,
+      number: ++this.number,
+      vendor: vendorOf(sent.source),
+      envelope,
+      values: withoutAutomaticEntities(plain),
+      fitted: meant && event,
+      spec: meant && this.specOf(event),
+    };
+    const eventIssues: EventIssue[] = [];
+    for (const { check, find } of this.finders) {
+      if (!find || !check.kinds.includes(kind)) continue;
+      for (const issue of find(checked))
+        if (this.seeks(issue.code)) eventIssues.push(maskIssue(issue, event.values));
     }
-    return list.all;
-  }
 
-  private inspect(sent: TrafficEvent, event: ReceivedEvent, isUnplanned: boolean): Inspected {
+    const name = maskName(event.eventName);
+    const newIssues = eventIssues.length
+      ? this.issueList.add(name, eventIssues, this.number, sent)
+      : [];
+    if (kind === "unread") return undefined;
     // A pixel's hit counts as an event, although no plan has to list it.
-    const isSkipped = isUnplanned && !isPixel(sent);
-    const { eventName, iglu, values, limit } = event;
-    if (limit) this.options.warn(`Some events are checked only as far as ${limit}.`);
-    this.now++;
-    let spec = isUnplanned ? undefined : this.plan?.specFor(eventName, iglu, values);
-    if (isHeartbeat(event) && !spec?.candidates.length) spec = undefined;
-    const found = isUnplanned ? [] : this.validate(event, spec);
-    if (this.isAudited(sent)) found.push(...this.audit.findIn(sent, event));
-    const { name, eventIssues } = this.options.findsPersonalData
-      ? withPersonalData(found, {
-          event,
-          sentName: sent.eventName,
-          isSkipped,
-          plan: this.plan,
-          spec,
-        })
-      : { name: eventName, eventIssues: found };
-
-    if (!isSkipped) this.eventCount++;
-    if (!isUnplanned) this.coverage.add(event, name, this.plan, spec?.candidates.length === 0);
-    return { event, isSkipped, name, eventIssues, newIssues: this.list(sent, name, eventIssues) };
+    if (meant || kind === "pixel") this.eventCount++;
+    else if (!this.off.has("audit") || !this.off.has("personalData")) this.automaticCount++;
+    if (meant) this.coverage.add(event, name, this.plan, checked.spec?.candidates.length === 0);
+    const isPrimary = kind === "app" || !!checked.spec?.candidates.length;
+    return { event, isPrimary, name, eventIssues, newIssues };
   }
 
-  /** A call is only validated, because traits are meant to be personal and are often repeated. */
-  private inspectCall(sent: TrafficEvent): Inspected | undefined {
-    const { checksCalls, warn } = this.options;
-    const { type: name, isWithheld } = sent.call!;
-    const call = checksCalls ? eventOfCall(sent) : undefined;
-    if (checksCalls && isWithheld)
-      warn("Some calls are not validated, because they were recorded without --calls.");
-    if (!call) return void this.coverage.addArrival(name);
-
-    const event = readEvent(fitToPlan(call, this.plan)!, undefined);
-    const spec = this.plan?.candidatesFor(name).length ? this.plan.specFor(name) : undefined;
-    if (this.plan && !spec)
-      warn(
-        `The plan has no rules for "${name}", so those calls are only compared with each other.`,
-      );
-    this.now++;
-    this.eventCount++;
-    this.coverage.add(event, name, this.plan, false);
-    const eventIssues = this.validate(event, spec).map((eventIssue) => ({
-      ...eventIssue,
-      propertyName: this.show(eventIssue.propertyName),
-      message: this.show(eventIssue.message),
-    }));
-    const newIssues = this.list(sent, name, eventIssues);
-    return { event, isSkipped: false, name, eventIssues, newIssues };
-  }
-
-  /** Compares the event with the plan, and with earlier events where the plan is silent. */
-  private validate(event: ReceivedEvent, spec: Spec | undefined): EventIssue[] {
-    const violations = spec ? validateEvent(spec, event).violations : [];
-    return [...violations, ...this.drift.add(event, this.plan, spec, this.now)];
-  }
-
-  /** Returns the issues that are new. */
-  private list(sent: TrafficEvent, name: string, eventIssues: EventIssue[]): Issue[] {
-    const newIssues = eventIssues.length ? this.issueList.add(name, eventIssues, this.now) : [];
-    if (newIssues.length || this.drift.hasNews(sent.source)) this.origins.note(this.now, sent);
-    return newIssues;
+  /** A plan need not list calls and heartbeats. */
+  private specOf(event: ReceivedEvent): Spec | undefined {
+    const spec = this.plan?.specFor(event.eventName, event.iglu, event.values);
+    const mayBeUnlisted = event.kind === "call" || isHeartbeat(event);
+    return mayBeUnlisted && !spec?.candidates.length ? undefined : spec;
   }
 
   private onFull(): void {
     this.isFull = true;
-    this.options.warn("There are too many issues; further ones are not listed.");
+    this.skip("There are too many issues; further ones are not listed.");
   }
 }

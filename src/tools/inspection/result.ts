@@ -1,10 +1,10 @@
 // The result of a finished inspection.
 import { InputError } from "../InputError.js";
-import { compareWithBaseline, listedIn, type Comparison } from "./issues/baseline.js";
-import { missingEvents, type PlannedCount } from "./Coverage.js";
+import { groupOf } from "./checks/registry.js";
 import type { Inspection } from "./Inspection.js";
-import { checkOf } from "./issues/codes.js";
+import { compareWithBaseline, listedIn, type Comparison } from "./issues/baseline.js";
 import type { Issue, IssueName } from "./issues/IssueList.js";
+import type { PlannedCount } from "./state/Coverage.js";
 
 export interface Result {
   /** Those that fail the run. */
@@ -16,31 +16,20 @@ export interface Result {
   coverage?: PlannedCount[];
 }
 
-export interface Demands {
-  requiresAll?: boolean;
-  baseline?: IssueName[];
-  /** Given if the run was compared with a snapshot. */
-  snapshotIssues?: Issue[];
-}
-
+/** `snapshotIssues` are given if the run was compared with a snapshot. */
 export function resultOf(
   inspection: Inspection,
-  { requiresAll, baseline: listed, snapshotIssues }: Demands,
+  listed?: IssueName[],
+  snapshotIssues?: Issue[],
 ): Result {
-  const { plan, eventCount, auditedAutomaticCount: automaticCount } = inspection;
+  const { plan, eventCount, automaticCount } = inspection;
   const coverage = plan && inspection.coverage.of(plan);
-  const issues = [
-    ...inspection.issues(listed && listedIn(listed)),
-    ...(snapshotIssues ?? []),
-    ...(requiresAll && coverage ? missingEvents(coverage, inspection.checksPixels) : []),
-  ];
+  const issues = [...inspection.issues(listed && listedIn(listed)), ...(snapshotIssues ?? [])];
   if (!listed) return { issues, eventCount, automaticCount, coverage };
 
   // A baseline's entry is not gone just because this run did not look for it.
-  function wasSought({ code }: IssueName): boolean {
-    if (checkOf(code) === "snapshot") return !!snapshotIssues;
-    return checkOf(code) === "coverage" ? !!requiresAll : inspection.seeks(code);
-  }
+  const wasSought = ({ code }: IssueName) =>
+    groupOf(code) === "snapshot" ? snapshotIssues : inspection.seeks(code);
   const baseline = compareWithBaseline(issues, listed.filter(wasSought));
   return { issues: baseline.fresh, eventCount, automaticCount, coverage, baseline };
 }

@@ -2,13 +2,14 @@ import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { BrowserContext } from "@playwright/test";
 import { attempt } from "../../support/safely.js";
-import { readPlanFiles } from "../files/plans/readPlanFiles.js";
 import { openRecorder } from "../files/events/recorder.js";
+import { readPlanFiles } from "../files/plans/readPlanFiles.js";
+import { switchedOff } from "../inspection/switches.js";
+import { Warnings } from "../report/Warnings.js";
 import { matchHosts } from "../traffic/hosts.js";
-import { TrafficLog } from "./capture/TrafficLog.js";
-import { inspectionOptions } from "./common/inspectionOptions.js";
-import type { Traffic, TrafficOptions } from "./common/types.js";
 import { ContextCapture } from "./capture/ContextCapture.js";
+import { TrafficLog } from "./capture/TrafficLog.js";
+import type { Traffic, TrafficOptions } from "./common/types.js";
 
 export type * from "./common/types.js";
 
@@ -28,10 +29,9 @@ export async function inspectTraffic(
     );
   }
   const { record: recordPath } = options;
-  const plan = await readPlanFiles([options.plan ?? []].flat(), {
-    calls: !!(options.calls ?? options.strict),
-  });
-  const rules = inspectionOptions(options, plan);
+  const warnings = new Warnings(options.strict);
+  const plan = await readPlanFiles([options.plan ?? []].flat(), warnings);
+  const rules = { plan, off: switchedOff(options), warnings };
   const log = new TrafficLog(rules, matchHosts([options.ignoreHosts ?? []].flat()));
   if (recordPath) attempt(() => mkdirSync(dirname(recordPath), { recursive: true }));
   const record = recordPath ? openRecorder(recordPath) : undefined;
@@ -40,6 +40,6 @@ export async function inspectTraffic(
   const capture = await ContextCapture.start(context as BrowserContext, options, () => log);
   return log.traffic(async (act) => {
     await act(capture);
-    capture.notes.takeWarnings("the wait").forEach(rules.warn);
+    capture.notes.takeWarnings("the wait").forEach(warnings.warn);
   });
 }

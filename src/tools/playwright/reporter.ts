@@ -1,14 +1,14 @@
 import { relative, resolve } from "node:path";
 import type { FullConfig, FullResult, Reporter, Suite } from "@playwright/test/reporter";
+import { recordIn } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import { print, printError, printNotes } from "../report/terminal.js";
-import { recordIn } from "../vendors/common/readers.js";
 import { checkOptions, type OptionKinds } from "./common/checkOptions.js";
 import { announceReporter, type Settings } from "./common/handover.js";
-import { checkRun, type Outcome } from "./reporter/checkRun.js";
-import { Run } from "./reporter/Run.js";
 import type { ReporterOptions } from "./common/types.js";
-import { updateModeOf } from "./reporter/updateMode.js";
+import { checkRun, type Outcome } from "./reporter/checkRun.js";
+import { updateModeOf } from "./reporter/draftOrUpdatePlan.js";
+import { Run } from "./reporter/Run.js";
 
 const OPTIONS: OptionKinds<ReporterOptions> = {
   plan: "a text or a list of them",
@@ -18,6 +18,7 @@ const OPTIONS: OptionKinds<ReporterOptions> = {
   audit: "true or false",
   calls: "true or false",
   pixels: "true or false",
+  ignore: "a text or a list of them",
   strict: "true or false",
   requireAll: "true or false",
   record: "a path",
@@ -61,7 +62,6 @@ export default class AnalyticsReporter implements Reporter {
     const plans = [plan].flat().map(find);
     this.settings = {
       ...options,
-      calls: options.calls ?? options.strict,
       plans,
       snapshot: snapshot && find(snapshot),
       baseline: baseline && find(baseline),

@@ -1,12 +1,12 @@
-import type { Inventory } from "../inspection/Inventory.js";
 import { maskName } from "../inspection/personalData/maskPath.js";
+import type { Inventory } from "../inspection/state/Inventory.js";
 import { byText, listSome } from "../text.js";
 import type { Line } from "./terminal.js";
 
 const [MAX_EVENTS, MAX_ACCOUNTS] = [8, 3];
 
 /** The start of `check`'s report. It is empty for events that are not a site's traffic. */
-export function formatInventory({ vendors, unchecked, unread }: Inventory): Line[] {
+export function formatInventory({ vendors, unread }: Inventory): Line[] {
   const lines = Array.from(vendors)
     .sort(([a], [b]) => byText(a.label, b.label))
     .map(([{ label }, { accounts, counts }]): Line => {
@@ -16,15 +16,8 @@ export function formatInventory({ vendors, unchecked, unread }: Inventory): Line
         .map(([name, count]) => `${maskName(name)} (${count}×)`);
       return { labels: [["  "]], text: `${label}${ids}: ${listSome(events, MAX_EVENTS)}` };
     });
-  const others = Array.from(unchecked, ({ label }) => label).sort();
-  const all: Line[] = [
-    ...(lines.length ? [{ text: "Read", style: "bold" } as const, ...lines] : []),
-    ...(others.length
-      ? [{ text: `Present, but checked only with --pixels: ${others.join(", ")}.` }]
-      : []),
-    ...(unread.size
-      ? [{ text: `Present, but not supported: ${[...unread].sort().join(", ")}.` }]
-      : []),
-  ];
-  return all.length ? [...all, ""] : [];
+  if (lines.length) lines.unshift({ text: "Read", style: "bold" });
+  const others = Array.from(unread, ({ label }) => label).sort();
+  if (others.length) lines.push({ text: `Present, but not read: ${others.join(", ")}.` });
+  return lines.length ? [...lines, ""] : [];
 }

@@ -1,10 +1,10 @@
+import { groupOf } from "../inspection/checks/registry.js";
 import type { Comparison } from "../inspection/issues/baseline.js";
-import type { PlannedCount } from "../inspection/Coverage.js";
-import { checkOf } from "../inspection/issues/codes.js";
 import type { Issue, IssueName } from "../inspection/issues/IssueList.js";
+import { maskName } from "../inspection/personalData/maskPath.js";
 import type { Result } from "../inspection/result.js";
+import type { PlannedCount } from "../inspection/state/Coverage.js";
 import { listSome, plural } from "../text.js";
-import type { Refusal } from "../vendors/common/event.js";
 import type { Label, Line } from "./terminal.js";
 
 const MAX_GROUP_DETAILS = 3;
@@ -24,7 +24,7 @@ export function baselineLine({ known, gone }: Comparison): string {
 }
 
 export const describeEntry = ({ code, eventName, propertyName, kind }: IssueName) =>
-  `${eventName}: ${code}${propertyName ? ` "${propertyName}"` : ""}${kind ? ` (${kind})` : ""}`;
+  `${maskName(eventName)}: ${code}${propertyName ? ` "${maskName(propertyName)}"` : ""}${kind ? ` (${kind})` : ""}`;
 
 export function coverageLine(coverage: PlannedCount[]): string {
   const unseen = coverage.filter(({ count }) => !count).map(({ label }) => label);
@@ -45,7 +45,7 @@ function groupAcrossEvents(issues: Issue[]): Issue[][] {
   const groups = new Map<unknown, Issue[]>();
   for (const issue of issues) {
     const { code, propertyName, message } = issue;
-    const key = propertyName && checkOf(code) !== "coverage" ? `${code} ${message}` : issue;
+    const key = propertyName && groupOf(code) !== "coverage" ? `${code} ${message}` : issue;
     (groups.get(key) ?? groups.set(key, []).get(key)!).push(issue);
   }
   return Array.from(groups.values());
@@ -97,14 +97,4 @@ export function formatReport(
     ...(baseline ? formatBaselineReport(baseline) : []),
     ...(coverage ? [{ text: coverageLine(coverage) }] : []),
   ];
-}
-
-export function refusalWarning(refusals: Refusal[]): string | undefined {
-  const counts = new Map<Refusal["refusedBy"], number>();
-  for (const { refusedBy } of refusals) counts.set(refusedBy, (counts.get(refusedBy) ?? 0) + 1);
-  const causes = Array.from(counts, ([by, count]) =>
-    by === "CSP" ? `${count} blocked by the page's CSP` : `${count} refused with ${by}`,
-  );
-  if (!causes.length) return undefined;
-  return `${plural(refusals.length, "event")} did not reach the vendor, and ${refusals.length > 1 ? "were" : "was"} checked all the same: ${causes.sort().join(", ")}.`;
 }

@@ -8,9 +8,7 @@ import { escapeControls, printWarning } from "./terminal.js";
 
 /** GitHub drops a summary of over 1 MiB. */
 const MAX_LIST_LENGTH = 150_000;
-/**
- * Every character that Markdown, HTML or GitHub's automatic links could interpret within a line.
- */
+/** What Markdown, HTML or GitHub's automatic links could interpret within a line. */
 const MARKUP = /[\\`*[\]<>&|~$#!@]|:(?! )|(?<![a-z\d])_|_(?![a-z\d])|(?<=www)\./gi;
 
 function asText(text: string): string {

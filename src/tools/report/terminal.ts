@@ -1,4 +1,4 @@
-import { wrap, widthOf } from "./wrap.js";
+import wrapAnsi from "wrap-ansi";
 
 /** Control characters, and those that reverse the direction of text. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
@@ -47,12 +47,11 @@ function toTerminal(line: Line, columns: number): string[] {
   if (typeof line === "string") return [escapeLine(line)];
   const { labels = [], style } = line;
   const head = labels.map(([text, ofLabel]) => paint(escapeLine(text), ofLabel)).join("");
-  const headWidth = widthOf(escapeLine(textOf(labels)));
+  const headWidth = escapeLine(textOf(labels)).length;
   const isNarrow = headWidth > NARROW_INDENT && columns - headWidth < LEAST_TEXT_WIDTH;
   const indent = " ".repeat(isNarrow ? NARROW_INDENT : headWidth);
-  const rows = wrap(escapeLine(line.text), columns - indent.length).map((row) =>
-    paint(escapeCommands(row), style),
-  );
+  const wrapped = wrapAnsi(escapeLine(line.text), columns - indent.length, { hard: true });
+  const rows = wrapped.split("\n").map((row) => paint(escapeCommands(row), style));
   const indented = rows.map((row) => indent + row);
   if (isNarrow) return head.trim() ? [head, ...indented] : indented;
   return [head + rows[0], ...indented.slice(1)];

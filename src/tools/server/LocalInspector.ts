@@ -1,22 +1,25 @@
 import { randomUUID } from "node:crypto";
-import { causeOf, InputError } from "../InputError.js";
-import { Draft } from "../drafting/Draft.js";
-import type { Inspected, Inspection } from "../inspection/Inspection.js";
-import { clip } from "../inspection/issues/IssueList.js";
 import type { Plan } from "../../plan/Plan.js";
+import { Draft } from "../drafting/Draft.js";
+import type { Recorder } from "../files/events/recorder.js";
+import { causeOf, InputError } from "../InputError.js";
+import { Inspection, type Inspected, type InspectionOptions } from "../inspection/Inspection.js";
+import { clip } from "../inspection/issues/IssueList.js";
+import { hasContent } from "../inspection/plan/fitToPlan.js";
+import { isSwitchedOff } from "../inspection/switches.js";
 import type { Label, Line } from "../report/terminal.js";
 import { plural } from "../text.js";
-import { readBatch, type Batch } from "../traffic/decodeRequest.js";
-import { eventOfCall } from "../vendors/common/calls.js";
-import { countingEverySend } from "../vendors/inspector.js";
-import type { TrafficEvent } from "../vendors/common/event.js";
+import { readBatch } from "../traffic/decodeRequest.js";
+import type { Batch } from "../traffic/describeBatch.js";
 import { toRecord } from "../traffic/recording.js";
-import { labelOfTracker } from "../vendors/registry.js";
-import type { Recorder } from "../files/events/recorder.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
+import { countingEverySend } from "../vendors/inspector.js";
+import { labelOfSource } from "../vendors/registry.js";
 import { EventLog } from "./EventLog.js";
 
 /** An automatic event that has an issue is listed like any other event. */
-const isOnlyAutomatic = ({ isSkipped, eventIssues }: Inspected) => isSkipped && !eventIssues.length;
+const isOnlyAutomatic = ({ isPrimary, eventIssues }: Inspected) =>
+  !isPrimary && !eventIssues.length;
 
 function linesFor(inspected: Inspected, time: string): Line[] {
   const { name, eventIssues, newIssues } = inspected;
@@ -43,18 +46,19 @@ export class LocalInspector {
   /** Changes with the plan, which clears the SDKs' caches. */
   branchId = "local";
   planError?: string;
-  private lastRowId = 0;
-  /** The ids in `/api/events` count only the events that it lists by default. */
-  private lastApiId = 0;
+  inspection: Inspection;
+  private lastId = 0;
 
   constructor(
-    readonly inspection: Inspection,
+    private options: InspectionOptions,
     private print: (lines: Line[]) => void,
     private record?: Recorder,
-  ) {}
+  ) {
+    this.inspection = new Inspection(options);
+  }
 
   setPlan(plan: Plan): void {
-    this.inspection.plan = plan;
+    this.inspection.plan = this.options.plan = plan;
     this.setPlanError(undefined);
     this.branchId = `local-${this.revision}`;
   }
@@ -65,7 +69,7 @@ export class LocalInspector {
   }
 
   forget(): void {
-    this.inspection.forget();
+    this.inspection = new Inspection(this.options);
     this.log = new EventLog();
     this.draft = new Draft();
     this.revision = randomUUID();
@@ -81,13 +85,12 @@ export class LocalInspector {
     this.inspection.record = this.record && ((line) => records.push(line));
 
     const take = (event: TrafficEvent) => {
-      const call = this.inspection.checksCalls ? eventOfCall(event) : undefined;
-      for (const each of this.inspection.plan ? [] : [event, call]) if (each) this.draft.add(each);
-      for (const inspected of this.inspection.onEvent(event)) {
-        if (call && event.isCall && isOnlyAutomatic(inspected)) continue;
-        this.keep(inspected, receivedAt);
-        lines.push(...linesFor(inspected, time));
-      }
+      if (!this.inspection.plan && !isSwitchedOff(this.options.off, event)) this.draft.add(event);
+      const inspected = this.inspection.onEvent(event);
+      // An event that only carries a call is shown as that call.
+      if (!inspected || (!hasContent(event) && isOnlyAutomatic(inspected))) return;
+      this.keep(inspected, receivedAt);
+      lines.push(...linesFor(inspected, time));
     };
     const onEvent = (event: TrafficEvent) => {
       try {
@@ -115,15 +118,16 @@ export class LocalInspector {
     const eventName = clip(name);
     const url = event.envelope?.url;
     const extras = JSON.stringify({
-      ...(isAutomatic ? { isAutomatic } : { id: ++this.lastApiId }),
+      id: ++this.lastId,
+      isAutomatic: isAutomatic || undefined,
       issues: eventIssues,
       values: properties ? undefined : values,
     });
     this.log.add({
       row: {
-        id: ++this.lastRowId,
+        id: this.lastId,
         eventName,
-        source: labelOfTracker(event),
+        source: labelOfSource(event.source),
         receivedAt: receivedAt.getTime(),
         issueCount: eventIssues.length,
         isAutomatic,

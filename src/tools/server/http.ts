@@ -54,10 +54,7 @@ function readBytes(request: IncomingMessage): Promise<Buffer> {
   });
 }
 
-/**
- * The request's body, gunzipped if its header says so. Throws a BodyError if it is too large or
- * corrupted.
- */
+/** Gunzipped if its header says so. Throws a BodyError if it is too large or corrupted. */
 export async function readBody(request: IncomingMessage): Promise<Buffer> {
   const bytes = await readBytes(request);
   const encoding = request.headers["content-encoding"]?.toLowerCase() ?? "identity";

@@ -2,13 +2,12 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import { isIP, type AddressInfo } from "node:net";
 import { attempt } from "../../support/safely.js";
 import { causeOf, InputError } from "../InputError.js";
-import { BodyError } from "../vendors/common/body.js";
 import { decodeRequest } from "../traffic/decodeRequest.js";
+import { BodyError } from "../vendors/common/body.js";
 import { VENDORS } from "../vendors/registry.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
-import { openRoutes } from "./openRoutes.js";
-import { pageRoutes } from "./pageRoutes.js";
+import { openRoutes, pageRoutes } from "./routes.js";
 import { takeTraffic } from "./takeTraffic.js";
 
 const HEADERS = {
@@ -24,10 +23,7 @@ const isEveryAddress = (host: string) => host === "0.0.0.0" || host === "::";
 
 const isPixel = (url: URL) => !!decodeRequest({ method: "GET", url, body: Buffer.alloc(0) });
 
-/**
- * Prevents DNS rebinding, where a site points its own name at this machine to become the same
- * origin.
- */
+/** Prevents DNS rebinding, in which a site points its own name at this machine. */
 function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): void {
   const own = attempt(() => new URL(`http://${headers.host}`));
   const name = own?.hostname.replace(/^\[|\]$/g, "") ?? "";

@@ -1,6 +1,7 @@
 // Takes a vendor's request, and answers as its library expects.
-import { type Json } from "../../support/json.js";
-import { decodeRequest, matchVendors, type Batch } from "../traffic/decodeRequest.js";
+import type { Json } from "../../support/json.js";
+import { decodeRequest, matchVendors } from "../traffic/decodeRequest.js";
+import type { Batch } from "../traffic/describeBatch.js";
 import type { Answer, TrafficRequest } from "../vendors/common/Vendor.js";
 import { inspector as inspectorSdk } from "../vendors/inspector.js";
 import { VENDORS } from "../vendors/registry.js";

@@ -1,12 +1,12 @@
 import type { Values } from "../../support/types.js";
 import { nameOf, type Path } from "../../validation/walk.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
-import { checkOf, ISSUE_CODES } from "../inspection/issues/codes.js";
+import { CHECK_OF_CODE, groupOf } from "../inspection/checks/registry.js";
 import { clip, keyOf } from "../inspection/issues/IssueList.js";
 import { VENDORS } from "../vendors/registry.js";
-import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 import type { LoggedEvent } from "./EventLog.js";
 import type { LocalInspector } from "./LocalInspector.js";
+import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 
 /** The page stays quick by showing this many rows. Its search covers all. */
 const MAX_ROWS = 300;
@@ -34,7 +34,7 @@ export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): 
   // The side of a disagreement that arrived first has no marked events, but may be the one that is
   // blamed now.
   const blamed = !matches.length && issues.find((issue) => keyOf(issue) === filter.issue);
-  if (blamed && checkOf(blamed.code) === "drift") {
+  if (blamed && groupOf(blamed.code) === "drift") {
     const others = events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));
     matches = others.filter(({ row }) => row.eventName === blamed.eventName);
   }
@@ -42,7 +42,7 @@ export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): 
     revision,
     received: eventCount,
     automaticCount: log.automaticCount,
-    libraries: VENDORS.flatMap(({ label, libraries = [label] }) => libraries),
+    libraries: VENDORS.filter(({ pageKeys, hits }) => pageKeys && !hits).map(({ label }) => label),
     libraryAdvice: VENDORS.flatMap(({ silence }) => silence?.localAdvice ?? []),
     sources: Array.from(new Set(events.map(({ row }) => row.source))).sort(),
     matching: matches.length,
@@ -79,7 +79,7 @@ function treeOf(container: unknown, parent: Path): TreeNode[] {
 export function detailOf({ row, values, pageUrl, eventIssues }: LoggedEvent): EventDetail {
   const issues = eventIssues.map((issue) => ({
     ...issue,
-    mayBeInEnvelope: ISSUE_CODES.get(issue.code)?.mayBeInEnvelope,
+    mayBeInEnvelope: CHECK_OF_CODE.get(issue.code)?.mayBeInEnvelope,
   }));
   return { ...row, pageUrl, tree: treeOf(values, []), issues };
 }

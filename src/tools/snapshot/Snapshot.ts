@@ -1,7 +1,7 @@
 // Compares tests with their entries in a snapshot, and updates those entries.
 import type { Issue } from "../inspection/issues/IssueList.js";
 import { plural } from "../text.js";
-import { labelOfProduct } from "../vendors/registry.js";
+import { labelOfSource } from "../vendors/registry.js";
 import type { Counts } from "./countSent.js";
 import {
   formatRange,
@@ -73,7 +73,7 @@ export class Snapshot {
         code: "SnapshotMismatch",
         eventName: event,
         kind: `${to} in ${nameOf(test)}`,
-        message: `${test.label} sent it to ${labelOfProduct(to)} ${describeRange(spanOf(wrong))}, but the snapshot expects ${formatRange(expected)}.${advice}`,
+        message: `${test.label} sent it to ${labelOfSource(to)} ${describeRange(spanOf(wrong))}, but the snapshot expects ${formatRange(expected)}.${advice}`,
         count: wrong.length,
       };
     });
@@ -87,7 +87,7 @@ export class Snapshot {
       const count = updatedRange(comparison);
       if (count) rows.push({ test: test.test, project: test.project, event, to, count });
       if (count === expected) continue;
-      const what = `${event} to ${labelOfProduct(to)}`;
+      const what = `${event} to ${labelOfSource(to)}`;
       const before = expected ? `, not ${formatRange(expected)}` : "";
       const change = count
         ? `sends ${what} ${describeRange(count)}${before}`

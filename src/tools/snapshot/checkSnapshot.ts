@@ -2,13 +2,13 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt } from "../../support/safely.js";
-import { decodeText, readTextFile } from "../files/readText.js";
+import { readTextFile } from "../files/readText.js";
 import { changeFile } from "../files/replaceFile.js";
 import type { Issue } from "../inspection/issues/IssueList.js";
 import { printWarning } from "../report/terminal.js";
+import { listSome, plural } from "../text.js";
 import { Snapshot, type TestCounts } from "./Snapshot.js";
 import { formatSnapshot, parseSnapshot, type TestName } from "./snapshotFormat.js";
-import { listSome, plural } from "../text.js";
 
 const MAX_LISTED_CHANGES = 50;
 
@@ -66,7 +66,7 @@ export async function checkSnapshot(
   attempt(() => mkdirSync(dirname(path), { recursive: true }));
   // Another shard on this machine may have written to the file since it was read.
   await changeFile(path, (current) => {
-    const latest = open(current ? decodeText(current) : "");
+    const latest = open(current);
     apply(latest);
     return formatSnapshot(latest.rows);
   });

@@ -1,5 +1,6 @@
 // The file that lists which events each test sends to which vendor, and how many times.
 import { isRecord } from "../../support/json.js";
+import { attempt } from "../../support/safely.js";
 import { findSyntaxError } from "../findSyntaxError.js";
 import { InputError } from "../InputError.js";
 
@@ -47,14 +48,12 @@ function parseRow(item: unknown): Row | string {
 }
 
 function parseJson(text: string, path: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    const { offset, reason } = findSyntaxError(text);
-    const cause = /^<{7} /m.test(text) ? "it has a merge conflict" : reason;
-    const line = text.slice(0, offset).split("\n").length;
-    throw new InputError(`${path}:${line}: the snapshot is not valid JSON: ${cause}.`);
-  }
+  const parsed = attempt((): unknown => JSON.parse(text));
+  if (parsed !== undefined) return parsed;
+  const { offset, reason } = findSyntaxError(text);
+  const cause = /^<{7} /m.test(text) ? "it has a merge conflict" : reason;
+  const line = text.slice(0, offset).split("\n").length;
+  throw new InputError(`${path}:${line}: the snapshot is not valid JSON: ${cause}.`);
 }
 
 export function parseSnapshot(text: string, path: string): Row[] {

@@ -1,12 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { digest } from "../digest.js";
+import { digest } from "../hashOf.js";
 import type { TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import type { Vendor } from "../vendors/common/Vendor.js";
-import { readPixel } from "../vendors/pixels/readPixel.js";
 import { VENDORS } from "../vendors/registry.js";
 import { decodeRequest, readBatch } from "./decodeRequest.js";
 import type { HostTest } from "./hosts.js";
-import { PixelReader } from "./PixelReader.js";
 import type { AnalyticsRequest, SeenRequest } from "./SeenRequest.js";
 import { UnreadableRequests, type RequestInputError } from "./UnreadableRequests.js";
 
@@ -19,8 +17,10 @@ export class RequestReader {
   ignored = 0;
   /** All requests so far. */
   total = 0;
-  readonly pixels: PixelReader;
-  private vendorCount = 0;
+  /** The analytics requests so far, readable or not. */
+  count = 0;
+  /** The labels of the trackers that got hits, but whose format is not supported. */
+  readonly unsupported = new Set<string>();
   private unreadable = new UnreadableRequests();
   private started = new Set<Vendor>();
   private heard = new Set<Vendor>();
@@ -30,14 +30,7 @@ export class RequestReader {
   constructor(
     private sink: TrafficSink,
     private isIgnored: HostTest,
-  ) {
-    this.pixels = new PixelReader(sink);
-  }
-
-  /** The analytics requests so far, readable or not. */
-  get count(): number {
-    return this.vendorCount + this.pixels.count;
-  }
+  ) {}
 
   /** The libraries that started but sent no event, which they do in an automated browser. */
   get silentLibraries(): { label: string; advice: string }[] {
@@ -51,8 +44,9 @@ export class RequestReader {
     return this.unreadable.inputErrors;
   }
 
-  get warnings(): string[] {
-    return [this.unreadable.lookalikeWarning ?? "", this.pixels.warning].filter(Boolean);
+  /** It says that requests were skipped, if some were. */
+  get skipWarning(): string | undefined {
+    return this.unreadable.lookalikeWarning;
   }
 
   addInputError(text: string): void {
@@ -64,19 +58,13 @@ export class RequestReader {
     this.total++;
     if (!request) return undefined;
     const decoded = decodeRequest(request);
-    // A pixel's URL is certain, so it counts for more than a body that cannot be read.
-    const pixel =
-      decoded && "items" in decoded && decoded.items.length ? undefined : readPixel(request);
-    if (this.isIgnored(request.url.host))
-      return void ((decoded || (pixel && this.sink.checksPixels)) && this.ignored++);
-    if (pixel && this.sink.checksPixels) return this.pixels.read(pixel, request);
-    if (pixel) this.pixels.noteUnchecked(pixel);
-    else if (!decoded) this.pixels.noteIfUnsupported(request);
+    if (this.isIgnored(request.url.host)) return void (decoded && this.ignored++);
     for (const each of VENDORS)
       if (each.silence?.isStartRequest(request.url)) this.started.add(each);
     if (!decoded) return undefined;
     const { vendor } = decoded;
     const events: [TrafficEvent, TrafficSink][] = [];
+    const ids: unknown[] = [];
     let hasMadeIds = false;
     const bodyKey = () => digest(request.body?.length ? request.body : request.url.search);
 
@@ -92,39 +80,28 @@ export class RequestReader {
         (event.envelope ??= {}).host = request.url.host;
         // An event without an id gets one, so that a refusal can refer to it.
         hasMadeIds ||= !event.id;
-        event.id ||= earlierIds[events.length] ?? randomUUID();
+        event.id ||= earlierIds[ids.length] ?? randomUUID();
+        ids.push(event.id);
         const sink = request.sinkFor?.(event) ?? this.sink;
         sink.onEvent(event);
-        events.push([event, sink]);
+        // A pixel's server answers with anything, so its answer says nothing about delivery.
+        if (event.kind === "app" || event.kind === "automatic") events.push([event, sink]);
       };
       const fail = (text: string) => this.addInputError(`in a request to ${vendor.label}, ${text}`);
-      readBatch(decoded, take, fail, request.includesReplay ? take : undefined);
+      readBatch(decoded, take, fail);
     }
 
     const refuse: AnalyticsRequest["refuse"] = (refusedBy) => {
-      for (const [{ source, eventName, id, envelope, origin }, sink] of events.splice(0)) {
-        sink.onRefusal?.({
-          source,
-          eventName,
-          id,
-          envelope: {
-            host: envelope!.host,
-            url: envelope!.url,
-            page: envelope!.page,
-            product: envelope!.product,
-          },
-          refusedBy,
-          origin,
-        });
+      for (const [{ source, eventName, id, envelope: all = {}, origin }, sink] of events.splice(
+        0,
+      )) {
+        const envelope = { host: all.host, url: all.url, page: all.page };
+        sink.onRefusal?.({ source, eventName, id, envelope, refusedBy, origin });
       }
     };
     const onStatus = (status: number) => {
-      if (hasMadeIds && status >= 307 && this.resent.size < MAX_RESENT) {
-        this.resent.set(
-          bodyKey(),
-          events.map(([{ id }]) => id),
-        );
-      }
+      if (hasMadeIds && status >= 307 && this.resent.size < MAX_RESENT)
+        this.resent.set(bodyKey(), ids);
       if (status >= 400) refuse(status);
     };
     return { vendor, refuse, onStatus };
@@ -137,7 +114,8 @@ export class RequestReader {
   }
 
   private note(vendor: Vendor): void {
-    this.vendorCount++;
+    if (vendor.hits === "unread") this.unsupported.add(vendor.label);
+    else this.count++;
     this.heard.add(vendor);
   }
 }

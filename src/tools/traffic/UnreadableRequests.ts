@@ -1,18 +1,16 @@
 // The requests that could not be read, and whether each of those is an error.
-import { digest } from "../digest.js";
+import QuickLRU from "quick-lru";
+import { digest } from "../hashOf.js";
+import { listSome } from "../text.js";
 import type { BodyErrorKind } from "../vendors/common/body.js";
 import type { TrafficRequest } from "../vendors/common/Vendor.js";
 import type { Unreadable } from "./decodeRequest.js";
 import type { SeenRequest } from "./SeenRequest.js";
 
-const MAX_LISTED = 10;
 /** A forwarded copy of a request, its twin, arrives shortly before or after the original. */
 const MAX_TWINS = 10_000;
 
-/**
- * A request or an item that could not be read. The text never quotes the request, which contains
- * keys.
- */
+/** The text never quotes the request, which contains keys. */
 export interface RequestInputError {
   text: string;
   kind?: BodyErrorKind;
@@ -30,22 +28,17 @@ export class UnreadableRequests {
     lookalike?: string;
   })[] = [];
   /** How many requests were read, and how many of those were forwarded, by their twins' key. */
-  private twins = new Map<string, { read: number; forwarded: number }>();
+  private twins = new QuickLRU<string, { read: number; forwarded: number }>({ maxSize: MAX_TWINS });
 
   get inputErrors(): RequestInputError[] {
     return this.unexplained().filter(({ lookalike }) => !lookalike);
   }
 
-  /**
-   * A warning about unreadable requests that only resemble a vendor's by their path, if there are
-   * any.
-   */
+  /** For unreadable requests that resemble a vendor's only by their path. */
   get lookalikeWarning(): string | undefined {
     const places = this.unexplained().flatMap(({ lookalike }) => lookalike ?? []);
-    const distinct = Array.from(new Set(places));
-    const rest = distinct.length > MAX_LISTED ? ` and ${distinct.length - MAX_LISTED} more` : "";
     if (!places.length) return undefined;
-    return `Not checked, since the body cannot be read and only the path is like an analytics vendor's: ${distinct.slice(0, MAX_LISTED).join(", ")}${rest}.`;
+    return `Not checked, since the body cannot be read and only the path is like an analytics vendor's: ${listSome([...new Set(places)])}.`;
   }
 
   addError(error: RequestInputError): void {
@@ -55,7 +48,6 @@ export class UnreadableRequests {
   noteRead(request: SeenRequest): void {
     const key = twinKeyOf(request);
     const twins = this.twins.get(key) ?? { read: 0, forwarded: 0 };
-    if (this.twins.size >= MAX_TWINS) this.twins.delete(this.twins.keys().next().value!);
     this.twins.set(key, twins);
     twins.read++;
     if (request.isForwarded) twins.forwarded++;
@@ -74,10 +66,7 @@ export class UnreadableRequests {
     });
   }
 
-  /**
-   * A forwarded request often appears once without its body. That is not an error if its twin was
-   * read.
-   */
+  /** A forwarded request often appears once without its body, which is no error. */
   private unexplained() {
     const used = new Map<string, number>();
     return this.found.filter(({ twinKey = "", isForwarded }) => {

@@ -1,13 +1,30 @@
 // Recognises an item of a file by its content.
-import { isRecord, type Json } from "../../support/json.js";
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
+import { isRecord, type Json } from "../../support/json.js";
 import { InputError } from "../InputError.js";
-import { batchOf, readItem, type Batch } from "./decodeRequest.js";
 import type { Refusal, TrafficEvent } from "../vendors/common/event.js";
 import { countingEverySend, inspector } from "../vendors/inspector.js";
-import { whyUnreadable } from "./otherExports.js";
-import { readRecord } from "./recording.js";
 import { DATA_LAYER, VENDORS } from "../vendors/registry.js";
+import { batchOf, readItem } from "./decodeRequest.js";
+import type { Batch } from "./describeBatch.js";
+import { readRecord } from "./recording.js";
+
+const INSTEAD = "Give a HAR, a recording, or lines of { event, properties }";
+/** What may stand beside an event's name without being one of its properties. */
+const BESIDE_NAME =
+  /^(eventName|type|id|time(stamp)?|ts|date|source|context|env|\w+(At|Id|Key|Version)|appName|lib\w+|samplingRate|avoFunction|eventHash|properties|eventProperties)$/;
+
+/** The reason why an item that no vendor recognises cannot be read, if it cannot. */
+function whyUnreadable(item: Json): string | undefined {
+  const kind = VENDORS.map((vendor) => vendor.describeUnusableExport?.(item)).find(Boolean);
+  if (kind) return `it is a row of ${kind}. ${INSTEAD}`;
+  if (!("eventName" in item) || item.properties != null || item.eventProperties != null)
+    return undefined;
+  const stray = Object.keys(item).find((key) => !BESIDE_NAME.test(key));
+  return (
+    stray && `an event's values belong under "properties", not beside its name as "${stray}" is`
+  );
+}
 
 /** A whole request's body, saved as it was sent. */
 export function batchIn(item: unknown): Batch | undefined {
@@ -30,7 +47,7 @@ const isFlat = (item: Json) =>
   typeof item.event === "string" && !("properties" in item) && Object.keys(item).length > 1;
 
 export interface Exported {
-  found?: TrafficEvent | Refusal;
+  found: (TrafficEvent | Refusal)[];
   /** Whether the item shows its file to be a dataLayer, where items without a name are usual. */
   isDataLayer?: boolean;
 }
@@ -47,26 +64,22 @@ export function decodeExport(item: unknown): Exported {
   ) {
     return decodeExport({ eventName: item.eventName, properties: item.params });
   }
-  const vendor = VENDORS.find((each) => each.isExported(item));
+  const vendor = VENDORS.find((each) => each.isExported?.(item));
   const isDataLayer = !vendor && showsDataLayer(item);
   const reason = (vendor ?? inspector) === inspector && !isDataLayer && whyUnreadable(item);
   if (reason) throw new InputError(reason);
-  if (vendor || !(isDataLayer || isFlat(item))) {
-    const event = readItem(vendor ?? inspector, item);
-    return { found: event && !event.isReplay ? countingEverySend(event) : undefined };
-  }
-
-  return { found: readDataLayerEvent(item), isDataLayer };
+  if (vendor || !(isDataLayer || isFlat(item)))
+    return { found: readItem(vendor ?? inspector, item).map(countingEverySend) };
+  return { found: readDataLayerEvents(item), isDataLayer };
 }
 
-export function readDataLayerEvent(item: unknown): TrafficEvent | undefined {
+export function readDataLayerEvents(item: unknown): TrafficEvent[] {
   const flat = readDataLayerItem(item, () => true);
-  return flat && { source: DATA_LAYER, eventName: flat.event, properties: flat.properties };
+  return flat
+    ? [{ source: DATA_LAYER, kind: "app", eventName: flat.event, properties: flat.properties }]
+    : [];
 }
 
-/**
- * Apart from events, a dataLayer holds variables, commands and functions. Functions are dumped as
- * null.
- */
+/** A dataLayer also holds variables, commands, and functions, which are saved as null. */
 export const isNameless = (item: unknown) =>
   !isRecord(item) || !("event" in item || "eventName" in item);

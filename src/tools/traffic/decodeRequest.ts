@@ -1,17 +1,16 @@
-// Recognises a request by its content. The URL only decides how many identifying fields that
-// content needs.
+// Recognises a request by its content. The URL decides how much evidence that needs.
 import { isRecord } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import { BodyError, MAX_REQUEST_EVENTS, parseBody, tooManyEvents } from "../vendors/common/body.js";
-import type { TrafficRequest, UrlMatch, Vendor } from "../vendors/common/Vendor.js";
-import { describeBatch, type Batch } from "./describeBatch.js";
+import { withCall } from "../vendors/common/calls.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
+import type { TrafficRequest, UrlMatch, Vendor } from "../vendors/common/Vendor.js";
 import { VENDORS } from "../vendors/registry.js";
+import { describeBatch, type Batch } from "./describeBatch.js";
 
 /** How much of a body that cannot be parsed is searched for a vendor's marks. */
 const MARKED_LENGTH = 10_000;
-
-export type { Batch };
+const RANKS = { sure: 0, path: 1, none: 2 };
 
 /** A request that cannot be read, and that is a vendor's or has a path like one's. */
 export interface Unreadable {
@@ -27,18 +26,16 @@ export type VendorMatches = { vendor: Vendor; urlMatch: UrlMatch }[];
 export function matchVendors(url: URL, atPath: UrlMatch = "path"): VendorMatches {
   const path = url.pathname.replace(/\/$/, "");
   const all = VENDORS.map((vendor): VendorMatches[number] => {
-    const isAtPath = vendor.paths.test(path);
-    return { vendor, urlMatch: vendor.owns(url, isAtPath) ? "sure" : isAtPath ? atPath : "none" };
+    const isAtPath = !!vendor.paths?.test(path);
+    return { vendor, urlMatch: vendor.owns?.(url, isAtPath) ? "sure" : isAtPath ? atPath : "none" };
   });
-  return ["sure", "path", "none"].flatMap((urlMatch) =>
-    all.filter((each) => each.urlMatch === urlMatch),
-  );
+  return all.sort((a, b) => RANKS[a.urlMatch] - RANKS[b.urlMatch]);
 }
 
 /** The batch of the first vendor that recognises a parsed body. */
 export function batchOf(body: unknown, matches: VendorMatches): Batch | undefined {
   for (const { vendor, urlMatch } of matches) {
-    const items = vendor.itemsOf(body, urlMatch);
+    const items = vendor.itemsOf?.(body, urlMatch);
     if (items) return { vendor, items, body };
   }
   return undefined;
@@ -48,10 +45,14 @@ export function batchOf(body: unknown, matches: VendorMatches): Batch | undefine
 function findBatch(request: TrafficRequest, matches: VendorMatches): Batch | undefined {
   const { method, url } = request;
   if (!/^(GET|HEAD|POST)$/.test(method)) return undefined;
+  // What is only a copy for one vendor may be a hit for another.
+  let empty: Batch | undefined;
   for (const { vendor, urlMatch } of matches) {
     const items = vendor.itemsOfRequest?.(request, urlMatch);
-    if (items) return { vendor, items };
+    if (items?.length) return { vendor, items };
+    if (items) empty = { vendor, items };
   }
+  if (empty) return empty;
   const data = url.searchParams.get("data");
   if (method !== "POST" && !data) return undefined;
   const parsed = parseBody(method === "POST" ? request.body : Buffer.alloc(0), data);
@@ -88,17 +89,15 @@ export function decodeRequest(
   }
 }
 
-/**
- * Returns `undefined` for an item that is not an event, such as a profile update. Throws an
- * InputError.
- */
-export function readItem(vendor: Vendor, item: unknown): TrafficEvent | undefined {
+/** An item's event and the call in it. Throws an InputError if the item is malformed. */
+export function readItem(vendor: Vendor, item: unknown): TrafficEvent[] {
   // The stored queue of 3.x can contain null items.
-  if (item === null) return undefined;
+  if (item === null) return [];
   if (!isRecord(item)) throw new InputError("an event must be an object");
-  const event = vendor.read(item) as TrafficEvent | undefined;
-  if (event) event.source = vendor.source;
-  return event;
+  const found = vendor.read(item);
+  if (!found) return [];
+  found.source ??= vendor.source;
+  return withCall(found as TrafficEvent, found.call);
 }
 
 /** One bad item does not hide the others. */
@@ -106,14 +105,13 @@ export function readBatch(
   batch: Batch,
   onEvent: (event: TrafficEvent) => void,
   onInputError: (reason: string) => void,
-  onReplay?: (event: TrafficEvent) => void,
 ): void {
   const describe = describeBatch(batch);
   batch.items.forEach((item, index) => {
     try {
-      const event = readItem(batch.vendor, item);
-      if (event?.envelope) describe(event.envelope, item);
-      if (event) (event.isReplay ? onReplay : onEvent)?.(event);
+      const events = readItem(batch.vendor, item);
+      if (events[0]?.envelope) describe(events[0].envelope, item);
+      events.forEach((event) => onEvent(event));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       onInputError(`item ${index + 1}: ${error.message}`);

@@ -1,7 +1,7 @@
 // Adds what a request as a whole says to each of its events.
+import { recordIn } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import type { Envelope, Sizes } from "../vendors/common/event.js";
-import { recordIn } from "../vendors/common/readers.js";
 import type { TrafficRequest, Vendor } from "../vendors/common/Vendor.js";
 
 export interface Batch {
@@ -26,7 +26,7 @@ export function describeBatch(batch: Batch): (envelope: Envelope, item: unknown)
   const shared = vendor.limits?.requestBytes && sizesOf(batch);
 
   return (envelope, item) => {
-    // The vendor's limits are the lowest among its products, so the audit compares the sizes again.
+    // The event may be another vendor's, with higher limits, so the audit compares the sizes again.
     const { limits } = vendor;
     envelope.destination ??= destination;
     if (shortestId !== undefined) envelope.shortestId = shortestId;

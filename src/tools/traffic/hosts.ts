@@ -17,9 +17,7 @@ function readHost(given: unknown): string {
   );
 }
 
-/**
- * Returns a test for these hosts and their subdomains. It matches any port, unless one is given.
- */
+/** Matches these hosts and their subdomains, at any port unless one is given. */
 export function matchHosts(hosts: unknown[]): HostTest {
   const endings = hosts.map((host) => `.${readHost(host)}`);
   return (host) =>

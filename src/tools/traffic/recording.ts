@@ -1,23 +1,18 @@
 // The lines that `dev --record` and the Playwright fixture write.
-import { isRecord, type Json } from "../../support/json.js";
 import { parseEvent } from "../../AvoSchemaParser.js";
+import { isRecord, recordIn, type Json } from "../../support/json.js";
 import type { IgluNames } from "../../support/types.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
+import { digest } from "../hashOf.js";
 import { InputError } from "../InputError.js";
-import { nameIn, recordIn } from "../vendors/common/readers.js";
-import { readItem } from "./decodeRequest.js";
-import { digest } from "../digest.js";
-import type { Call, Envelope, Refusal, TrafficEvent } from "../vendors/common/event.js";
-import { inspector } from "../vendors/inspector.js";
+import { KINDS, type Envelope, type Refusal, type TrafficEvent } from "../vendors/common/event.js";
 import { isPlaceholder, textOfId } from "../vendors/common/limits.js";
-import { DATA_LAYER, isPixel, TRACKERS, vendorOf } from "../vendors/registry.js";
+import { nameIn } from "../vendors/common/readers.js";
+import { inspector } from "../vendors/inspector.js";
+import { DATA_LAYER, migrateSource, vendorOf } from "../vendors/registry.js";
+import { readItem } from "./decodeRequest.js";
 
-/**
- * Only automatic events, pixels' hits and refusals get version 2. A reader of version 1 would mistake them for
- * the app's events.
- */
-const RECORD_VERSION = 2;
-const SOURCES = [DATA_LAYER, ...TRACKERS.map((vendor) => vendor.source)];
+const RECORD_VERSION = 3;
 /** Properties that libraries add and that repeat their cookies. Only their types are recorded. */
 const COOKIE_KEY =
   /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id)$/;
@@ -59,48 +54,23 @@ function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefi
   };
 }
 
-/** Traits are often personal, so they are recorded only if they are going to be checked. */
-function recordedCall({ properties, libraryProperties, ...call }: Call, withTraits: boolean): Call {
-  if (!properties || !withTraits) return properties ? { ...call, isWithheld: true } : call;
-  return {
-    ...call,
-    properties: bounded(properties),
-    libraryProperties: bounded(libraryProperties),
-  };
-}
-
-function readCall({ call, isCall, eventName }: Json): Call | undefined {
-  // An older recording has no `call` field. It marks a Segment call, such as `identify`, with
-  // `isCall`, and does not contain the call's properties or traits.
-  if (!isRecord(call)) return isCall ? { type: String(eventName), isWithheld: true } : undefined;
-  const objectOf = (value: unknown) => (isRecord(value) ? value : undefined);
-  return {
-    type: String(call.type),
-    properties: objectOf(call.properties),
-    libraryProperties: objectOf(call.libraryProperties),
-    isExplicit: call.isExplicit === true || undefined,
-    isWithheld: call.isWithheld === true || undefined,
-  };
-}
-
 /** An Inspector event stays as it came, without its API key. Encrypted values stay encrypted. */
-export function toRecord(event: TrafficEvent, receivedAt: Date, withTraits = false): string {
-  const { sent, source, eventName, iglu, isAutomatic, isCall } = event;
+export function toRecord(event: TrafficEvent, receivedAt: Date): string {
+  const { sent, source, eventName, kind, iglu, isExplicit } = event;
   const parsed = event.properties && parseEvent(event.properties);
   return JSON.stringify({
     ...sent,
     apiKey: undefined,
     event: undefined,
-    recordVersion: isAutomatic || isPixel(event) ? RECORD_VERSION : 1,
+    recordVersion: RECORD_VERSION,
     receivedAt,
     source,
+    kind,
     eventName,
     eventProperties: parsed ? parsed.schema : event.eventProperties,
     properties: parsed?.values,
     iglu,
-    isOwn: isAutomatic || undefined,
-    isCall,
-    call: event.call && recordedCall(event.call, withTraits),
+    isExplicit: isExplicit || undefined,
     ...splitCookies(event.libraryProperties),
     guesses: unlessEmpty(event.guesses),
     retryKey: keyOf(event.id),
@@ -136,27 +106,56 @@ function readLibraryProperties({ ownProperties, ownTypes }: Json): Json | undefi
   return { ...recordIn(ownProperties), ...(Object.fromEntries(hidden) as Json) };
 }
 
-export function readRecord(record: Json): TrafficEvent | Refusal | undefined {
-  if (Number(record.recordVersion) > RECORD_VERSION) {
-    throw new InputError("it was recorded by a newer avo-inspector");
-  }
+/** Formats 1 and 2 have flags in place of `kind`, and keep a call inside its event's line. */
+function migrate(record: Json): Json[] {
+  const { isOwn, isCall, eventName, retryKey } = record;
+  const source = migrateSource(record.source, recordIn(record.envelope));
+  const isPixel = vendorOf(String(source))?.hits === "pixel";
+  const kind = isPixel ? "pixel" : isOwn ? "automatic" : "app";
+  const call = recordIn(record.call ?? (isCall && { type: eventName, isWithheld: true }));
+  const isExplicit = isPixel ? !isOwn : isCall || call.isExplicit;
+  const event = { ...record, source, kind, isExplicit };
+  if (!call.type) return [event];
+  const { envelope } = record;
+  const ofCall = { ...call, eventName: call.type, ownProperties: call.libraryProperties };
+  return [
+    event,
+    {
+      ...ofCall,
+      source,
+      kind: "call",
+      isExplicit,
+      envelope,
+      retryKey: retryKey && `call ${retryKey}`,
+    },
+  ];
+}
+
+function readLine(record: Json): (TrafficEvent | Refusal)[] {
   const { retryKey: id, refusedBy, guesses } = record;
-  const source = SOURCES.find((each) => each === record.source) ?? inspector.source;
+  const isKnown = record.source === DATA_LAYER || vendorOf(record.source as string);
+  const source = isKnown ? String(record.source) : inspector.source;
   const envelope = isRecord(record.envelope) ? record.envelope : undefined;
-  if (typeof refusedBy === "number" || refusedBy === "CSP") {
-    return { source, eventName: nameIn(record, "eventName"), id, envelope, refusedBy };
-  }
-  const event = readItem(inspector, record);
-  if (!event) return undefined;
-  Object.assign(event, { source, id, envelope, isRecorded: true });
+  if (typeof refusedBy === "number" || refusedBy === "CSP")
+    return [{ source, eventName: nameIn(record, "eventName"), id, envelope, refusedBy }];
+  const [event] = readItem(inspector, record);
+  if (!event) return [];
+  const kind = KINDS.find((each) => each === record.kind) ?? "app";
+  Object.assign(event, { source, kind, id, envelope, isRecorded: true });
   if (isIgluNames(record.iglu)) event.iglu = record.iglu;
-  if (!event.properties) return event;
-  event.isAutomatic = record.isOwn === true;
-  event.isCall = record.isCall === true || undefined;
-  event.call = readCall(record);
+  if (!event.properties) return [event];
+  if (kind === "call" && !record.properties) event.properties = undefined;
+  event.isExplicit = record.isExplicit === true;
+  event.isWithheld = record.isWithheld === true;
   event.libraryProperties = readLibraryProperties(record);
   if (Array.isArray(guesses)) event.guesses = guesses.filter(isGuess);
   // `sent` is only for events that an Inspector SDK sent.
   if (source !== inspector.source) event.sent = undefined;
-  return event;
+  return [event];
+}
+
+export function readRecord(record: Json): (TrafficEvent | Refusal)[] {
+  const version = Number(record.recordVersion);
+  if (version > RECORD_VERSION) throw new InputError("it was recorded by a newer avo-inspector");
+  return version === RECORD_VERSION ? readLine(record) : migrate(record).flatMap(readLine);
 }

@@ -1,22 +1,11 @@
-import { isRecord, type Json } from "../../support/json.js";
+import { hasAny, isRecord, recordIn, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
-import { parseBody, textOf } from "./common/body.js";
 import { hashOf } from "../hashOf.js";
-import { callOfTraits, isAttributionKey } from "./common/calls.js";
-import type { Call } from "./common/event.js";
-import {
-  CAMPAIGN_KEY,
-  hasAny,
-  jsonAnswer,
-  listWith,
-  nameIn,
-  objectIn,
-  recordIn,
-  retryKey,
-  splitLibraryKeys,
-  timeIn,
-} from "./common/readers.js";
-import type { TrafficRequest, Vendor } from "./common/Vendor.js";
+import { parseBody, textOf } from "./common/body.js";
+import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
+import { kindOf, retryKey, type Call } from "./common/event.js";
+import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
+import { jsonAnswer, type TrafficRequest, type Vendor } from "./common/Vendor.js";
 
 const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
 const CODE_HOST = /^(cdn|sr-client-cfg)\.(eu\.)?amplitude\.com$/;
@@ -53,7 +42,6 @@ function listInForm(request: TrafficRequest): string | undefined {
 
 /** The library sends an `$identify` by itself for a new campaign. That has no key of the app's. */
 function callOf(eventName: string, item: Json): Call | undefined {
-  if (eventName === "revenue_amount") return { type: "revenue", isExplicit: true };
   if (!item.user_properties && !item.group_properties) return undefined;
   const isGroup = eventName === "$groupidentify";
   const given = recordIn(isGroup ? item.group_properties : item.user_properties);
@@ -117,8 +105,10 @@ export const amplitude: Vendor = {
     const [url = all["[Amplitude] Page URL"], referrer, title] = PAGE_KEYS.map((key) => all[key]);
     return {
       eventName,
-      isAutomatic:
+      kind: kindOf(
         isAutomatic(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
+      ),
+      isExplicit: eventName === "revenue_amount",
       ...splitLibraryKeys(all, isLibraryKey),
       call: callOf(eventName, item),
       // The id is `$insert_id` in exports, and `uuid` in `amplitude-js`.

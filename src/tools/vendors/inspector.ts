@@ -1,13 +1,11 @@
 // Inspector's own wire events, from any of its SDKs, and raw `{ event, properties }` ones.
+import { hasAny } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import type { TrafficEvent } from "./common/event.js";
-import { hasAny, jsonAnswer, listWith, objectIn } from "./common/readers.js";
-import type { Vendor } from "./common/Vendor.js";
+import { listWith, objectIn } from "./common/readers.js";
+import { jsonAnswer, type Vendor } from "./common/Vendor.js";
 
-/**
- * Makes a repeated Inspector event count twice, because users want to see that an SDK sent it
- * twice.
- */
+/** A repeated Inspector event counts twice, so that users see that an SDK sent it twice. */
 export function countingEverySend(event: TrafficEvent): TrafficEvent {
   if (event.sent) event.id = undefined;
   return event;
@@ -16,7 +14,6 @@ export function countingEverySend(event: TrafficEvent): TrafficEvent {
 export const inspector: Vendor = {
   source: "inspector",
   label: "Inspector",
-  libraries: [],
   paths: /\/inspector\/v[12]\/track$/,
   owns: (_, isAtPath) => isAtPath,
   defaultUrls: /\/inspector\/v[12]\/track/,
@@ -42,10 +39,10 @@ export const inspector: Vendor = {
       throw new InputError('an event needs a name, in "eventName" or "event"');
     }
     if (properties != null || eventProperties == null) {
-      return { eventName, properties: objectIn(sent, "properties"), id, sent };
+      return { kind: "app", eventName, properties: objectIn(sent, "properties"), id, sent };
     }
     if (!Array.isArray(eventProperties)) throw new InputError('"eventProperties" must be a list');
-    return { eventName, eventProperties, id, sent };
+    return { kind: "app", eventName, eventProperties, id, sent };
   },
 
   // The SDKs that use the other routes read `success`.

@@ -1,19 +1,10 @@
 import { isRecord, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { parseBody } from "./common/body.js";
-import { callOfTraits, isAttributionKey } from "./common/calls.js";
-import {
-  CAMPAIGN_KEY,
-  jsonAnswer,
-  listWith,
-  nameIn,
-  objectIn,
-  replayEvent,
-  retryKey,
-  splitLibraryKeys,
-  timeIn,
-} from "./common/readers.js";
-import type { UrlMatch, Vendor } from "./common/Vendor.js";
+import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
+import { kindOf, retryKey, unreadEvent, type ReadItem } from "./common/event.js";
+import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
+import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
 const HOST = /^api(-\w+)?\.mixpanel\.com$/;
 /** Its browser library's other routes, whose bodies are not lists of events. */
@@ -49,12 +40,14 @@ const CALL_OF_EVENT = new Map([
   ["$create_alias", "alias"],
 ]);
 
-function readUpdate(item: Json) {
+function readUpdate(item: Json): ReadItem | undefined {
   const isAdded = (key: string) =>
     (key[0] === "$" && !RESERVED_TRAIT.test(key)) || isAttributionKey(key);
   const [eventName, type] = "$group_key" in item ? ["$group_set", "group"] : ["$set", "identify"];
   const call = callOfTraits(type, [item.$set, item.$set_once, item.$add], isAdded);
-  return call && { eventName, isAutomatic: true, isCall: true, call, properties: {}, envelope: {} };
+  if (!call) return undefined;
+  call.isExplicit = true;
+  return { kind: "automatic", eventName, call, properties: {}, envelope: {} };
 }
 
 export const mixpanel: Vendor = {
@@ -90,7 +83,9 @@ export const mixpanel: Vendor = {
 
   read(item) {
     if (item.replayQuery instanceof URLSearchParams)
-      return replayEvent({ time: timeIn(item.replayQuery.get("batch_start_time")) });
+      return unreadEvent("$session_replay", {
+        time: timeIn(item.replayQuery.get("batch_start_time")),
+      });
     if (isUpdate(item)) return readUpdate(item);
     const eventName = nameIn(item, "event");
     const all = objectIn(item, "properties");
@@ -99,9 +94,9 @@ export const mixpanel: Vendor = {
     const { $current_url: url, $referrer: referrer, current_page_title: title } = all;
     return {
       eventName,
-      isAutomatic,
+      kind: kindOf(isAutomatic),
       ...splitLibraryKeys(all, isAutomatic ? isLibraryKeyOfPageView : isLibraryKey),
-      call: callType ? { type: callType, isExplicit: true } : undefined,
+      call: callType ? { eventName: callType, isExplicit: true } : undefined,
       id: retryKey(all.$insert_id, all.distinct_id, all.time),
       envelope: {
         url,

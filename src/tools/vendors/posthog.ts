@@ -1,21 +1,10 @@
-import { isRecord, type Json } from "../../support/json.js";
+import { hasAny, isRecord, recordIn, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
-import { callOfTraits, isAttributionKey } from "./common/calls.js";
-import type { Call } from "./common/event.js";
-import {
-  CAMPAIGN_KEY,
-  hasAny,
-  jsonAnswer,
-  listWith,
-  nameIn,
-  objectIn,
-  recordIn,
-  replayEvent,
-  splitLibraryKeys,
-  timeIn,
-} from "./common/readers.js";
-import type { UrlMatch, Vendor } from "./common/Vendor.js";
+import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
+import { kindOf, unreadEvent, type Call } from "./common/event.js";
+import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
+import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
 /** The library makes these requests when it starts, even if it will send no events. */
 const isStartRequest = ({ pathname, searchParams }: URL) =>
@@ -55,7 +44,7 @@ function callOf(eventName: string, item: Json, all: Json): Call | undefined {
   const call = callOfTraits(type, parts, (key) => isLibraryKey(key) || isAttributionKey(key));
   // The library sends `$set` by itself too, with only its own keys.
   if (!call && (!isExplicit || eventName === "$set")) return undefined;
-  return { type, ...call, isExplicit };
+  return { eventName: type, ...call, isExplicit };
 }
 
 export const posthog: Vendor = {
@@ -89,7 +78,9 @@ export const posthog: Vendor = {
     const eventName = nameIn(item, "event");
     if (eventName.startsWith("$snapshot")) {
       const [first] = [recordIn(item.properties).$snapshot_data].flat();
-      return replayEvent({ time: timeIn(recordIn(first).timestamp ?? item.timestamp) });
+      return unreadEvent("$session_replay", {
+        time: timeIn(recordIn(first).timestamp ?? item.timestamp),
+      });
     }
     // An export may hold the properties as JSON text.
     const { properties: given } = item;
@@ -115,7 +106,7 @@ export const posthog: Vendor = {
     };
     return {
       eventName,
-      isAutomatic,
+      kind: kindOf(isAutomatic),
       ...splitLibraryKeys(all, isLibraryKey),
       call: callOf(eventName, item, all),
       id: item.uuid,

@@ -1,24 +1,14 @@
 // Segment and RudderStack.
-import { isRecord, type Json } from "../../support/json.js";
-import { parseBody } from "./common/body.js";
+import { hasAny, isRecord, recordIn, type Json } from "../../support/json.js";
 import { hashOf } from "../hashOf.js";
-import { callOfTraits } from "./common/calls.js";
+import { parseBody } from "./common/body.js";
+import { callOfTraits, splitLibraryKeys } from "./common/calls.js";
 import type { Call } from "./common/event.js";
-import {
-  PIXEL,
-  hasAny,
-  jsonAnswer,
-  listWith,
-  nameIn,
-  objectIn,
-  recordIn,
-  splitLibraryKeys,
-  timeIn,
-} from "./common/readers.js";
-import type { UrlMatch, Vendor } from "./common/Vendor.js";
+import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
+import { jsonAnswer, PIXEL, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
-const HOST = /(^|\.)(segment\.io|segmentapis\.com|rudderstack\.com|rudderlabs\.com)$/;
-const CODE_HOST = /^cdn\.(segment|rudderlabs)\.com$/;
+const HOST = /(^|\.)(segment\.io|segmentapis\.com)$/;
+const RUDDERSTACK_HOST = /(^|\.)rudder(stack|labs)\.com$/;
 const SEGMENT_SETTINGS = /\/v1\/projects\/[^/]+\/settings$/;
 const RUDDERSTACK_SETTINGS = /\/sourceConfig\/?$/;
 const PIXEL_PATH = /\/(?:v1\/pixel|pixel\/v1)\/(track|page|screen|identify|group|alias)\/?$/;
@@ -59,34 +49,26 @@ const PAGE_KEY =
 
 function callOf(type: string, item: Json): Call {
   if (type === "page" || type === "screen")
-    return { type, ...splitLibraryKeys(recordIn(item.properties), (key) => PAGE_KEY.test(key)) };
+    return {
+      eventName: type,
+      ...splitLibraryKeys(recordIn(item.properties), (key) => PAGE_KEY.test(key)),
+    };
   // RudderStack sends a user's traits in the context.
   const traits = type === "identify" ? (item.traits ?? recordIn(item.context).traits) : item.traits;
-  return callOfTraits(type, [traits], () => false) ?? { type };
+  return callOfTraits(type, [traits], () => false) ?? { eventName: type };
 }
 
 export const segment: Vendor = {
   source: "segment",
   label: "Segment",
-  libraries: ["Segment", "RudderStack"],
   paths: /\/v1\/([tbpigasm]|(pixel\/)?(track|page|identify|group|alias|screen)|batch|import)$/,
   owns: ({ hostname, searchParams }, isAtPath) =>
-    isAtPath && (HOST.test(hostname) || searchParams.has("writeKey")),
+    isAtPath &&
+    (HOST.test(hostname) || (searchParams.has("writeKey") && !RUDDERSTACK_HOST.test(hostname))),
   marks: /"(anonymousId|writeKey)"/,
   defaultUrls: /^https:\/\/[^/]*\.(segment\.io|segmentapis\.com|dataplane\.rudderstack\.com)\//,
   pageKeys: ["context.page.url", "context.page.referrer", "context.page.title"],
   limits: { eventBytes: [32 * 1024, "refuses it"], requestBytes: [500 * 1024, "refuses it"] },
-  products: {
-    rudderstack: {
-      label: "RudderStack",
-      host: /\.rudder(stack|labs)\.com$/,
-      // These are the limits of its HTTP API. Its SDK FAQ says that only some SDKs drop a larger event.
-      limits: {
-        eventBytes: [32 * 1024, "may drop it"],
-        requestBytes: [4 * 1024 * 1024, "refuses it"],
-      },
-    },
-  },
 
   itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
@@ -142,34 +124,51 @@ export const segment: Vendor = {
       visitor: item.anonymousId ?? userId,
       extras: hashOf([userId, context.groupId, context.traits, item.integrations]),
       userId,
-      product: isRudderStacks(item) ? "rudderstack" : undefined,
     };
+    const source = isRudderStacks(item) ? "rudderstack" : undefined;
     if (type === "track") {
       const properties = objectIn(item, "properties");
-      return { eventName: nameIn(item, "event"), properties, id, envelope };
+      return { source, kind: "app", eventName: nameIn(item, "event"), properties, id, envelope };
     }
     if (!hasType(item)) return undefined;
     const properties = recordIn(item.properties);
-    const [eventName, call] = [String(type), callOf(String(type), item)];
-    return { eventName, isAutomatic: true, isCall: true, call, properties, id, envelope };
+    const call = { ...callOf(String(type), item), isExplicit: true };
+    return { source, kind: "automatic", eventName: String(type), call, properties, id, envelope };
   },
 
   answer: ({ method }) => (method === "GET" ? PIXEL : jsonAnswer({ success: true })),
 
   isSetupRequest: ({ hostname, pathname }) =>
-    CODE_HOST.test(hostname) ||
-    SEGMENT_SETTINGS.test(pathname) ||
-    RUDDERSTACK_SETTINGS.test(pathname),
-
+    hostname === "cdn.segment.com" || SEGMENT_SETTINGS.test(pathname),
   answerSettings({ pathname }, host) {
-    if (SEGMENT_SETTINGS.test(pathname)) {
-      const destination = { apiKey: "local", apiHost: `${host}/v1`, protocol: "http" };
-      return jsonAnswer({ integrations: { "Segment.io": destination } });
-    }
-    if (!RUDDERSTACK_SETTINGS.test(pathname)) return undefined;
-    return jsonAnswer({ source: { id: "local", enabled: true, config: {}, destinations: [] } });
+    if (!SEGMENT_SETTINGS.test(pathname)) return undefined;
+    const destination = { apiKey: "local", apiHost: `${host}/v1`, protocol: "http" };
+    return jsonAnswer({ integrations: { "Segment.io": destination } });
   },
 };
+
+/** It has Segment's format. At any other host, Segment's reader recognises its events. */
+export const rudderstack: Vendor = {
+  ...segment,
+  source: "rudderstack",
+  formerSource: "segment",
+  label: "RudderStack",
+  owns: ({ hostname }, isAtPath) => isAtPath && RUDDERSTACK_HOST.test(hostname),
+  // These are the limits of its HTTP API. Its SDK FAQ says that only some SDKs drop a larger event.
+  limits: { eventBytes: [32 * 1024, "may drop it"], requestBytes: [4 * 1024 * 1024, "refuses it"] },
+  isSetupRequest: ({ hostname, pathname }) =>
+    hostname === "cdn.rudderlabs.com" || RUDDERSTACK_SETTINGS.test(pathname),
+  answerSettings: ({ pathname }) =>
+    RUDDERSTACK_SETTINGS.test(pathname)
+      ? jsonAnswer({ source: { id: "local", enabled: true, config: {}, destinations: [] } })
+      : undefined,
+};
+
+/** The source of an event in a recording of format 1 or 2, where RudderStack had Segment's. */
+export const migrateSource = (source: unknown, { product, host }: Json) =>
+  source === segment.source && (product || RUDDERSTACK_HOST.test(String(host)))
+    ? rudderstack.source
+    : source;
 
 /** Such as `{ event: "click", type: "page" }`, where `type` is a property like any other. */
 function isDataLayerEvent(item: Json): boolean {

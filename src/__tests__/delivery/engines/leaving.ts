@@ -19,7 +19,7 @@ const followLink = `document.body.appendChild(Object.assign(document.createEleme
 
 /** The documented code, with the page's helper in place of its constructor. */
 function consentRecipe() {
-  const docs = readFileSync(join(root, "docs/consent.md"), "utf8");
+  const docs = readFileSync(join(root, "docs/sdk.md"), "utf8");
   const [, code] = /```ts\n([^`]*pageshow[^`]*)```/.exec(docs);
   const script = code
     .replace(/^import .*|^export /gm, "")

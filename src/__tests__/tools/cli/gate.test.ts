@@ -40,7 +40,7 @@ describe("--require-all", () => {
       "known.json",
       plan.map(({ title }) => ({ code: "MissingEvent", eventName: title })),
     );
-    expect(check([], "--require-all", "--baseline", "known.json").status).toBe(1);
+    expect(check([], "--require-all", "--baseline", "known.json").status).toBe(2);
     expectOneLineError(cli.run(["check", "--require-all", "-"], ""), /needs --plan/);
   });
 });
@@ -121,7 +121,7 @@ describe("--personal-data", () => {
     expect(summarise(JSON.parse(check(events, "--personal-data", "--json").stdout))).toEqual([
       "PersonalData text",
     ]);
-    expect(check(events).status).toBe(0);
+    expect(check(events, "--no-personal-data").status).toBe(0);
   });
 
   test("works in dev", async () => {

@@ -106,3 +106,22 @@ test.each([
   cli.env.NODE_OPTIONS = "--max-old-space-size=512";
   expectOneLineError(cli.run(["check", "huge.gz"]), /longer than 100 MB/);
 });
+
+test("a line that a full disk cut short does not corrupt the next recorded event", async () => {
+  const server = await cli.dev("--record", "run.ndjson");
+  cli.write("run.ndjson", '{"recordVersion":3,"eventName":"cu');
+  await server.post([{ eventName: "next", eventProperties: [] }]);
+  const lines = readFileSync(cli.path("run.ndjson"), "utf8").split("\n");
+  expect(JSON.parse(lines[1]).eventName).toBe("next");
+});
+
+test("a write removes the temporary file that a killed process left", () => {
+  const { pid } = cli.run(["--version"]);
+  const [left, inUse] = [pid, process.pid].map((each) => cli.write(`plan.json.${each}.tmp`, "["));
+  cli.run(["draft", "-o", "plan.json", "-"], ndjson([{ event: "A" }]));
+  expect([left, inUse, "plan.json"].map((name) => existsSync(cli.path(name)))).toEqual([
+    false,
+    true,
+    true,
+  ]);
+});

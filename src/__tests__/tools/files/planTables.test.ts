@@ -112,11 +112,11 @@ Cart,,,cart_id,string,Y,N,c1
     ["buy(cart_id:string! tags:array)"],
   ],
   [
-    "Segment's CSV, without its traits",
+    "Segment's CSV, with its traits",
     `Event Type,Event Name,Property Name,Property Data Type,Enum Values
 Track,buy,note,"string,null",
 Identify,,plan,string,`,
-    ["buy(note:string,null)"],
+    ["buy(note:string,null)", "identify(plan:string)"],
   ],
   [
     "Amplitude's export, without what is deleted",
@@ -296,11 +296,11 @@ test.each([
   });
 });
 
-test("applies user properties only with --calls", () => {
+test("applies user properties, unless calls are switched off", () => {
   cli.write("plan.csv", "Event,Property,Property Type,Type\nbuy,id,Event,text\n,seats,User,int");
   const events = [buy({ id: "1" }), { type: "identify", userId: "u", traits: { seats: "2" } }];
-  expect(issuesOf("plan.csv", events)).toEqual([]);
-  expect(issuesOf("plan.csv", events, "--calls")).toEqual(["TypeMismatch seats"]);
+  expect(issuesOf("plan.csv", events)).toEqual(["TypeMismatch seats"]);
+  expect(issuesOf("plan.csv", events, "--no-calls")).toEqual([]);
 });
 
 test.each([

@@ -354,7 +354,7 @@ test("no message shows a value, or a key that is an address", () => {
       properties: { "kim@shop.example": "NaN", note: "kim " + long(2000) },
     }),
   );
-  expect(found).toHaveLength(3);
+  expect(found).toHaveLength(4);
   expect(stdout).not.toMatch(/kim|k@x/);
 });
 
@@ -365,15 +365,18 @@ const FAULTY = [
   ga4("en=view_item&_et=5", "en=view_item&_et=5"),
 ];
 
-test("without the flag nothing changes, and a baseline's audit entries are not called gone", () => {
-  expect(checkWith(cli, undefined, har(...FAULTY))).toMatchObject({ status: 0, found: [] });
+test("--no-audit switches it off, and a baseline's audit entries are not called gone", () => {
+  expect(checkWith(cli, undefined, har(...FAULTY), "--no-audit")).toMatchObject({
+    status: 0,
+    found: [],
+  });
   const run = (...flags) => cli.run(["check", "--baseline", "known.json", ...flags, "traffic"]);
   run("--audit", "--update-baseline");
   expect(run("--audit")).toMatchObject({
     status: 0,
     stdout: expect.stringContaining("5 known issues."),
   });
-  expect(run().stdout).toContain("0 known issues.");
+  expect(run("--no-audit").stdout).toContain("0 known issues.");
 
   cli.env.GITHUB_STEP_SUMMARY = cli.path("summary.md");
   expect(cli.run(["check", "--audit", "traffic"]).status).toBe(1);

@@ -25,17 +25,17 @@ const traits = { type: "object", properties: { seats: { type: "number" } } };
 const PLAN = { title: "identify", ...traits, required: ["seats"], additionalProperties: false };
 
 describe.each(Object.entries(IDENTIFY))("%s's user properties", (_, identify) => {
-  test("are validated and drafted only with --calls", () => {
+  test("are validated and drafted", () => {
     const [right, wrong] = [3, "three"].map((seats) => har(identify({ seats })));
-    expect(checkWith(cli, PLAN, right, "--calls", "--require-all").status).toBe(0);
-    expect(checkWith(cli, PLAN, wrong, "--calls").found).toEqual(["TypeMismatch identify seats"]);
-    expect(checkWith(cli, PLAN, wrong).found).toEqual([]);
-    const drafted = cli.run(["draft", "--calls", cli.write("site.har", right)]);
+    expect(checkWith(cli, PLAN, right, "--require-all").status).toBe(0);
+    expect(checkWith(cli, PLAN, wrong).found).toEqual(["TypeMismatch identify seats"]);
+    expect(checkWith(cli, PLAN, wrong, "--no-calls").found).toEqual([]);
+    const drafted = cli.run(["draft", cli.write("site.har", right)]);
     expect(JSON.parse(drafted.stdout)).toMatchObject([PLAN]);
   });
 });
 
-test("Segment's rules for calls apply with --calls, and get one warning without it", () => {
+test("Segment's rules for calls apply, and a call without rules passes a strict run", () => {
   const message = (part) => ({ properties: { context: {}, traits: {}, properties: {}, ...part } });
   const rules = [
     { type: "TRACK", key: "buy", jsonSchema: message({}) },
@@ -49,35 +49,29 @@ test("Segment's rules for calls apply with --calls, and get one warning without 
     segment({ type: "page", properties: { path: "/", title: "Shop" } }),
     segment({ type: "group", traits: { size: 1 } }),
   );
-  expect(checkWith(cli, { rules }, traffic, "--calls")).toMatchObject({
+  expect(checkWith(cli, { rules }, traffic, "--strict")).toMatchObject({
     found: ["TypeMismatch identify seats", "RequiredMissing page seats"],
-    stderr: expect.stringMatching(/^.*no rules for "group".*\n$/),
+    status: 1,
+    stderr: "",
   });
-  expect(checkWith(cli, { rules }, traffic)).toMatchObject({
-    status: 0,
-    stderr: expect.stringMatching(/^.*only with --calls.*\n$/),
-  });
+  expect(checkWith(cli, { rules }, traffic, "--no-calls")).toMatchObject({ status: 0, stderr: "" });
 });
 
-test("a planned call that arrived is not missing, with or without --calls", () => {
+test("a planned call that arrived is not missing, even if calls are switched off", () => {
   const plan = ["buy", "page", "identify", "group"].map((title) => ({ title }));
   const traffic = har(
     ...[{ type: "track", event: "buy" }, { type: "page" }, { type: "identify" }].map(segment),
   );
-  for (const flags of [[], ["--calls"]]) {
+  for (const flags of [[], ["--no-calls"]]) {
     const { found } = checkWith(cli, plan, traffic, "--require-all", ...flags);
     expect(found).toEqual(["MissingEvent group"]);
   }
 });
 
-test("an address among traits is no leak, and a recording has traits only with --calls", async () => {
-  const body = { type: "identify", anonymousId: "a", traits: { seats: "kim@shop.example" } };
-  for (const [name, ...flags] of [["with", "--calls"], ["without"]]) {
-    const server = await cli.dev("--record", name, ...flags);
-    await server.post(body, "/v1/i");
-  }
-  const check = (name) =>
-    cli.run(["check", "--calls", "--personal-data", "--plan", cli.write("plan.json", PLAN), name]);
-  expect(check("with").stdout).toMatch(/TypeMismatch[^]*\n1 issue in 1 event/);
-  expect(check("without").stderr).toMatch(/recorded without --calls/);
+test("an address among traits is no leak, and a recording has traits even if calls were off", async () => {
+  const server = await cli.dev("--record", "run.ndjson", "--no-calls");
+  const traits = { seats: "kim@shop.example" };
+  await server.post({ type: "identify", anonymousId: "a", traits }, "/v1/i");
+  const { stdout } = cli.run(["check", "--plan", cli.write("plan.json", PLAN), "run.ndjson"]);
+  expect(stdout).toMatch(/TypeMismatch[^]*\n1 issue in 1 event/);
 });

@@ -52,7 +52,7 @@ const schemas = fc.record({
 });
 const settings = fc.record({
   plan: fc.array(schemas, { maxLength: 3 }),
-  findsPersonalData: fc.boolean(),
+  off: fc.subarray(["personalData", "calls"]),
 });
 
 function requestOf({ vendor, event, properties, url }, id) {
@@ -89,11 +89,11 @@ function requestOf({ vendor, event, properties, url }, id) {
   };
 }
 
-function open({ plan, ...flags }) {
+function open({ plan, off }) {
   return new Inspection({
     plan: plan.length ? new Plan(() => {}).add(plan) : undefined,
-    ...flags,
-    warn() {},
+    off: new Set(["coverage", "audit", ...off]),
+    skip() {},
   });
 }
 
@@ -128,7 +128,7 @@ test("a recording gives the issues of its traffic, under any later plan and flag
     const lines = [];
     inspect(list, before, lines);
     const replayed = open(later);
-    for (const { found } of lines.map((line) => decodeExport(JSON.parse(line)))) {
+    for (const found of lines.flatMap((line) => decodeExport(JSON.parse(line)).found)) {
       if (found.refusedBy) replayed.onRefusal(found);
       else replayed.onEvent(found);
     }
@@ -154,7 +154,7 @@ test("a baseline keeps matching, whichever events come more often later", () => 
         .fill(list[index] ?? [])
         .flat(),
     ];
-    expect(resultOf(inspect(more, options), { baseline }).issues).toEqual([]);
+    expect(resultOf(inspect(more, options), baseline).issues).toEqual([]);
   });
   fc.assert(property, { seed: 18, numRuns: 1000 });
 });

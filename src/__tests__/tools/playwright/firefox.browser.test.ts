@@ -2,7 +2,7 @@
 import { firefox } from "playwright-1.60";
 import { firefoxLaunchOptions } from "../../../../scripts/lib/engines.cjs";
 import { LIBRARY_NAMES, startLibraryShop } from "../../../../scripts/lib/libraryShop.cjs";
-import { inspectTraffic } from "../../../tools/playwright";
+import { inspectTraffic } from "../../../../dist/playwright/index";
 import { describeEngine } from "../../helpers/engine";
 
 jest.setTimeout(200_000);

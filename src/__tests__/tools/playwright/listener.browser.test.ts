@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { inspectTraffic } from "../../../tools/playwright";
+import { inspectTraffic } from "../../../../dist/playwright/index";
 import { describeInChromium, useBrowser } from "../../helpers/chromium";
 import { useCli } from "../../helpers/cli";
 import { summarise } from "../../helpers/plans";
@@ -88,7 +88,7 @@ describeInChromium("inspectTraffic", () => {
     },
   );
 
-  test("checks a fetch and a beacon that the page's CSP blocks, and warns of them", async () => {
+  test("checks a fetch and a beacon that the page's CSP blocks, and reports them", async () => {
     site.files["/"] = { body: PAGE, headers: { "Content-Security-Policy": "connect-src 'none'" } };
     const record = cli.path("events.ndjson");
     const traffic = await inspectTraffic(site.context, { record });
@@ -99,7 +99,7 @@ describeInChromium("inspectTraffic", () => {
       fetch("/g/collect", { method: "POST", body: "en=fetch" }).catch(() => {});
       void fetch(new Request("/g/collect", { method: "POST", body: "en=request" })).catch(() => {});`);
     await Promise.all(["beacon", "fetch", "request"].map((name) => traffic.waitFor(name)));
-    expect(cli.run(["check", record]).stderr).toMatch(/3 blocked by the page's CSP/);
+    expect(cli.run(["check", record]).stdout.match(/Security-Policy blocked it/g)).toHaveLength(3);
   });
 
   test("leaves other contexts alone, and shares a recording with them", async () => {
@@ -156,7 +156,7 @@ describeInChromium("inspectTraffic", () => {
     async (block) => {
       site.files["/sw.js"] = `onactivate = () => clients.claim();
       onfetch = (event) => event.respondWith(fetch(event.request));`;
-      const traffic = await inspectTraffic(site.context, { block });
+      const traffic = await inspectTraffic(site.context, { block, audit: false });
       const page = await site.open();
       await page.evaluate(async () => {
         navigator.serviceWorker.register("/sw.js");
@@ -184,12 +184,11 @@ describeInChromium("inspectTraffic", () => {
     },
   );
 
-  test("warns of events that were refused, or that the page's CSP blocked", async () => {
-    const written = jest.spyOn(process.stderr, "write").mockImplementation(() => true);
+  test("reports events that were refused, or that the page's CSP blocked", async () => {
     site.files["/"] = { body: PAGE, headers: { "Content-Security-Policy": "img-src 'none'" } };
     await site.context.route(/en=refused/, (route) => route.fulfill({ status: 400 }));
     const record = cli.path("events.ndjson");
-    const traffic = await inspectTraffic(site.context, { record, plan: { title: "sent" } });
+    const traffic = await inspectTraffic(site.context, { record });
     const page = await site.open();
     await page.evaluate(async () => {
       for (const name of ["sent", "refused"]) await fetch(`/g/collect?en=${name}`);
@@ -197,17 +196,12 @@ describeInChromium("inspectTraffic", () => {
         Object.assign(new Image(), { onerror, src: "/g/collect?en=blocked" }),
       );
     });
-    expect(await traffic.issues()).toMatchObject([
-      { eventName: "refused" },
-      { eventName: "blocked" },
-    ]);
-    const warning = expect.stringMatching(
-      /2 events did not reach.*1 blocked .*CSP, 1 refused with 400/,
-    );
-    const warnings = written.mock.calls.flat();
-    written.mockRestore();
-    expect(warnings).toEqual([warning]);
-    expect(cli.run(["check", record]).stderr).toEqual(warning);
+    const expected = ["refused", "blocked"].map((eventName) => ({
+      eventName,
+      code: "NotDelivered",
+    }));
+    expect(await traffic.issues()).toMatchObject(expected);
+    expect(JSON.parse(cli.run(["check", "--json", record]).stdout)).toMatchObject(expected);
   });
 
   test("says what it did see when a wait times out", async () => {

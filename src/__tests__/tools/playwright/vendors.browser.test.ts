@@ -1,4 +1,4 @@
-import { inspectTraffic } from "../../../tools/playwright";
+import { inspectTraffic } from "../../../../dist/playwright/index";
 import { bundle, describeInChromium, useBrowser } from "../../helpers/chromium";
 import { useCli } from "../../helpers/cli";
 import { LIBRARIES, sourceOf } from "../../helpers/libraries";
@@ -13,6 +13,7 @@ const plan = {
 };
 /** Long enough for the libraries that gzip. */
 const note = "größe 😀 +&% ".repeat(200);
+const FLAGS = ["--plan", "plan.json", "--ignore", "VendorLimit"];
 /** Mixpanel ignores a browser that calls itself headless. */
 const userAgent =
   "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 Chrome/140.0.0.0 Safari/537.36";
@@ -24,7 +25,8 @@ describeInChromium("the real libraries", () => {
     test.each(["pointed at dev", "calling its own host"])(
       "%s: the listener, a HAR and dev find the one mistake",
       async (mode) => {
-        const server = await cli.dev("--plan", cli.write("plan.json", plan));
+        cli.write("plan.json", plan);
+        const server = await cli.dev(...FLAGS);
         await site.context.close();
         site.context = await site.browser.newContext({
           userAgent,
@@ -36,6 +38,7 @@ describeInChromium("the real libraries", () => {
         });
         const traffic = await inspectTraffic(site.context, {
           plan,
+          ignore: "VendorLimit",
           record: cli.path("events.ndjson"),
         });
 
@@ -71,7 +74,7 @@ describeInChromium("the real libraries", () => {
         await site.context.unrouteAll({ behavior: "ignoreErrors" });
         await site.context.close();
         for (const file of ["site.har", "events.ndjson"]) {
-          const { stdout, stderr } = cli.run(["check", "--json", "--plan", "plan.json", file]);
+          const { stdout, stderr } = cli.run(["check", "--json", ...FLAGS, file]);
           expect([JSON.parse(stdout), stderr]).toEqual([expected, ""]);
         }
       },

@@ -114,7 +114,7 @@ test("shows decrypted values, but records only ciphertexts, and never an API key
   expect(events).toMatchObject([{ eventName: "A", values: { mail: "private" } }]);
   expect(record.trim().split("\n").map(JSON.parse)).toMatchObject([
     { event: "earlier" },
-    { recordVersion: 1, eventName: "A" },
+    { recordVersion: 3, eventName: "A" },
   ]);
   expect(record).not.toContain("private");
   expect(JSON.stringify([events, record, server.stdout])).not.toContain("s3cret-key");
@@ -230,10 +230,10 @@ test("lets other origins send, but not read", async () => {
 test("prints automatic events, and lists them in /api/events only when asked", async () => {
   const server = await cli.dev();
   await server.post("en=page_view\nen=buy&_ee=1", "/g/collect?v=2&tid=G-1");
-  expect(await server.get("/api/events")).toMatchObject([{ eventName: "buy", id: 1 }]);
+  expect(await server.get("/api/events")).toMatchObject([{ eventName: "buy", id: 2 }]);
   expect(await server.get("/api/events?automatic=true")).toMatchObject([
     { eventName: "page_view", isAutomatic: true },
-    { eventName: "buy", id: 1 },
+    { eventName: "buy", id: 2 },
   ]);
   await eventually(() => expect(server.stdout).toMatch(/· page_view \(automatic\)\n.*✓ buy\n/));
 });

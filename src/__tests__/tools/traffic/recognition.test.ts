@@ -142,7 +142,7 @@ test("--ignore-host skips a host and its subdomains", () => {
 
 test("checks the events of a refused request, and counts those that never arrived", () => {
   const send = (messageId, response) => entry("/v1/t", { ...segment, messageId }, { response });
-  const { found, stderr } = check(
+  const { found } = check(
     har(
       send("1", { status: 400 }),
       send("2", { status: 0, _error: "net::ERR_BLOCKED_BY_CSP" }),
@@ -151,10 +151,7 @@ test("checks the events of a refused request, and counts those that never arrive
       send("5", { status: 0 }),
     ),
   );
-  expect(found).toEqual([`${MISTAKE} ×5`]);
-  expect(stderr).toMatch(
-    /2 events did not reach .*1 blocked by the page's CSP, 1 refused with 400/,
-  );
+  expect(found).toEqual([`${MISTAKE} ×5`, "NotDelivered buy ×2"]);
 });
 
 describe("a retry", () => {
@@ -201,6 +198,7 @@ test.each([
 test("says which events it left out, where there are no others", () => {
   const text = har(entry(hit(""), "en=page_view&_ee=1\nen=scroll\nen=scroll"));
   const note = /These were skipped: GA4's page_view \(1×\), GA4's scroll \(2×\)/;
-  expect(check(text)).toMatchObject({ status: 0, stderr: expect.stringMatching(note) });
+  expect(check(text).status).toBe(0);
+  expectOneLineError(check(text, "--no-audit", "--no-personal-data"), note);
   expectOneLineError(cli.run(["draft", "traffic"]), note);
 });

@@ -1,4 +1,4 @@
-import { PIXELS } from "../../../tools/vendors/pixels/table";
+import { VENDORS } from "../../../tools/vendors/registry";
 import { useCli } from "../../helpers/cli";
 import { checkWith, entry, har, hit } from "../../helpers/traffic";
 
@@ -56,14 +56,14 @@ const HITS = {
 
 test("every pixel of the table is tried here", () => {
   const labels = Object.keys(HITS).map((line) => line.replace(/ \(.*/, ""));
-  expect(labels).toEqual(PIXELS.map(({ label }) => label));
+  expect(labels).toEqual(VENDORS.filter(({ hits }) => hits === "pixel").map(({ label }) => label));
 });
 
 test.each(Object.entries(HITS))(
-  "%s is read once with --pixels, and only named without",
+  "%s is read once, and only named if pixels are off",
   (line, hits) => {
     const entries = hits.map((each) => entry(...[each].flat()));
-    const { status, stdout } = check(entries, "--strict");
+    const { status, stdout } = check(entries);
     expect([status, stdout.split("\n")[1]]).toEqual([1, `  ${line} (1×)`]);
     expect(stdout).toMatch(
       /1× {2}PersonalData .*\n +in site.har, entry 1\b[^]*\n1 issue in 1 event/,
@@ -71,13 +71,9 @@ test.each(Object.entries(HITS))(
     expect(stdout).not.toContain("kim");
 
     const label = line.replace(/ \(.*/, "");
-    expect(check(entries, "--personal-data")).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(`has hits to ${label}. .*--pixels`),
-    });
-    expect(check([...entries, entry(hit("en=buy"))], "--personal-data")).toMatchObject({
+    expect(check([...entries, entry(hit("en=buy"))], "--no-pixels")).toMatchObject({
       status: 0,
-      stdout: expect.stringContaining(`checked only with --pixels: ${label}.`),
+      stdout: expect.stringContaining(`Present, but not read: ${label}.`),
     });
   },
 );
@@ -116,7 +112,7 @@ test("a tracker that cannot be checked is named", () => {
   const pinterest = entry("https://ct.pinterest.com/v3/?tid=1&event=checkout");
   expect(check([pinterest]).stderr).toMatch(/hits to Pinterest, whose format is not supported/);
   expect(check([pinterest, entry(hit("en=buy"))], "--strict").stdout).toContain(
-    "Present, but not supported: Pinterest.",
+    "Present, but not read: Pinterest.",
   );
 });
 
@@ -132,15 +128,14 @@ test("a plan validates only the events that it lists for a pixel", () => {
   ]);
 });
 
-test("a planned pixel's event is not said to be absent if pixels were not read", () => {
+test("a planned pixel's event that arrived is not missing, even if pixels are off", () => {
   const plan = ["meta:Purchase", "meta:Lead", "buy"].map((title) => ({ title, properties: {} }));
   const entries = [meta("ev=Purchase"), entry(hit("en=buy&_ee=1"))];
   const flags = ["--require-all", "--plan", cli.write("plan.json", plan)];
-  const unread = check(entries, ...flags);
-  expect([unread.status, unread.stdout]).toEqual([1, expect.not.stringContaining("never arrived")]);
-  expect(unread.stdout).toMatch(/meta:Purchase\n.*pixels were not read. Add --pixels/);
-  const { stdout } = check(entries, ...flags, "--pixels");
-  expect(stdout).toMatch(/meta:Lead\n.*never arrived[^]*1 issue/);
+  for (const more of [[], ["--no-pixels"]])
+    expect(check(entries, ...flags, ...more).stdout).toMatch(
+      /meta:Lead\n.*never arrived[^]*1 issue/,
+    );
 });
 
 test("a hit without its body gets a warning, and a look-alike is no pixel", () => {

@@ -13,7 +13,7 @@ test("skips session replay, which is no event, even where every event is read", 
   expect(checkWith(cli, { title: "$snapshot" }, traffic, "--audit").found).toEqual([
     "BrokenValue $autocapture note",
   ]);
-  expect(cli.run(["check", "traffic"]).stderr).toMatch(
+  expect(cli.run(["check", "--no-audit", "--no-personal-data", "traffic"]).stderr).toMatch(
     /skipped: PostHog's \$autocapture \(1×\)\.\n/,
   );
 });

@@ -1,23 +1,23 @@
+import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
+import { readBaseline } from "../../files/readBaseline.js";
+import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
+import { Inspection } from "../../inspection/Inspection.js";
 import { formatBaseline } from "../../inspection/issues/baseline.js";
-import type { Inspection } from "../../inspection/Inspection.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/result.js";
 import { formatInventory } from "../../report/inventoryReport.js";
+import { formatBaselineReport, formatReport } from "../../report/report.js";
+import { appendStepSummary } from "../../report/stepSummary.js";
+import { print, printNotes } from "../../report/terminal.js";
+import { Warnings } from "../../report/Warnings.js";
 import { plural } from "../../text.js";
 import { readArgs, type Command } from "./Command.js";
-import { readBaseline } from "../../files/readBaseline.js";
-import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
-import { checkOutput, writeOutput } from "../../files/writeOutput.js";
-import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection } from "./openInspection.js";
-import { formatBaselineReport, formatReport, refusalWarning } from "../../report/report.js";
-import { appendStepSummary } from "../../report/stepSummary.js";
-import { print, printNotes, printWarning } from "../../report/terminal.js";
+import { INSPECTION_HELP, INSPECTION_OPTIONS, readInspectionOptions } from "./inspectionFlags.js";
 
 const OPTIONS = {
   ...INSPECTION_OPTIONS,
   "ignore-host": { type: "string", multiple: true },
-  pixels: { type: "boolean" },
   json: { type: "boolean" },
   "require-all": { type: "boolean" },
   baseline: { type: "string" },
@@ -38,21 +38,17 @@ function readFlags(args: string[]) {
   return { ...values, paths };
 }
 
-const noEvents = ({ skipped }: Inspection) => `There are no events to check.${skipped.note}`;
-
-type Flags = ReturnType<typeof readFlags>;
-
 /** The error that fails a run even if the baseline lists all its issues. */
-function failureOf(inspection: Inspection, flags: Flags): InputError | undefined {
-  if (flags["require-all"] && !inspection.eventCount)
-    return new InputError(noEvents(inspection), 1);
-  return flags.baseline !== undefined && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
+function failureOf(inspection: Inspection, hasBaseline: boolean): InputError | undefined {
+  if (!inspection.eventCount && !inspection.automaticCount)
+    return new InputError(`There are no events to check.${inspection.inventory.note}`);
+  return hasBaseline && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
 }
 
 function printResult(result: Result, inspection: Inspection, isJson: boolean | undefined): void {
   function whereFound(issue: Issue): string[] {
-    const origin = inspection.originOf(issue);
-    return origin ? [`${issue.count > 1 ? "first " : ""}in ${origin}`] : [];
+    const [origin] = inspection.originsOf(issue);
+    return origin ? [`${issue.count > 1 ? "first " : ""}${origin}`] : [];
   }
   if (!isJson) return print(formatReport(result, whereFound));
   print(JSON.stringify(result.issues, null, 2).split("\n"));
@@ -61,12 +57,11 @@ function printResult(result: Result, inspection: Inspection, isJson: boolean | u
 
 export const check: Command = {
   summary: "Reports the issues in a HAR, a recording or an export of events.",
-  example: "--plan plan.json --audit site.har",
+  example: "--plan plan.json site.har",
   usage: `[--plan FILE]... [options] EVENTS...
 
 ${EVENTS_HELP}
 ${INSPECTION_HELP}
-  --pixels            Read the hits of advertising pixels and other trackers too
   --require-all       Report each planned event that never arrived
   --baseline FILE     The issues listed there do not fail the run
   --update-baseline   Write this run's issues to that file
@@ -80,17 +75,15 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     if (isUpdate) checkOutput(baselinePath, [...paths, ...plan], true);
     const listed =
       baselinePath === undefined || isUpdate ? undefined : await readBaseline(baselinePath);
-    const inspection = await openInspection(flags);
+    const warnings = new Warnings(flags.strict);
+    const inspection = new Inspection(await readInspectionOptions(flags, warnings));
+    const badInput = await readEvents(paths, inspection, warnings, flags["ignore-host"]);
+    const result = resultOf(inspection, listed);
+    const failure =
+      badInput ?? failureOf(inspection, baselinePath !== undefined) ?? warnings.failure;
 
-    const badInput = await readEvents(paths, inspection, flags["ignore-host"]);
-    const result = resultOf(inspection, { requiresAll: flags["require-all"], baseline: listed });
-    const failure = badInput ?? failureOf(inspection, flags);
-    const refused = refusalWarning(inspection.refusals.all);
-    if (refused) printWarning(refused);
-    if (!result.eventCount && !result.automaticCount && !failure)
-      printWarning(noEvents(inspection));
     if (!flags.json) print(formatInventory(inspection.inventory));
-    if (result.eventCount || inspection.issues().length || !badInput)
+    if (result.eventCount || result.automaticCount || flags.json)
       printResult(result, inspection, flags.json);
     appendStepSummary(result, failure?.message);
     if (failure) throw failure;

@@ -1,29 +1,32 @@
 import { formatJson } from "../../drafting/formatJson.js";
-import { printConversion, readNamedPlan, schemasOf } from "../../files/plans/convertPlan.js";
+import { printConversion, readNamedPlan } from "../../files/plans/convertPlan.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
+import { printWarning } from "../../report/terminal.js";
+import { CALL_TYPES } from "../../vendors/common/calls.js";
 import { readArgs, type Command } from "./Command.js";
 
 const OPTIONS = {
   output: { type: "string", short: "o" },
   force: { type: "boolean" },
   calls: { type: "boolean" },
+  "no-calls": { type: "boolean" },
 } as const;
 
 export const convert: Command = {
   summary: "Writes a plan that is a CSV or Markdown table as plain JSON Schemas.",
   example: "tracking-plan.csv -o plan.json",
-  usage: `PLAN [-o FILE] [--force] [--calls]
+  usage: `PLAN [-o FILE] [--force] [--no-calls]
 
   PLAN                A CSV or Markdown file, a YAML list of events, or Avo's import JSON
   -o, --output FILE   Write the schemas there, instead of to stdout
   --force             Overwrite that file
-  --calls             Include the rules for users, groups and pages`,
+  --no-calls          Leave out the rules for users, groups and pages`,
 
   async run(args) {
     const { values, positionals } = readArgs({ args, options: OPTIONS, allowPositionals: true });
-    const { output, force = false, calls = false } = values;
+    const { output, force = false } = values;
     if (positionals.length !== 1) throw new InputError("convert needs one plan file.");
     checkOutput(output, positionals, force);
     const [path] = positionals;
@@ -34,8 +37,10 @@ export const convert: Command = {
         `${path} is not a table or a list of events, so there is nothing to convert.`,
       );
     }
-    printConversion(plan, calls);
-    const schemas = schemasOf(plan, calls);
+    printConversion(plan, printWarning);
+    const schemas = plan.schemas.filter(
+      ({ title }) => !values["no-calls"] || !CALL_TYPES.includes(String(title)),
+    );
     // This finds any schema that the other commands would refuse or only partly check.
     await readPlanFiles([schemas]);
     writeOutput(output, formatJson(schemas).split("\n"), force);

@@ -1,12 +1,18 @@
-import { plural } from "../../text.js";
-import { readArgs, type Command } from "./Command.js";
+import { openRecorder } from "../../files/events/recorder.js";
 import { signatureOf } from "../../files/plans/findPlanFiles.js";
 import { causeOf, InputError } from "../../InputError.js";
-import { INSPECTION_HELP, INSPECTION_OPTIONS, openInspection, openPlan } from "./openInspection.js";
+import { print, printError, printWarning } from "../../report/terminal.js";
+import { Warnings } from "../../report/Warnings.js";
 import { LocalInspector } from "../../server/LocalInspector.js";
-import { openRecorder } from "../../files/events/recorder.js";
 import { startServer } from "../../server/server.js";
-import { print, printError } from "../../report/terminal.js";
+import { plural } from "../../text.js";
+import { readArgs, type Command } from "./Command.js";
+import {
+  INSPECTION_HELP,
+  INSPECTION_OPTIONS,
+  openPlan,
+  readInspectionOptions,
+} from "./inspectionFlags.js";
 
 /** Polled, because editors replace a file when they save it, which ends an `fs.watch`. */
 const WATCH_MS = 200;
@@ -16,7 +22,7 @@ const WATCH_SHARE = 0.05;
 function watchPlan(paths: string[], signature: string, inspector: LocalInspector): void {
   async function reload(): Promise<void> {
     try {
-      const plan = (await openPlan(paths, inspector.inspection.checksCalls))!;
+      const plan = (await openPlan(paths, printWarning))!;
       inspector.setPlan(plan);
       print([`Plan reloaded: ${plural(plan.events.size, "event")}.`]);
     } catch (error) {
@@ -60,9 +66,9 @@ ${INSPECTION_HELP}
 
     // Taken first, so that no change made meanwhile is missed.
     const signature = signatureOf(values.plan ?? []);
-    const inspection = await openInspection({ ...values, returnsSkipped: true });
+    const options = await readInspectionOptions(values, new Warnings());
     const inspector = new LocalInspector(
-      inspection,
+      options,
       print,
       record === undefined ? undefined : openRecorder(record),
     );
@@ -71,8 +77,8 @@ ${INSPECTION_HELP}
     print([
       `Local Inspector at ${url}`,
       "Open it in a browser, and point the SDK, or an analytics library, at it. Ctrl+C stops it.",
-      inspection.plan
-        ? `Plan: ${plural(inspection.plan.events.size, "event")}.`
+      options.plan
+        ? `Plan: ${plural(options.plan.events.size, "event")}.`
         : "No plan: add --plan FILE to validate events.",
     ]);
     return 0;

@@ -1,46 +1,52 @@
+import { linesOfPlan } from "../../drafting/Draft.js";
 import { EventCopy } from "../../files/events/EventCopy.js";
+import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
 import {
   draftPlan,
   updatePlan,
-  withCalls,
+  withoutSwitchedOff,
   type EventSource,
 } from "../../files/plans/planWriting.js";
-import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
-import { linesOfPlan } from "../../drafting/Draft.js";
+import { Inspection } from "../../inspection/Inspection.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
 import { formatReport } from "../../report/report.js";
 import { print, printNotes, printWarning } from "../../report/terminal.js";
+import { Warnings } from "../../report/Warnings.js";
 import { readArgs, type Command } from "./Command.js";
-import { openInspection } from "./openInspection.js";
+import {
+  CHECK_HELP,
+  CHECK_OPTIONS,
+  readInspectionOptions,
+  switchedOffBy,
+} from "./inspectionFlags.js";
 
 const OPTIONS = {
   output: { type: "string", short: "o" },
   force: { type: "boolean" },
-  calls: { type: "boolean" },
+  ...CHECK_OPTIONS,
   update: { type: "string" },
   "ignore-host": { type: "string", multiple: true },
 } as const;
 
 /** Updates the plan, and reports what it still refuses. */
-async function update(path: string, read: EventSource): Promise<number> {
+async function update(path: string, read: EventSource, warnings: Warnings): Promise<number> {
   const copy = new EventCopy();
-  const readAndCopy: EventSource = async (sink) => {
-    const badInput = await read({
+  const readAndCopy: EventSource = (sink) =>
+    read({
       onEvent(event) {
         sink.onEvent(event);
         copy.add(event);
       },
     });
-    return badInput ?? copy.error;
-  };
   print(await updatePlan(path, readAndCopy));
-  const inspection = await openInspection({ plan: [path] });
+  const flags = { plan: [path], "no-audit": true, "no-personal-data": true };
+  const inspection = new Inspection(await readInspectionOptions(flags, warnings));
   await copy.readInto(inspection);
-  const { eventCount, skipped } = inspection;
+  const { eventCount, inventory } = inspection;
   if (!eventCount)
-    throw new InputError(`There are no events to update the plan from.${skipped.note}`);
+    throw new InputError(`There are no events to update the plan from.${inventory.note}`);
   const issues = inspection.issues();
   if (!issues.length) return 0;
   print(["", "No rule was loosened for these:", ...formatReport({ issues, eventCount })]);
@@ -55,7 +61,7 @@ export const draft: Command = {
 ${EVENTS_HELP}
   -o, --output FILE   Write the plan there, instead of to stdout
   --force             Overwrite that file
-  --calls             Draft pages' properties and the traits of users and groups too
+${CHECK_HELP}
   --update PLAN       Make the least change to this plan that lets the events pass.
                       Exits with 1 if a value rule still refuses some.`,
 
@@ -63,15 +69,16 @@ ${EVENTS_HELP}
     const { values, positionals } = readArgs({ args, options: OPTIONS, allowPositionals: true });
     const { output, force = false } = values;
     if (!positionals.length) throw new InputError("draft needs a file of events, or - for stdin.");
-    const read = withCalls(
-      (sink) => readEvents(positionals, sink, values["ignore-host"]),
-      values.calls,
-    );
+    const warnings = new Warnings(values.strict);
+    const readAll: EventSource = async (sink) =>
+      (await readEvents(positionals, sink, warnings, values["ignore-host"])) ?? warnings.failure;
+    const read = withoutSwitchedOff(readAll, switchedOffBy(values));
+
     if (values.update !== undefined) {
       if (output !== undefined)
         throw new InputError("--update changes its plan in place, so it takes no -o.");
       checkOutput(values.update, positionals, true);
-      return update(values.update, read);
+      return update(values.update, read, warnings);
     }
 
     checkOutput(output, positionals, force);

@@ -1,9 +1,10 @@
-import { InputError } from "../../InputError.js";
+import { ignore } from "../../../support/safely.js";
 import { planTypes } from "../../drafting/planTypes.js";
-import { readArgs, type Command } from "./Command.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
-import { PLAN_HELP } from "./openInspection.js";
+import { InputError } from "../../InputError.js";
+import { readArgs, type Command } from "./Command.js";
+import { PLAN_HELP } from "./inspectionFlags.js";
 
 export const types: Command = {
   summary: "Writes TypeScript types for a tracking plan.",
@@ -23,7 +24,7 @@ ${PLAN_HELP}
     const paths = [...values.plan, ...positionals];
     checkOutput(values.output, paths, true);
     // Warnings about keywords that `check` does not support are irrelevant for types.
-    const plan = await readPlanFiles(paths, { say: () => undefined });
+    const plan = await readPlanFiles(paths, { skip: ignore });
     writeOutput(values.output, planTypes(plan!).split("\n"), true);
     return 0;
   },

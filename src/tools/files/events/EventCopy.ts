@@ -12,7 +12,6 @@ import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 /** Its file has no name from the start, so no values stay on the disk however the process ends. */
 export class EventCopy {
   private file: number;
-  private failure?: unknown;
 
   constructor() {
     const path = join(tmpdir(), `avo-inspector-${randomUUID()}`);
@@ -29,18 +28,13 @@ export class EventCopy {
     try {
       appendFileSync(this.file, line);
     } catch (error) {
-      this.failure ??= error;
+      throw new InputError(`Cannot write a temporary file: ${causeOf(error)}`);
     }
-  }
-
-  get error(): InputError | undefined {
-    if (!this.failure) return undefined;
-    return new InputError(`Cannot write a temporary file: ${causeOf(this.failure)}.`);
   }
 
   async readInto(sink: TrafficSink): Promise<void> {
     const input = createReadStream("", { fd: this.file, start: 0 });
     for await (const line of createInterface({ input }))
-      sink.onEvent(readRecord(JSON.parse(line) as Json) as TrafficEvent);
+      for (const event of readRecord(JSON.parse(line) as Json)) sink.onEvent(event as TrafficEvent);
   }
 }

@@ -1,21 +1,20 @@
 // Reads a file of events, and detects its format from its content.
-import { isRecord } from "../../../support/json.js";
-import { InputError } from "../../InputError.js";
+import { isRecord, recordIn } from "../../../support/json.js";
 import { attempt } from "../../../support/safely.js";
+import { InputError } from "../../InputError.js";
+import { trackProgress } from "../../report/progress.js";
+import { Warnings } from "../../report/Warnings.js";
 import { plural } from "../../text.js";
-import { parseBody } from "../../vendors/common/body.js";
 import { batchIn, decodeExport, isNameless } from "../../traffic/decodeExport.js";
 import { decodeRequest, readBatch } from "../../traffic/decodeRequest.js";
-import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { matchHosts, type HostTest } from "../../traffic/hosts.js";
-import { trackProgress } from "../../report/progress.js";
-import { printWarning } from "../../report/terminal.js";
-import { recordIn } from "../../vendors/common/readers.js";
+import { parseBody } from "../../vendors/common/body.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { VENDORS } from "../../vendors/registry.js";
 import { HarReader } from "../har/HarReader.js";
-import { proseKind } from "../proseKind.js";
 import { looksLikeHar, splitHar } from "../har/harSplitter.js";
 import { splitLines, TooLongError, type Splitter } from "../jsonSplitters.js";
+import { proseKind } from "../proseKind.js";
 import { splitFile, splitJson } from "../readJsonItems.js";
 import { labelOf } from "../readText.js";
 
@@ -55,6 +54,7 @@ class EventFile {
     private path: string,
     private sink: TrafficSink,
     private isIgnored: HostTest,
+    private warnings: Warnings,
     private inputErrors: InputErrors,
   ) {
     this.label = labelOf(path);
@@ -71,7 +71,7 @@ class EventFile {
       .finally(progress.end);
     if (!this.isDataLayer) this.inputErrors.add(this.nameless.first, this.nameless.count);
     this.har?.inputErrors.forEach((reason) => this.inputErrors.add(reason));
-    this.har?.warnings.forEach(printWarning);
+    this.har?.printWarnings(this.warnings);
     return this.har?.whyUnusable;
   }
 
@@ -153,7 +153,7 @@ class EventFile {
     try {
       const { found, isDataLayer } = decodeExport(item);
       if (isDataLayer) this.isDataLayer = true;
-      if (found) this.take(found);
+      found.forEach(this.take);
     } catch (error) {
       this.skip(messageOf(error), line, isNameless(item) ? this.nameless : this.inputErrors);
     }
@@ -169,13 +169,14 @@ function messageOf(error: unknown): string {
 export async function readEvents(
   paths: string[],
   sink: TrafficSink,
+  warnings: Warnings,
   ignoredHosts: string[] = [],
 ): Promise<InputError | undefined> {
   const isIgnored = matchHosts(ignoredHosts);
   const inputErrors = new InputErrors();
   const useless: string[] = [];
   for (const path of paths) {
-    const reason = await new EventFile(path, sink, isIgnored, inputErrors).read();
+    const reason = await new EventFile(path, sink, isIgnored, warnings, inputErrors).read();
     if (reason) useless.push(reason);
   }
   if (inputErrors.count)

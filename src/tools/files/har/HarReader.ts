@@ -1,12 +1,12 @@
 // Takes a HAR's entries, and says what went wrong with it as a whole.
-import { isRecord, type Json } from "../../../support/json.js";
+import { isRecord, recordIn, type Json } from "../../../support/json.js";
 import { InputError } from "../../InputError.js";
+import { Warnings } from "../../report/Warnings.js";
 import { plural } from "../../text.js";
-import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { HostTest } from "../../traffic/hosts.js";
-import { recordIn } from "../../vendors/common/readers.js";
 import { RequestReader } from "../../traffic/RequestReader.js";
 import type { RequestInputError } from "../../traffic/UnreadableRequests.js";
+import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { readHarRequest, type Har } from "./harRequest.js";
 import { PageLoads } from "./PageLoads.js";
 
@@ -70,29 +70,22 @@ export class HarReader {
     );
   }
 
-  get warnings(): string[] {
-    const { warnings, silentLibraries, count } = this.requests;
-    return [
-      ...warnings.map((warning) => `${this.label}: ${warning}`),
-      ...(count ? silentLibraries : []).map(
-        ({ label, advice }) => `${this.label} has ${label}, but none of its events. ${advice}`,
-      ),
-    ];
+  printWarnings({ warn, skip }: Warnings): void {
+    const { skipWarning, silentLibraries, count } = this.requests;
+    if (skipWarning) skip(`${this.label}: ${skipWarning}`);
+    for (const { label, advice } of count ? silentLibraries : [])
+      warn(`${this.label} has ${label}, but none of its events. ${advice}`);
   }
 
   /** The reason why the file is unusable, if it is. */
   get whyUnusable(): string | undefined {
-    const { count, total, ignored, silentLibraries, pixels } = this.requests;
+    const { count, total, ignored, silentLibraries, unsupported } = this.requests;
     const advice =
       silentLibraries[0]?.advice ??
       "Libraries hold events for up to 5 s, so wait before you save it, and accept any consent banner.";
     if (count) return undefined;
-    if (pixels.unchecked.size) {
-      const labels = Array.from(pixels.unchecked).sort().join(", ");
-      return `${this.label} has no analytics request that is checked by default, but it has hits to ${labels}. Check those with check --pixels.`;
-    }
-    if (pixels.unsupported.size && !silentLibraries.length) {
-      const labels = Array.from(pixels.unsupported).sort().join(", ");
+    if (unsupported.size && !silentLibraries.length) {
+      const labels = Array.from(unsupported).sort().join(", ");
       return `${this.label} has no analytics request that can be checked. It has hits to ${labels}, whose format is not supported.`;
     }
     if (ignored) return `${this.label} has analytics requests only to the hosts that are ignored.`;

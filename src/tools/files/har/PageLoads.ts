@@ -1,7 +1,6 @@
 // Uses a HAR's requests for documents to find the page load that an event belongs to.
-import type { Json } from "../../../support/json.js";
+import { recordIn, type Json } from "../../../support/json.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
-import { recordIn } from "../../vendors/common/readers.js";
 import { headerOf } from "./harRequest.js";
 
 const MAX_REMEMBERED = 200;

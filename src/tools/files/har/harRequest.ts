@@ -38,10 +38,7 @@ function readAttached(name: string, harPath: string): Buffer {
   throw tooLarge();
 }
 
-/**
- * Some exporters write each byte as one character. This detects UTF-8 text that was written that
- * way.
- */
+/** Detects UTF-8 that an exporter has written with one character for each byte. */
 function isLatin1(text: string, creator: string): boolean {
   if (text.startsWith("\x1f\x8b")) return true;
   if (/WebInspector|Firefox|Playwright/.test(creator) || !/[\xc2-\xf4][\x80-\xbf]/.test(text))

@@ -1,8 +1,9 @@
 // Reads a plan file that is named, and converts it if it is in a form that only the tools understand.
+import { recordIn } from "../../../support/json.js";
+import type { Warn } from "../../../validation/rules.js";
 import { InputError } from "../../InputError.js";
-import { printNotes, printWarning } from "../../report/terminal.js";
+import { printNotes } from "../../report/terminal.js";
 import { plural } from "../../text.js";
-import { recordIn } from "../../vendors/common/readers.js";
 import { readTextFile } from "../readText.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
 import { readEventList } from "./tables/readEventList.js";
@@ -27,20 +28,9 @@ export async function readNamedPlan(path: string): Promise<PlanText | Converted>
   return readEventList(items.length === 1 ? items[0] : joined, path) ?? parsed;
 }
 
-/** `calls` is `false` if the file's user properties are left out. */
-export function printConversion(
-  { summary, warnings, callSchemas }: Converted,
-  calls?: boolean,
-): void {
-  const unused = callSchemas.length && calls === false;
-  const note = unused
-    ? " Its rules for users, groups or pages apply only with --calls, or calls: true."
-    : "";
-  if (summary) printNotes([summary + note]);
-  warnings.slice(0, MAX_WARNINGS).forEach(printWarning);
+export function printConversion({ summary, warnings }: Converted, skip: Warn): void {
+  if (summary) printNotes([summary]);
+  warnings.slice(0, MAX_WARNINGS).forEach((warning) => skip(warning));
   const rest = warnings.length - MAX_WARNINGS;
-  if (rest > 0) printWarning(`The plan has ${plural(rest, "more warning")} like these.`);
+  if (rest > 0) skip(`The plan has ${plural(rest, "more warning")} like these.`);
 }
-
-export const schemasOf = ({ schemas, callSchemas }: Converted, calls?: boolean) =>
-  calls ? [...schemas, ...callSchemas] : schemas;

@@ -1,71 +1,47 @@
-// Rewrites only what has changed in a JSON text, so that its layout, order and numbers stay as typed.
 import { isDeepStrictEqual } from "node:util";
-import type { Node } from "jsonc-parser";
-import { isRecord } from "../../../support/json.js";
+import { parseTree, type Node } from "jsonc-parser";
+import { isContainer, typeOf } from "../../../support/typeOf.js";
 import { formatJson } from "../../drafting/formatJson.js";
 
-interface Splice {
-  start: number;
-  end: number;
-  text: string;
-}
+const endOf = (node: Node) => node.offset + node.length;
 
-const endOf = ({ offset, length }: Node) => offset + length;
-
-/** `next` is the text's value, with keys changed, added or deleted, and items added at a list's end. */
-export async function editJson(text: string, next: unknown): Promise<string> {
-  const { parseTree } = await import("jsonc-parser");
+/**
+ * Rewrites only what differs between `before`, the text's value, and `after`, so that the rest stays
+ * as typed. The library's `modify` parses the text again for each edit, which takes minutes on a large plan.
+ */
+export function editJson(text: string, before: unknown, after: unknown): string {
   const unit = /^[ \t]+/m.exec(text)?.[0] ?? "  ";
-  const splices: Splice[] = [];
-  const lineBefore = ({ offset }: Node) => text.slice(text.lastIndexOf("\n", offset) + 1, offset);
-  const format = (value: unknown, near: Node) =>
-    formatJson(value, /^\s*/.exec(lineBefore(near))![0], unit);
+  const indentOf = ({ offset }: Node) =>
+    /^[ \t]*/.exec(text.slice(text.lastIndexOf("\n", offset) + 1, offset))![0];
 
-  function append(last: Node, lead: string, value: unknown): void {
-    const gap = lineBefore(last).trim() ? " " : `\n${lineBefore(last)}`;
-    splices.push({
-      start: endOf(last),
-      end: endOf(last),
-      text: `,${gap}${lead}${format(value, last)}`,
+  function rewrite(node: Node, old: unknown, next: unknown): string {
+    if (isDeepStrictEqual(old, next)) return text.slice(node.offset, endOf(node));
+    const { children = [] } = node;
+    const isList = Array.isArray(next);
+    const isAlike = isContainer(old) && isContainer(next) && typeOf(old) === typeOf(next);
+    // A list that lost an item is written whole, because the others have moved.
+    if (!isAlike || !children.length || Object.keys(next).length < (isList ? children.length : 1))
+      return formatJson(next, indentOf(node), unit);
+
+    const added = new Set(Object.keys(next));
+    const last = children[children.length - 1];
+    const opening = text.slice(node.offset, children[0].offset);
+    let written = "";
+    children.forEach((child, index) => {
+      const [key, value] = isList ? [{ value: index }, child] : child.children!;
+      const name = String(key.value);
+      if (!added.delete(name)) return;
+      written += written ? text.slice(endOf(children[index - 1]), child.offset) : opening;
+      written += text.slice(child.offset, value.offset) + rewrite(value, old[name], next[name]);
     });
-  }
-
-  function editObject(members: Node[], value: Record<string, unknown>): void {
-    const keys = members.map((member) => member.children![0].value as string);
-    const firstKept = keys.findIndex((key) => Object.hasOwn(value, key));
-    splices.push({ start: members[0].offset, end: members[firstKept].offset, text: "" });
-    members.forEach((member, index) => {
-      if (Object.hasOwn(value, keys[index])) edit(member.children![1], value[keys[index]]);
-      else if (index > firstKept)
-        splices.push({ start: endOf(members[index - 1]), end: endOf(member), text: "" });
-    });
-    for (const key of Object.keys(value).filter((each) => !keys.includes(each))) {
-      append(members[members.length - 1], `${JSON.stringify(key)}: `, value[key]);
+    for (const name of added) {
+      const label = isList ? "" : `${JSON.stringify(name)}: `;
+      written += written ? `,${/\s*$/.exec(opening)![0] || " "}` : opening;
+      written += label + formatJson(next[name], indentOf(last), unit, label);
     }
+    return written + text.slice(endOf(last), endOf(node));
   }
 
-  function edit(node: Node, value: unknown): void {
-    if (isDeepStrictEqual(JSON.parse(text.slice(node.offset, endOf(node))), value)) return;
-    const { type, children = [] } = node;
-    const keepsKey = (member: Node) =>
-      Object.hasOwn(value as object, member.children![0].value as string);
-    if (type === "object" && isRecord(value) && children.some(keepsKey))
-      return editObject(children, value);
-    if (
-      type === "array" &&
-      Array.isArray(value) &&
-      children.length &&
-      children.length <= value.length
-    ) {
-      children.forEach((child, index) => edit(child, value[index]));
-      return value
-        .slice(children.length)
-        .forEach((item) => append(children[children.length - 1], "", item));
-    }
-    splices.push({ start: node.offset, end: endOf(node), text: format(value, node) });
-  }
-
-  edit(parseTree(text)!, next);
-  const kept = (index: number) => text.slice(splices[index - 1]?.end ?? 0, splices[index]?.start);
-  return splices.map((splice, index) => kept(index) + splice.text).join("") + kept(splices.length);
+  const root = parseTree(text, [], { allowTrailingComma: true })!;
+  return text.slice(0, root.offset) + rewrite(root, before, after) + text.slice(endOf(root));
 }

@@ -1,11 +1,11 @@
 // Drafts and updates a plan file, for `draft` and the Playwright reporter alike.
 import type { Json } from "../../../support/json.js";
-import { InputError } from "../../InputError.js";
 import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../../drafting/Draft.js";
 import { PlanUpdate } from "../../drafting/PlanUpdate.js";
+import { InputError } from "../../InputError.js";
+import { isSwitchedOff } from "../../inspection/switches.js";
 import { draftGaps } from "../../report/draftReport.js";
 import { plural } from "../../text.js";
-import { eventOfCall } from "../../vendors/common/calls.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
 import { PlanFile } from "./PlanFile.js";
 
@@ -21,16 +21,11 @@ export interface UpdateOptions {
 
 export class NoEventsError extends InputError {}
 
-/** With `calls`, each call in an event is passed on as an event too. */
-export function withCalls(read: EventSource, calls: boolean | undefined): EventSource {
-  if (!calls) return read;
-  return (sink) =>
-    read({
-      onEvent(event) {
-        for (const each of [event, eventOfCall(event)]) if (each) sink.onEvent(each);
-      },
-    });
-}
+/** Leaves out the kinds of event that are switched off. */
+export const withoutSwitchedOff =
+  (read: EventSource, off: Set<string>): EventSource =>
+  (sink) =>
+    read({ onEvent: (event) => isSwitchedOff(off, event) || sink.onEvent(event) });
 
 function refuseFull({ isFull }: Draft): void {
   if (!isFull) return;
@@ -48,7 +43,8 @@ export async function draftPlan(
   const plan = draft.finish();
   if (plan.counts.length) return { plan, badInput };
   throw (
-    badInput ?? new NoEventsError(`There are no events to draft a plan from.${draft.skipped.note}`)
+    badInput ??
+    new NoEventsError(`There are no events to draft a plan from.${draft.inventory.note}`)
   );
 }
 

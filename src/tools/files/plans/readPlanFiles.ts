@@ -1,25 +1,19 @@
-import { isRecord, type Json } from "../../../support/json.js";
+import { Plan } from "../../../plan/Plan.js";
+import { looksLikeSchema, readerFor } from "../../../plan/planForms.js";
+import { isRecord, recordIn, type Json } from "../../../support/json.js";
 import type { Warn } from "../../../validation/rules.js";
 import { createWarn, gatherWarnings } from "../../../validation/warnings.js";
 import { causeOf, InputError } from "../../InputError.js";
-import { Plan } from "../../../plan/Plan.js";
-import { looksLikeSchema, readerFor } from "../../../plan/planForms.js";
 import { printWarning } from "../../report/terminal.js";
-import { recordIn } from "../../vendors/common/readers.js";
-import { printConversion, readNamedPlan, schemasOf } from "./convertPlan.js";
+import { readTextFile } from "../readText.js";
+import { printConversion, readNamedPlan } from "./convertPlan.js";
 import { findPlanFiles, isFolder } from "./findPlanFiles.js";
 import { parsePlanText, type PlanText } from "./parsePlanText.js";
-import { readTextFile } from "../readText.js";
 import { segmentCallRules } from "./segmentCallRules.js";
 
-/**
- * A file that contains one of these words is meant as a plan, so a syntax error in it is reported.
- */
+/** A file with one of these words is meant as a plan, so its syntax errors are reported. */
 const PLAN_WORDS =
   /json-schema\.org|self-desc|\b(jsonSchema|self|title)"?\s*:|"rules"\s*:\s*\{\s*"(\$schema|type|properties|events)"|^\s*rules:/m;
-
-const UNUSED_CALL_RULES =
-  "The plan has rules for pages, users or groups. They apply only with --calls, or calls: true.";
 
 /** An Iglu registry keeps schemas of other languages beside its JSON Schemas. */
 const OTHER_FORMAT = /[\\/](avro|thrift|protobuf)[\\/]\d+-\d+-\d+$/;
@@ -92,25 +86,23 @@ function pageIn({ items, error }: PlanText): Json | undefined {
 }
 
 export interface PlanOptions {
-  say?: Warn;
+  /** Gets the warnings of what is not read or not checked. */
+  skip?: Warn;
   /** Whether to print nothing about how a table was read. */
   isQuiet?: boolean;
-  /** Whether rules for calls apply. With `false`, a warning says that a plan has some. */
-  calls?: boolean;
 }
 
 /** One plan from files, folders and parsed plans, or none without any. Throws if one is broken. */
 export async function readPlanFiles(
   sources: unknown[],
-  { say = printWarning, isQuiet, calls }: PlanOptions = {},
+  { skip = printWarning, isQuiet }: PlanOptions = {},
 ): Promise<Plan | undefined> {
-  const { warn, end } = gatherWarnings(createWarn(say));
+  const { warn, end } = gatherWarnings(createWarn(skip));
   const plan = new Plan(warn);
   function add(item: unknown): void {
     plan.add(item);
-    const rules = calls === undefined ? [] : segmentCallRules(item);
-    if (rules.length && calls) plan.add({ rules });
-    else if (rules.length) warn(UNUSED_CALL_RULES);
+    const rules = segmentCallRules(item);
+    if (rules.length) plan.add({ rules });
   }
   const pages: { path: string; data: Json }[] = [];
   for (const source of sources) {
@@ -119,8 +111,8 @@ export async function readPlanFiles(
     else {
       const parsed = await readNamedPlan(source);
       if ("schemas" in parsed) {
-        if (!isQuiet) printConversion(parsed, calls);
-        addFile(add, source, { items: [{ item: schemasOf(parsed, calls), line: 1 }] });
+        if (!isQuiet) printConversion(parsed, skip);
+        addFile(add, source, { items: [{ item: parsed.schemas, line: 1 }] });
         continue;
       }
       const data = pageIn(parsed);

@@ -1,8 +1,7 @@
 // A Segment plan's rules for page, screen, identify and group calls. The SDK never sees such calls,
 // so the plan reader that it shares with the tools skips these rules.
-import { isRecord, type Json } from "../../../support/json.js";
+import { isRecord, recordIn, type Json } from "../../../support/json.js";
 import { CALL_TYPES } from "../../vendors/common/calls.js";
-import { recordIn } from "../../vendors/common/readers.js";
 
 /** Each rule's type, with its schema of a whole message. */
 function rulesIn(file: Json): [type: string, schema: Json][] {

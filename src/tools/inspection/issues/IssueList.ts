@@ -1,3 +1,6 @@
+import type { TrafficEvent } from "../../vendors/common/event.js";
+import { originOf, Origins } from "./Origins.js";
+
 export const MAX_ISSUES = 10_000;
 /** For names and messages, which senders can make as long as they like. */
 const MAX_TEXT = 1000;
@@ -28,9 +31,14 @@ export interface Issue extends IssueName {
 export interface TimedIssue {
   issue: Issue;
   since: number;
-  /** The number of an event that shows the mistake, if that first one need not. */
-  example?: number;
+  origins?: Origins;
 }
+
+/** The `since` of an issue that belongs to no event. */
+export const LAST = Number.MAX_SAFE_INTEGER;
+
+/** Whether a baseline has the issue. */
+export type IsListed = (issue: IssueName) => boolean;
 
 export const withoutIndexes = (propertyName: string) => propertyName.replace(/\[\d+\]/g, "[]");
 
@@ -57,17 +65,17 @@ function merge(issue: Issue, { propertyName = "", message }: Omit<Issue, "count"
 }
 
 /** One list, in the order of first arrival, in which one mistake seen at several vendors is one issue. */
-export function combine(timed: TimedIssue[]): Issue[] {
-  const issues = new Map<string, Issue>();
-  for (const { issue } of timed.sort((a, b) => a.since - b.since)) {
-    const known = issues.get(keyOf(issue));
-    if (!known) issues.set(keyOf(issue), { ...issue });
+export function combine(timed: TimedIssue[]): TimedIssue[] {
+  const all = new Map<string, TimedIssue>();
+  for (const each of timed.sort((a, b) => a.since - b.since)) {
+    const known = all.get(keyOf(each.issue))?.issue;
+    if (!known) all.set(keyOf(each.issue), { ...each, issue: { ...each.issue } });
     else {
-      merge(known, issue);
-      known.count += issue.count;
+      merge(known, each.issue);
+      known.count += each.issue.count;
     }
   }
-  return Array.from(issues.values());
+  return Array.from(all.values());
 }
 
 /** One issue for each code, event and property, with the number of events that had it. */
@@ -81,7 +89,12 @@ export class IssueList {
   }
 
   /** Counts the issues of the event with the number `now`, and returns those that are new. */
-  add(name: string, eventIssues: EventIssue[], now: number): Issue[] {
+  add(
+    name: string,
+    eventIssues: EventIssue[],
+    now: number,
+    event: Pick<TrafficEvent, "origin" | "envelope">,
+  ): Issue[] {
     const eventName = clip(name);
     const added: Issue[] = [];
     const counted = new Set<Issue>();
@@ -96,15 +109,16 @@ export class IssueList {
         message,
       };
       const key = keyOf(found);
-      let issue = this.issues.get(key)?.issue;
-      if (issue) merge(issue, found);
+      if (this.issues.has(key)) merge(this.issues.get(key)!.issue, found);
       else if (this.issues.size < MAX_ISSUES) {
-        this.issues.set(key, { issue: (issue = { ...found, count: 0 }), since: now });
-        added.push(issue);
+        this.issues.set(key, { issue: { ...found, count: 0 }, since: now, origins: new Origins() });
+        added.push(this.issues.get(key)!.issue);
       } else {
         this.onFull();
         continue;
       }
+      const { issue, origins } = this.issues.get(key)!;
+      if (!origins!.isFull) origins!.add(originOf(event));
       if (!counted.has(issue)) issue.count++;
       counted.add(issue);
     }

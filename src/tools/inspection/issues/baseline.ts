@@ -1,7 +1,9 @@
 // Issues that a team knows of, and has chosen to live with for now.
-import { isRecord } from "../../../support/json.js";
+import { recordIn } from "../../../support/json.js";
 import { InputError } from "../../InputError.js";
-import { keyOf, withoutIndexes, type Issue, type IssueName } from "./IssueList.js";
+import { vendorOf } from "../../vendors/registry.js";
+import { maskName } from "../personalData/maskPath.js";
+import { keyOf, withoutIndexes, type IsListed, type Issue, type IssueName } from "./IssueList.js";
 
 export interface Comparison {
   fresh: Issue[];
@@ -11,34 +13,45 @@ export interface Comparison {
 }
 
 export function readBaselineEntry(item: unknown): IssueName {
-  const {
-    code,
-    eventName,
-    propertyName = "",
-    kind = "",
-  } = isRecord(item) ? item : ({} as IssueName);
+  const { code, eventName, propertyName = "", kind = "" } = recordIn(item);
   if ([code, eventName, propertyName, kind].every((each) => typeof each === "string")) {
     return { code, eventName, propertyName, kind } as IssueName;
   }
   throw new InputError('a baseline\'s entry needs a "code" and an "eventName"');
 }
 
-/** An entry without a kind matches every kind. */
-const keysOf = (issue: IssueName) => [keyOf(issue), keyOf({ ...issue, kind: "" })];
+/** In a path such as `roles.pat@shop.test`, nothing shows where the address begins and ends. */
+const addressAlone = (name = "") => name.replace(/.*(<e-mail address>).*/, "$1");
 
-export function listedIn(baseline: IssueName[]): (issue: IssueName) => boolean {
-  const listed = new Set(baseline.map(keyOf));
+/** An entry may be from before its names were masked. */
+function keyOfEntry({ eventName, propertyName = "", ...entry }: IssueName): string {
+  const masked = maskName(propertyName);
+  const name = masked === propertyName ? masked : addressAlone(masked);
+  return keyOf({ ...entry, eventName: maskName(eventName), propertyName: name });
+}
+
+/** The keys of the entries that match. An entry without a kind matches every kind. */
+function keysOf(issue: IssueName): string[] {
+  const { kind = "", propertyName } = issue;
+  const formerKind = kind.replace(/^\S+/, (word) => vendorOf(word)?.formerSource ?? word);
+  return [propertyName, addressAlone(propertyName)].flatMap((propertyName) =>
+    [kind, formerKind, ""].map((kind) => keyOfEntry({ ...issue, propertyName, kind })),
+  );
+}
+
+export function listedIn(baseline: IssueName[]): IsListed {
+  const listed = new Set(baseline.map(keyOfEntry));
   return (issue) => keysOf(issue).some((key) => listed.has(key));
 }
 
 export function compareWithBaseline(issues: Issue[], baseline: IssueName[]): Comparison {
   const isListed = listedIn(baseline);
   const occurring = new Set(issues.flatMap(keysOf));
-  const entries = new Map(baseline.map((entry) => [keyOf(entry), entry]));
+  const entries = new Map(baseline.map((entry) => [keyOfEntry(entry), entry]));
   return {
     fresh: issues.filter((issue) => !isListed(issue)),
     known: issues.filter(isListed),
-    gone: Array.from(entries.values()).filter((entry) => !occurring.has(keyOf(entry))),
+    gone: Array.from(entries).flatMap(([key, entry]) => (occurring.has(key) ? [] : entry)),
   };
 }
 

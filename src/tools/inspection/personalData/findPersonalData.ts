@@ -3,10 +3,10 @@ import { isRecord } from "../../../support/json.js";
 import { attempt } from "../../../support/safely.js";
 import { findSecrets, mayHaveSecret } from "./findSecrets.js";
 
-export type Kind = "an e-mail address" | "a payment card number" | "a JWT" | "a secret";
+export type DataKind = "an e-mail address" | "a payment card number" | "a JWT" | "a secret";
 
 export interface Sighting {
-  kind: Kind;
+  kind: DataKind;
   text: string;
 }
 

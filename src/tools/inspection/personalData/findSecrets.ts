@@ -1,7 +1,8 @@
 // Finds credentials in a URL, such as the token of a link that resets a password.
 
 /** Nearly every text has none of these words, and needs no closer look. */
-const SUSPECT = /token|passw|pwd|secret|oobcode|reset|magic|verif|confirm|invit|callback/i;
+const SUSPECT =
+  /token|passw|pwd|secret|oobcode|reset|magic|verif|confirm|invit|callback|activat|unlock|login|sign.?in|auth/i;
 const PARAMETER = /[?&#;]([\w.[\]-]{1,60})=([^&#?\s"']{6,})/g;
 /** Paging tokens, promotion codes and click ids have none of these names. */
 const SECRET_NAME =
@@ -10,6 +11,9 @@ const SECRET_NAME =
 const SECRET_PAGE =
   /\/[^/?#]*(password|reset(?![a-z])|magic.?link|verify|verification|confirm(?!ation\b|ed)|invit|callback)[^?#]*/i;
 const VAGUE_NAME = /^(token|key|code)$/i;
+/** Under these names a short value may be a promotion or a status. */
+const LONG_SECRET_NAME =
+  /(activat(e|ion)|confirm(ation)?|verif(y|ication)|unlock|login|sign.?in|magic|invit(e|ation)|(\b|_)o?auth(orization)?).?(code|key|hash)\]?$/i;
 const PATH_TOKEN =
   /\/(?:(?:reset|forgot|new|set)[-_]?password|password[-_/]?reset|magic[-_]?link|(?:verify|confirm)[-_]?email)\/((?=[\w-]*\d)[\w-]{20,})/gi;
 /** A promotion code is in capitals, and has words in it. */
@@ -29,7 +33,8 @@ export function findSecrets(text: string): string[] {
     .filter(
       ([, name, value]) =>
         SECRET_NAME.test(name) ||
-        (isSecretPage && VAGUE_NAME.test(name) && RANDOM_VALUE.test(value)),
+        ((LONG_SECRET_NAME.test(name) || (isSecretPage && VAGUE_NAME.test(name))) &&
+          RANDOM_VALUE.test(value)),
     )
     .map(([, , value]) => value);
   const inPath = Array.from(text.matchAll(PATH_TOKEN), ([, value]) => value);

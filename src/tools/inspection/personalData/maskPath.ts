@@ -1,9 +1,13 @@
 // Hides the parts of a path or an event's name that may be personal or secret.
+import type { Json } from "../../../support/json.js";
+import { isContainer } from "../../../support/typeOf.js";
 import { redact } from "./findPersonalData.js";
 
 const MASK = "<token>";
 const UUID_OR_HASH =
   /(?<![a-z\d])([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?=[a-f]*\d)[\da-f]{16,})(?![a-z\d])/gi;
+/** Such a run is a token if it has digits in three places, and no word. */
+const LONG_RUN = /[a-z\d]{16,}/gi;
 /** What follows one of these words is usually a secret, however short it is. */
 const ANNOUNCES_SECRET =
   /(token|secret|key|code|password|reset|invit(e|ation)|verif(y|ication)|confirm(ation)?|activate|magic.?link|unsubscribe|session)s?$/i;
@@ -32,5 +36,30 @@ export const maskPath = (path: string) => redact(maskTokens(path));
 export function maskName(name: string): string {
   if (!/[/@\d]/.test(name)) return name;
   const maskWord = (word: string) => word.replace(/\/.*/, maskTokens);
-  return redact(name.replace(UUID_OR_HASH, MASK).replace(/\S+/g, maskWord));
+  const maskRun = (run: string) =>
+    run.split(/\d+/).length > 3 && !/[a-z]{6}/.test(run) ? MASK : run;
+  return redact(name.replace(UUID_OR_HASH, MASK).replace(/\S+/g, maskWord)).replace(
+    LONG_RUN,
+    maskRun,
+  );
+}
+
+function keysIn(value: unknown): string[] {
+  return isContainer(value)
+    ? Object.entries(value).flatMap(([key, each]) => [key, ...keysIn(each)])
+    : [];
+}
+
+/** Masks each key by itself, so that the rest of a path such as `roles.pat@shop.test` stays. */
+export function maskIssue<T extends { propertyName: string; message: string }>(
+  issue: T,
+  values: Json,
+): T {
+  const { propertyName: path, message } = issue;
+  if (maskName(path) === path) return issue;
+  const keys = keysIn(values).filter((key) => path.includes(key) && maskName(key) !== key);
+  const propertyName = maskName(
+    keys.reduce((rest, key) => rest.split(key).join(maskName(key)), path),
+  );
+  return { ...issue, propertyName, message: message.split(path).join(propertyName) };
 }

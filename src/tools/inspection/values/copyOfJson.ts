@@ -6,9 +6,7 @@ import { Withheld } from "../../../validation/Withheld.js";
 const MAX_DEPTH = 16;
 const MAX_VALUES = 5000;
 
-/**
- * Objects that inherit from this have no inherited properties, but stay on the engine's fast path.
- */
+/** A prototype without members, which keeps objects on the engine's fast path. */
 const NO_MEMBERS = Object.create(null) as object;
 
 /**

@@ -1,12 +1,10 @@
 // How Avo's SDKs for other platforms differ from the one for the web.
 import { isRecord, type Json } from "../../../support/json.js";
 import { Withheld } from "../../../validation/Withheld.js";
+import { splitOutside } from "../../text.js";
 
 export interface Dialect {
-  /**
-   * Whether the type "unknown" means a value that JSON cannot hold. Other SDKs use it for any type
-   * that they cannot name.
-   */
+  /** On the web, "unknown" is a value that JSON cannot hold. Elsewhere it is any unnamed type. */
   isWeb: boolean;
   /** Whether a failed id can only mean a failed value rule. */
   trustsIds: boolean;
@@ -40,13 +38,5 @@ export function plainType(type: string, { isWeb }: Dialect): string {
 /** The item types that `list<int|string>` or `list(string)` names. Nothing for a plain `list`. */
 export function itemTypesOf(type: string): string[] | undefined {
   const inner = /^list\s*[<(]([^]*)[>)]$/.exec(type)?.[1];
-  if (inner === undefined) return undefined;
-  const types = [""];
-  let depth = 0;
-  for (const char of inner) {
-    depth += Number("<(".includes(char)) - Number(">)".includes(char));
-    if (!depth && "|,".includes(char)) types.push("");
-    else types[types.length - 1] += char;
-  }
-  return types.map((each) => each.trim()).filter(Boolean);
+  return inner === undefined ? undefined : splitOutside(inner, /[|,]/, "<(", ">)");
 }

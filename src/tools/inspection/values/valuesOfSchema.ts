@@ -34,10 +34,7 @@ function deeper(depth: number): number {
   return depth + 1;
 }
 
-/**
- * The decrypted value, if it has the type that the schema says. NaN does not, because it decrypts
- * as null.
- */
+/** The decrypted value, if it has the schema's type. NaN does not, as it decrypts to null. */
 function decrypted(encrypted: string, type: string, reveal: Reveal): unknown {
   const json = reveal(encrypted);
   const value = json === undefined ? undefined : attempt((): unknown => JSON.parse(json));
@@ -49,9 +46,7 @@ function decrypted(encrypted: string, type: string, reveal: Reveal): unknown {
   return limit ? undefined : values.value;
 }
 
-/**
- * Makes values for the validator from a schema. Those that cannot be decrypted become `Withheld`.
- */
+/** Makes values from a schema. Those that cannot be decrypted become `Withheld`. */
 export function valuesOfSchema(
   schema: unknown[],
   dialect: Dialect,

@@ -10,6 +10,7 @@ const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
 export class CaptureNotes {
   hasCdp = true;
   hasFileUrl = false;
+  hasStrictMode = false;
   /** Whether timestamps could not distinguish one period from the next. */
   hadFrozenClock = false;
   /** Whether a wait for the libraries has reached its limit. */
@@ -65,6 +66,8 @@ export class CaptureNotes {
       this.wasOffline && `A page was offline in ${when}, ${unseen}`,
       this.hasLeftUndelayed &&
         `A page's navigation could not be delayed, ${unseen} That happens if it makes no request, or if a service worker answers it. For the latter, set use: { serviceWorkers: "block" }.`,
+      this.hasStrictMode &&
+        "React's StrictMode runs effects twice in development, so its pages are not checked for DuplicateEvent.",
       this.hadFrozenClock &&
         `The page's clock is fixed or paused in ${when}. So an event that a library buffers beyond withoutConsent, or beyond its test on a shared page, may be missed there. Use clock.setSystemTime instead.`,
       !this.hasCdp &&

@@ -2,8 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserContext, Frame, Page } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
-import { readDataLayerEvent } from "../../traffic/decodeExport.js";
-import type { Tracker } from "../../vendors/common/Vendor.js";
+import { readDataLayerEvents } from "../../traffic/decodeExport.js";
 import type { AnalyticsOptions } from "../common/types.js";
 import { agentScript } from "./agentScript.js";
 import { CaptureNotes } from "./CaptureNotes.js";
@@ -29,7 +28,6 @@ const CLOCK_TICK_MS = 5;
 export interface CaptureLog extends RequestLog {
   /** The period that is current. */
   readonly period: Period;
-  vendorOfSetup(url: URL): Tracker | undefined;
 }
 
 export class ContextCapture {
@@ -63,7 +61,6 @@ export class ContextCapture {
     this.requests = new PendingRequests(
       context,
       this.listener.isAnalytics,
-      (url) => log().vendorOfSetup(url),
       () => this.timeline.isSkipping,
     );
     this.notes = new CaptureNotes(this.agents, this.requests);
@@ -158,12 +155,14 @@ export class ContextCapture {
       case "input":
         if (!this.timeline.isSkipping) this.timeline.add({ ...message, tab: page });
         return undefined;
-      case "dataLayer": {
-        const event = attempt(() => readDataLayerEvent(JSON.parse(message.json)));
-        if (!event) return undefined;
-        event.envelope = { url: message.url, time: message.at };
-        return this.timeline.sinkFor(event).onEvent(event);
-      }
+      case "dataLayer":
+        for (const event of attempt(() => readDataLayerEvents(JSON.parse(message.json))) ?? []) {
+          event.envelope = { url: message.url, time: message.at };
+          this.timeline.sinkFor(event).onEvent(event);
+        }
+        return undefined;
+      case "strictMode":
+        return void (this.timeline.runsEffectsTwice = this.notes.hasStrictMode = true);
       case "leaving":
         return this.leaving.note(frame, message);
       case "sharedWorker":

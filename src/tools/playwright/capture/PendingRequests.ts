@@ -2,7 +2,8 @@
 // since any script may be a library.
 import type { BrowserContext, Page, Request, Response } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
-import type { Tracker } from "../../vendors/common/Vendor.js";
+import type { Vendor } from "../../vendors/common/Vendor.js";
+import { vendorOfSetup } from "../../vendors/registry.js";
 import type { Call } from "./inPage/messages.js";
 import { neverMuted } from "./muteListeners.js";
 
@@ -17,14 +18,14 @@ export interface Pending {
   /** Whether it loads code or settings, so that a library may not have started yet. */
   isSetup: boolean;
   /** Set if the URL shows whose code or settings those are. */
-  vendor?: Tracker;
+  vendor?: Vendor;
 }
 
 export class PendingRequests {
   /** How many have ended so far, and how many of those loaded code or settings. */
   ended = { all: 0, setup: 0 };
   /** The vendors whose code or settings were requested, and how that went. */
-  readonly setups = new Map<Tracker, { hasFailed: boolean; beganInSkippedTime: boolean }>();
+  readonly setups = new Map<Vendor, { hasFailed: boolean; beganInSkippedTime: boolean }>();
   /** Whether a request for settings has failed whose library then pauses and tries again. */
   expectsRetry = false;
   private ignored = new Set<string>();
@@ -34,7 +35,6 @@ export class PendingRequests {
   constructor(
     context: BrowserContext,
     isAnalytics: (request: Request) => boolean,
-    private vendorOfSetup: (url: URL) => Tracker | undefined,
     private isSkipping: () => boolean,
   ) {
     const onRequest = (request: Request) => this.add(request, isAnalytics(request));
@@ -60,7 +60,7 @@ export class PendingRequests {
 
   /** The settings that end a library's retries, if this URL is for settings that have failed before. */
   answerToRetry(url: string): string | undefined {
-    const vendor = this.vendorOfSetup(new URL(url));
+    const vendor = vendorOfSetup(new URL(url));
     return vendor && this.setups.get(vendor)?.hasFailed ? vendor.emptySettings : undefined;
   }
 
@@ -92,7 +92,7 @@ export class PendingRequests {
 
   private add(request: Request, isAnalytics: boolean): void {
     const [url, at, type] = [request.url(), Date.now(), request.resourceType()];
-    const vendor = isAnalytics ? undefined : attempt(() => this.vendorOfSetup(new URL(url)));
+    const vendor = isAnalytics ? undefined : attempt(() => vendorOfSetup(new URL(url)));
     const isAwaited = type === "script" || (/^(fetch|xhr)$/.test(type) && (isAnalytics || vendor));
     const waitMs = isAnalytics ? EVENTS_WAIT_MS : vendor ? SETUP_WAIT_MS : SCRIPT_WAIT_MS;
     const deadline = isAwaited ? at + waitMs : 0;

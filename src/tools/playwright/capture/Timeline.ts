@@ -1,8 +1,11 @@
 // What happened in a context and when, by its pages' clock. An event's timestamp then says in which
 // test it was tracked, on which page, and after which input.
 import { randomUUID } from "node:crypto";
-import { ignore } from "../../ignore.js";
-import { createActionDescriber, type Input } from "../../inspection/audit/describeAction.js";
+import { ignore } from "../../../support/safely.js";
+import {
+  createActionDescriber,
+  type Input,
+} from "../../inspection/checks/duplicateEvent/describeAction.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { timeIn } from "../../vendors/common/readers.js";
 import { vendorOf } from "../../vendors/registry.js";
@@ -32,6 +35,7 @@ export class Timeline {
   /** The number of events so far that count. */
   eventCount = 0;
   isSkipping = false;
+  runsEffectsTwice = false;
   private hasDataLayer = false;
   private context = randomUUID();
   /** By time. Marks with the same time, as under a fixed clock, stay in their order. */
@@ -79,7 +83,6 @@ export class Timeline {
   /** The sink of the period in which the event was tracked. It also adds to the event's envelope. */
   sinkFor(event: TrafficEvent): TrafficSink {
     const period = this.place(event) ?? this.periodOfArrival(event);
-    if (event.isReplay && !period.withoutConsent) return SKIPPED_TIME.sink;
     if (period !== SKIPPED_TIME) return this.count(event, period);
     this.skippedEvents.push(event);
     return SKIPPED_TIME.sink;
@@ -98,7 +101,8 @@ export class Timeline {
   }
 
   private count(event: TrafficEvent, period: Period): TrafficSink {
-    this.eventCount++;
+    if (event.kind !== "unread") this.eventCount++;
+    if (this.runsEffectsTwice) event.envelope!.runsEffectsTwice = true;
     if (period.isOutsideTest) event.envelope!.isOutsideTest = true;
     // Nothing has left the browser when an event enters the dataLayer.
     if (period.withoutConsent && vendorOf(event.source)) event.envelope!.withoutConsent = true;
@@ -127,9 +131,10 @@ export class Timeline {
    * ruled out for a library that reads the dataLayer, which is muted by then. A change to a user's
    * profile counts too, because Mixpanel sends those only from a timer.
    */
-  private periodOfArrival({ source, isCall, envelope }: TrafficEvent): Period {
+  private periodOfArrival({ source, kind, isExplicit, envelope }: TrafficEvent): Period {
     const isMuted = this.hasDataLayer && vendorOf(source)?.readsDataLayer;
-    const isUnknown = this.isSkipping && !isMuted && !isCall && !envelope!.time;
+    const isUnknown =
+      this.isSkipping && !isMuted && !(isExplicit && kind !== "pixel") && !envelope!.time;
     return isUnknown ? SKIPPED_TIME : this.currentPeriod();
   }
 }

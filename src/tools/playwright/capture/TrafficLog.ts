@@ -1,19 +1,18 @@
 // The analytics of one test, and the `traffic` object that shows them.
 import { EventEmitter, once } from "node:events";
-import { attempt } from "../../../support/safely.js";
-import { ignore } from "../../ignore.js";
+import { attempt, ignore } from "../../../support/safely.js";
 import { causeOf } from "../../InputError.js";
 import { Inspection, type InspectionOptions } from "../../inspection/Inspection.js";
 import { maskName } from "../../inspection/personalData/maskPath.js";
-import { refusalWarning } from "../../report/report.js";
+import { hasContent } from "../../inspection/plan/fitToPlan.js";
+import { Warnings } from "../../report/Warnings.js";
 import { listSome } from "../../text.js";
 import { decodeRequest } from "../../traffic/decodeRequest.js";
-import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import type { HostTest } from "../../traffic/hosts.js";
 import { RequestReader } from "../../traffic/RequestReader.js";
 import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
-import type { Tracker, TrafficRequest } from "../../vendors/common/Vendor.js";
-import { readPixel } from "../../vendors/pixels/readPixel.js";
+import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
+import type { TrafficRequest } from "../../vendors/common/Vendor.js";
 import { vendorOf, vendorOfSetup, VENDORS } from "../../vendors/registry.js";
 import { uncheckedMessage } from "../common/handover.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "../common/types.js";
@@ -30,6 +29,10 @@ export type InEachCapture = (act: (capture: ContextCapture) => Promise<void>) =>
 export const waitForBatches = (capture: ContextCapture) =>
   capture.waitUntilSent({ longestTimerMs: LONG_BATCH_MS });
 
+export interface Rules extends Pick<InspectionOptions, "plan" | "off"> {
+  warnings: Warnings;
+}
+
 export class TrafficLog implements CaptureLog, TrafficSink {
   readonly inspection: Inspection;
   readonly requests: RequestReader;
@@ -40,22 +43,23 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   /** The first event that was tracked after the steps of a `withoutConsent`, but before it returned. */
   private afterSteps?: string;
   private events: SeenEvent[] = [];
+  /** Also automatic events, calls and pixels' hits. */
+  private everything: SeenEvent[] = [];
   private arrivals = new EventEmitter().setMaxListeners(0);
 
   constructor(
-    private options: InspectionOptions,
+    private rules: Rules,
     isIgnored: HostTest,
   ) {
-    this.inspection = new Inspection(options);
+    this.inspection = new Inspection({ ...rules, skip: rules.warnings.skip });
     this.requests = new RequestReader(this, isIgnored);
   }
 
   /** What a reader of the issues should know of the requests. */
   get warnings(): string[] {
-    const { warnings, silentLibraries } = this.requests;
+    const { silentLibraries } = this.requests;
     const late = `"${this.afterSteps}" was tracked just after the steps of withoutConsent, so it was not reported. If there was still no consent, let the steps wait for it.`;
     return [
-      ...warnings,
       ...(this.afterSteps === undefined ? [] : [late]),
       ...silentLibraries.map(
         ({ label, advice }) => `The app has ${label}, but none of its events came. ${advice}`,
@@ -72,18 +76,8 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   }
 
   isForVendor(request: TrafficRequest): boolean {
-    if (this.checksPixels && readPixel(request)) return true;
     const decoded = attempt(() => decodeRequest(request));
-    return decoded ? !("error" in decoded) || decoded.isSure : !!this.vendorOfSetup(request.url);
-  }
-
-  vendorOfSetup(url: URL): Tracker | undefined {
-    const vendor = vendorOfSetup(url);
-    return vendor?.isPixel && !this.checksPixels ? undefined : vendor;
-  }
-
-  get checksPixels(): boolean {
-    return this.inspection.checksPixels;
+    return decoded ? !("error" in decoded) || decoded.isSure : !!vendorOfSetup(request.url);
   }
 
   traffic(inEachCapture: InEachCapture): Traffic {
@@ -139,12 +133,13 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   }
 
   onEvent(sent: TrafficEvent): void {
-    for (const { event, isSkipped } of this.inspection.onEvent(sent)) {
-      if (isSkipped) continue;
-      const properties = JSON.parse(JSON.stringify(event.values)) as SeenEvent["properties"];
-      this.events.push({ event: event.eventName, properties, source: event.source });
-      this.arrivals.emit("event");
-    }
+    const { event, isPrimary } = this.inspection.onEvent(sent) ?? {};
+    if (!event || !hasContent(sent)) return;
+    const properties = JSON.parse(JSON.stringify(event.values)) as SeenEvent["properties"];
+    const seen = { event: event.eventName, properties, source: event.source };
+    this.everything.push(seen);
+    if (isPrimary) this.events.push(seen);
+    this.arrivals.emit("event");
   }
 
   private async waitFor(
@@ -155,13 +150,13 @@ export class TrafficLog implements CaptureLog, TrafficSink {
     const stop = new AbortController();
     const timer = setTimeout(() => stop.abort(), timeout);
     try {
-      while (!this.events.some(isWanted) && !stop.signal.aborted) {
+      while (!this.everything.some(isWanted) && !stop.signal.aborted) {
         await once(this.arrivals, "event", { signal: stop.signal }).catch(ignore);
       }
     } finally {
       clearTimeout(timer);
     }
-    const found = this.events.find(isWanted);
+    const found = this.everything.find(isWanted);
     if (found) return found;
     const kind = where ? " that fits `where`" : "";
     throw new Error(
@@ -183,13 +178,14 @@ export class TrafficLog implements CaptureLog, TrafficSink {
 
   private issues(): TrafficIssue[] {
     const issues = this.inspection.issues();
-    const { inputErrors } = this.requests;
-    for (const warning of [...this.warnings, refusalWarning(this.inspection.refusals.all)]) {
-      if (warning) this.options.warn(warning);
-    }
-    if (!inputErrors.length) return issues;
-    throw Object.assign(new Error(uncheckedMessage(inputErrors[0].text, inputErrors.length)), {
-      issues,
-    });
+    const { inputErrors, skipWarning } = this.requests;
+    const { warnings } = this.rules;
+    this.warnings.forEach((warning) => warnings.warn(warning));
+    if (skipWarning) warnings.skip(skipWarning);
+    const failure = inputErrors.length
+      ? uncheckedMessage(inputErrors[0].text, inputErrors.length)
+      : warnings.failure?.message;
+    if (failure) throw Object.assign(new Error(failure), { issues });
+    return issues;
   }
 }

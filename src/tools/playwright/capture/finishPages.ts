@@ -1,6 +1,6 @@
 // Gets the last events from pages whose test is over. The pages are unusable afterwards.
 import type { BrowserContext, Page, Request, Route } from "@playwright/test";
-import { ignore } from "../../ignore.js";
+import { ignore } from "../../../support/safely.js";
 import type { FrameStatus, Step } from "./inPage/messages.js";
 import type { PageAgents } from "./PageAgents.js";
 import type { PendingRequests } from "./PendingRequests.js";

@@ -2,15 +2,14 @@
 // begins to replace it, or at which it closes. Sessions of our own with Chromium do.
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
 import { waitAtMost } from "../../../delivery/timers.js";
-import { attempt } from "../../../support/safely.js";
-import { ignore } from "../../ignore.js";
+import { attempt, ignore } from "../../../support/safely.js";
 import { trackFrames } from "./trackFrames.js";
 import { withoutSteps } from "./withoutSteps.js";
 
 type ResourceType = "Document" | "Fetch" | "Image" | "Ping" | "XHR";
 
-/** The kinds of request that can carry events, apart from images. */
-const TYPES: ResourceType[] = ["Ping", "XHR", "Fetch"];
+/** The kinds of request that can carry events. */
+const TYPES: ResourceType[] = ["Ping", "XHR", "Fetch", "Image"];
 /** A closing context's last beacons may come just after it has closed. */
 const LINGER_MS = 200;
 /** A page that is frozen cannot answer. */
@@ -31,7 +30,6 @@ export interface Reply {
 }
 
 export interface BrowserListeners {
-  includesImages: boolean;
   /** Can delay a page's navigation, before any route of the test's own gets it. */
   beforeNavigation(page: Page): Promise<void>;
   /** Sees a page's request before any route does. */
@@ -77,11 +75,10 @@ function onIntercepted(
  */
 export async function listenToBrowser(
   context: BrowserContext,
-  { includesImages, beforeNavigation, onLeavingPage, onNetwork }: BrowserListeners,
+  { beforeNavigation, onLeavingPage, onNetwork }: BrowserListeners,
 ) {
   const browser = await attempt(() => context.browser()?.newBrowserCDPSession())?.catch(ignore);
   if (!browser) return undefined;
-  const types: ResourceType[] = includesImages ? [...TYPES, "Image"] : TYPES;
   const sessions = new WeakMap<Page, CDPSession>();
   // A newer session intercepts a request before an older one, such as Playwright's, does.
   const isOurs = trackFrames(context, browser, (page, session, mainFrameId) => {
@@ -98,7 +95,7 @@ export async function listenToBrowser(
   onIntercepted(browser, async (request, frameId) =>
     (await isOurs(frameId)) ? onNetwork(request) : undefined,
   );
-  await intercept(browser, types);
+  await intercept(browser, TYPES);
 
   // While the next page is being committed, Playwright's route pauses the old page's requests and
   // then neither reports nor continues them. So those never get as far as the network.
@@ -106,6 +103,6 @@ export async function listenToBrowser(
     const session = sessions.get(page);
     if (!session) return;
     sessions.delete(page);
-    await waitAtMost(ENABLE_MS, intercept(session, ["Document", ...types]).catch(ignore));
+    await waitAtMost(ENABLE_MS, intercept(session, ["Document", ...TYPES]).catch(ignore));
   };
 }

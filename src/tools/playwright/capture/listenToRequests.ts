@@ -1,8 +1,7 @@
 // Reads each request of a context once, and answers those to vendors if it is asked to.
 import type { BrowserContext, Frame, Page, Request, Response } from "@playwright/test";
-import { attempt } from "../../../support/safely.js";
-import { digest } from "../../digest.js";
-import { ignore } from "../../ignore.js";
+import { attempt, ignore } from "../../../support/safely.js";
+import { digest } from "../../hashOf.js";
 import { matchVendors } from "../../traffic/decodeRequest.js";
 import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
 import { keptBody } from "../../vendors/common/body.js";
@@ -12,7 +11,6 @@ import { listenToBrowser, type RawRequest, type Reply } from "./listenToBrowser.
 import { neverMuted } from "./muteListeners.js";
 
 export interface RequestLog {
-  readonly checksPixels: boolean;
   /** Returns `undefined` for a request that is not analytics. */
   read(request: SeenRequest): AnalyticsRequest | undefined;
   /** Whether it has events, or loads a library's code or settings. Nothing is recorded. */
@@ -71,7 +69,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
   function read(raw: RawRequest, isForwarded: boolean): Handled | undefined {
     const request = parse(raw);
     if (!request) return undefined;
-    const analytics = log().read({ ...request, isForwarded, sinkFor, includesReplay: true });
+    const analytics = log().read({ ...request, isForwarded, sinkFor });
     const vendor = analytics?.vendor ?? vendorOfPreflight(request);
     return vendor && { reply: replyOf(vendor.answer(request), raw), analytics };
   }
@@ -126,7 +124,6 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
     return (reply ? route.fulfill(reply) : route.fallback()).catch(ignore);
   });
   const cdp = listenToBrowser(context, {
-    includesImages: log().checksPixels,
     onLeavingPage: (raw) => void readOnce(raw, "leavingPage", false),
     beforeNavigation: (page) => options.beforeNavigation(page.mainFrame()),
     onNetwork(raw) {

@@ -1,6 +1,6 @@
 import type { BrowserContext, CDPSession, Page } from "@playwright/test";
 import { waitAtMost } from "../../../delivery/timers.js";
-import { ignore } from "../../ignore.js";
+import { ignore } from "../../../support/safely.js";
 
 /** A page that waits for a request of its own cannot answer. */
 const ANSWER_MS = 200;

@@ -17,8 +17,10 @@ export interface Notes {
   /** An error in the fixture's options. */
   mistake?: string;
   warnings: string[];
-  /** Why the test may have had no events. Older versions' blob reports lack it. */
-  causesOfSilence?: string[];
+  /** A warning that some of its requests were skipped. */
+  skipWarning?: string;
+  /** Why the test may have had no events. */
+  causesOfSilence: string[];
   /** For `merge-reports`, which knows nothing of how each part was run. */
   shard: { current: number; total: number } | null;
   narrowing?: string;

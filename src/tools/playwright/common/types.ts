@@ -1,3 +1,5 @@
+import type { CheckOptions } from "../../inspection/CheckOptions.js";
+
 /** The fixture's options, under `use: { analytics }`. */
 export interface AnalyticsOptions {
   /** Answers analytics requests, so that no event reaches a vendor. The fixture does by default. */
@@ -10,18 +12,7 @@ export interface AnalyticsOptions {
   dataLayer?: boolean | string;
 }
 
-export interface CheckOptions {
-  /** Reports e-mail addresses, payment card numbers, JWTs and secrets in URLs. */
-  personalData?: boolean;
-  /** Reports duplicates, broken values, and what a vendor cuts or refuses. */
-  audit?: boolean;
-  /** Validates pages' properties and the traits of users and groups too. */
-  calls?: boolean;
-  /** Reads the hits of advertising pixels and other trackers too, and lets `block` answer them. */
-  pixels?: boolean;
-  /** Switches on `audit`, `personalData`, `calls` and `pixels`, and the checks of future releases. */
-  strict?: boolean;
-}
+export type { CheckOptions };
 
 export interface ReporterOptions extends CheckOptions {
   /** A plan file or folder, or a list of them. One file that is missing is drafted. */
@@ -68,7 +59,7 @@ export interface WaitOptions {
 }
 
 export interface Traffic {
-  /** All so far, in the order in which they were sent. */
+  /** The app's events so far, and any others that the plan lists, in the order in which they were sent. */
   events: SeenEvent[];
   /** The first event of that name, whether it has come already or is still to come. */
   waitFor(name: string, options?: WaitOptions): Promise<SeenEvent>;

@@ -5,6 +5,7 @@ import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/r
 import { attempt } from "../../../support/safely.js";
 import { readEvents } from "../../files/events/readEvents.js";
 import { InputError } from "../../InputError.js";
+import { Warnings } from "../../report/Warnings.js";
 import { keyOfTest, type TestName } from "../../snapshot/snapshotFormat.js";
 import { plural } from "../../text.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
@@ -99,7 +100,7 @@ export class Run {
       if (notes.mistake) failure ??= new InputError(notes.mistake);
       if (notes.problem)
         failure ??= new InputError(`${uncheckedMessage(...notes.problem)} That was in ${label}.`);
-      const badInput = recording && (await readEvents([recording], sinkFor(test)));
+      const badInput = recording && (await readEvents([recording], sinkFor(test), new Warnings()));
       if (badInput) failure ??= badInput;
     }
     return failure;
@@ -113,7 +114,7 @@ export class Run {
     }
     return [
       `${plural(this.watched.length, "test")} with the fixture made ${plural(requestCount, "request")}.`,
-      ...new Set(this.watched.flatMap(({ notes }) => notes.causesOfSilence ?? [])),
+      ...new Set(this.watched.flatMap(({ notes }) => notes.causesOfSilence)),
     ].join(" ");
   }
 

@@ -1,28 +1,26 @@
 import { existsSync } from "node:fs";
-import { createWarn } from "../../../validation/warnings.js";
-import { joinRecordings } from "../../files/events/joinRecordings.js";
-import { readBaseline } from "../../files/readBaseline.js";
+import { joinRecordings } from "../../files/events/recorder.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
+import { readBaseline } from "../../files/readBaseline.js";
 import { InputError } from "../../InputError.js";
+import { groupOf } from "../../inspection/checks/registry.js";
 import { Inspection } from "../../inspection/Inspection.js";
-import { checkOf } from "../../inspection/issues/codes.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE } from "../../inspection/result.js";
-import { formatReport, refusalWarning } from "../../report/report.js";
+import { isSwitchedOff, switchedOff } from "../../inspection/switches.js";
+import { formatReport } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
-import { printWarning, type Line } from "../../report/terminal.js";
+import type { Line } from "../../report/terminal.js";
+import { Warnings } from "../../report/Warnings.js";
+import { checkSnapshot, type UpdateMode } from "../../snapshot/checkSnapshot.js";
 import { countInto, type Counts } from "../../snapshot/countSent.js";
 import type { TestCounts } from "../../snapshot/Snapshot.js";
 import { keyOfTest } from "../../snapshot/snapshotFormat.js";
 import { plural } from "../../text.js";
-import type { Refusal } from "../../vendors/common/event.js";
 import type { Settings } from "../common/handover.js";
-import { inspectionOptions } from "../common/inspectionOptions.js";
-import { checkSnapshot, type UpdateMode } from "../../snapshot/checkSnapshot.js";
+import { draftOrUpdatePlan, type PlanOutcome } from "./draftOrUpdatePlan.js";
 import type { Run, WatchedTest } from "./Run.js";
 import { senderLines } from "./sentIn.js";
-import { draftOrUpdatePlan, type PlanOutcome } from "./draftOrUpdatePlan.js";
-import { Traces } from "../../inspection/origins/Traces.js";
 
 export interface Outcome {
   lines: Line[];
@@ -39,26 +37,25 @@ async function openBaseline(path: string) {
 }
 
 /** Reads the run's events once, for all checks. */
-async function inspectRun(run: Run, inspection: Inspection, countsEvents: boolean) {
-  const traces = new Traces();
+async function inspectRun(
+  run: Run,
+  inspection: Inspection,
+  off: Set<string>,
+  countsEvents: boolean,
+) {
   const counts = new Map(run.watched.map((test): [WatchedTest, Counts] => [test, new Map()]));
-  const refusedIn = new WeakMap<Refusal, WatchedTest>();
   const badInput = await run.read((test) => {
     const count = countsEvents ? countInto(counts.get(test)!) : undefined;
     return {
       onEvent(event) {
-        count?.(event);
-        for (const inspected of inspection.onEvent(event)) traces.add(test, inspected);
+        event.origin = test.label;
+        if (!isSwitchedOff(off, event)) count?.(event);
+        inspection.onEvent(event);
       },
-      onRefusal(refusal) {
-        inspection.onRefusal(refusal);
-        refusedIn.set(refusal, test);
-      },
+      onRefusal: (refusal) => inspection.onRefusal({ ...refusal, origin: test.label }),
     };
   });
-  for (const refusal of inspection.refusals.all)
-    traces.addRefusal(refusedIn.get(refusal)!, refusal);
-  return { traces, counts, badInput };
+  return { counts, badInput };
 }
 
 function passedTests(counts: Map<WatchedTest, Counts>): TestCounts[] {
@@ -80,8 +77,12 @@ function mayLackEvents(run: Run, hasSnapshot: boolean | undefined): boolean {
 /** Throws an InputError if the run cannot be checked at all. */
 export async function checkRun(run: Run, settings: Settings, mode: UpdateMode): Promise<Outcome> {
   const { plans, record, requireAll = true } = settings;
-  const warn = createWarn(printWarning);
-  for (const { notes } of run.watched) notes.warnings.forEach(warn);
+  const warnings = new Warnings(settings.strict);
+  const { warn, skip } = warnings;
+  for (const { notes } of run.watched) {
+    notes.warnings.forEach(warn);
+    if (notes.skipWarning) skip(notes.skipWarning);
+  }
   if (run.watched.length && run.unwatched.length) {
     warn(
       `${plural(run.unwatched.length, "test")} ran without the fixture, and went unchecked, such as ${run.unwatched[0]}. Import test from "avo-inspector/playwright/test" there.`,
@@ -98,11 +99,10 @@ export async function checkRun(run: Run, settings: Settings, mode: UpdateMode): 
   const baseline =
     settings.baseline === undefined ? undefined : await openBaseline(settings.baseline);
   const paths = written.isNotNeeded ? plans.filter(existsSync) : plans;
-  const plan = await readPlanFiles(paths, { calls: !!settings.calls });
-  const inspection = new Inspection(inspectionOptions(settings, plan));
-  const { traces, counts, badInput } = await inspectRun(run, inspection, !!settings.snapshot);
-  const refused = refusalWarning(inspection.refusals.all);
-  if (refused) warn(refused);
+  const plan = await readPlanFiles(paths, { skip });
+  const off = switchedOff(settings, requireAll && !run.excuse && hasEvents);
+  const inspection = new Inspection({ plan, off, skip });
+  const { counts, badInput } = await inspectRun(run, inspection, off, !!settings.snapshot);
 
   const hasCounts = Array.from(counts.values()).some(({ size }) => size);
   // Counts from unreadable input would be wrong, and `-u` must not empty the file of a broken run.
@@ -113,29 +113,31 @@ export async function checkRun(run: Run, settings: Settings, mode: UpdateMode): 
       : undefined;
 
   const hasChecked = inspection.eventCount > 0 || hasCounts;
-  const requiresAll = requireAll && !run.excuse && hasChecked;
-  const result = resultOf(inspection, { requiresAll, baseline, snapshotIssues: snapshot?.issues });
+  const result = resultOf(inspection, baseline, snapshot?.issues);
   const testsOf = (issue: Issue) =>
-    plan && issue.code === "MissingEvent" ? senderLines(issue, plan, run) : traces.linesFor(issue);
+    plan && issue.code === "MissingEvent"
+      ? senderLines(issue, plan, run)
+      : inspection.originsOf(issue);
   const lines = [...written.lines, ...formatReport(result, testsOf)];
   if (requireAll && run.excuse && result.coverage?.some(({ count }) => !count)) {
     lines.push(`Those are only listed, since ${run.excuse}.`);
   }
   lines.push(...(snapshot?.lines ?? []));
-  if (result.issues.some(({ code }) => checkOf(code) === "snapshot"))
+  if (result.issues.some(({ code }) => groupOf(code) === "snapshot"))
     lines.push("If those differences are intended, run the tests again with -u.");
 
-  const needsChange = result.issues.some(({ code }) => checkOf(code) === "plan");
+  const needsChange = result.issues.some(({ code }) => groupOf(code) === "plan");
   const failures = [
     badInput?.message,
     written.failure,
     needsChange && written.whyUnwritable,
     snapshot?.failure,
+    warnings.failure?.message,
     baseline && inspection.isFull && TOO_MANY_FOR_BASELINE.message,
   ].filter(Boolean);
   // Without a plan, an audit of page views alone is a check too.
   if (!hasChecked && (plans.length || settings.snapshot || !result.automaticCount)) {
-    const nothing = `No analytics event came. ${run.describe()}${inspection.skipped.note}`;
+    const nothing = `No analytics event came. ${run.describe()}${inspection.inventory.note}`;
     if (mayLackEvents(run, snapshot?.hadEntries)) warn(nothing);
     else if (!failures.length) failures.push(nothing);
   }

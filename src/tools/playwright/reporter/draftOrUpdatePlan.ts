@@ -7,17 +7,27 @@ import {
   draftPlan,
   NoEventsError,
   updatePlan,
-  withCalls,
+  withoutSwitchedOff,
   type EventSource,
 } from "../../files/plans/planWriting.js";
 import { proseKind } from "../../files/proseKind.js";
 import { writeOutput } from "../../files/writeOutput.js";
 import { causeOf, InputError } from "../../InputError.js";
+import { switchedOff } from "../../inspection/switches.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
 import type { UpdateMode } from "../../snapshot/checkSnapshot.js";
 import type { Settings } from "../common/handover.js";
 import type { Run } from "./Run.js";
 import { noteSenders } from "./sentIn.js";
+import type { FullConfig } from "@playwright/test";
+
+export function updateModeOf({ updateSnapshots: mode }: FullConfig): UpdateMode {
+  if (mode === "all" || mode === "changed") return "update";
+  if (mode === "none") return "none";
+  // Older versions of Playwright call their default "missing".
+  const isAsked = process.argv.some((arg) => /^(-u|--update-snapshots)/.test(arg));
+  return mode === "missing" && isAsked ? "add" : "addAndFail";
+}
 
 export interface PlanOutcome {
   lines: string[];
@@ -45,12 +55,13 @@ async function update(paths: string[], run: Run, read: EventSource): Promise<Pla
 }
 
 export async function draftOrUpdatePlan(
-  { plans, calls, snapshot }: Settings,
+  settings: Settings,
   run: Run,
   mode: UpdateMode,
 ): Promise<PlanOutcome> {
+  const { plans, snapshot } = settings;
   const [path] = plans;
-  const read = withCalls((sink) => run.read(() => sink), calls);
+  const read = withoutSwitchedOff((sink) => run.read(() => sink), switchedOff(settings));
   if (plans.length !== 1 || existsSync(path))
     return mode === "update" && path ? update(plans, run, read) : { lines: [] };
 

@@ -1,10 +1,9 @@
 // An event that never came has no test to be traced to, so the plan remembers who sent it.
-import type { Json } from "../../../support/json.js";
 import type { Plan } from "../../../plan/Plan.js";
+import { recordIn, type Json } from "../../../support/json.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
-import { maskName } from "../../inspection/personalData/maskPath.js";
-import { STEP_KEYWORD, stepOf } from "../../inspection/steps.js";
-import { recordIn } from "../../vendors/common/readers.js";
+import { plannedNameOf } from "../../inspection/plan/fitToPlan.js";
+import { STEP_KEYWORD, stepOf } from "../../inspection/plan/steps.js";
 import type { Run } from "./Run.js";
 
 const SENDERS_KEYWORD = "x-sent-in";
@@ -22,10 +21,14 @@ export async function noteSenders(schemas: Json[], run: Run): Promise<void> {
   for (const schema of schemas)
     byName.set(schema.title, [...(byName.get(schema.title) ?? []), schema]);
   await run.read(({ name }) => ({
-    onEvent({ eventName, properties }) {
-      for (const schema of byName.get(maskName(eventName)) ?? []) {
+    onEvent(event) {
+      for (const schema of byName.get(plannedNameOf(event)) ?? []) {
         const names = (schema[SENDERS_KEYWORD] ?? []) as string[];
-        if (names.length < MAX_SENDERS && !names.includes(name) && isOfStep(schema, properties))
+        if (
+          names.length < MAX_SENDERS &&
+          !names.includes(name) &&
+          isOfStep(schema, event.properties)
+        )
           schema[SENDERS_KEYWORD] = [...names, name];
       }
     },

@@ -1,7 +1,7 @@
 // All that the tools know about a vendor. Code outside `vendors/` asks about these traits, and never
 // about which vendor it has.
 import type { Json } from "../../../support/json.js";
-import type { Envelope, TrafficEvent } from "./event.js";
+import type { Envelope, ReadItem, TrafficEvent } from "./event.js";
 import type { Limits } from "./limits.js";
 
 export interface TrafficRequest {
@@ -26,26 +26,26 @@ export interface Answer {
 /** How to recognise the vendor's requests and exported files, and how to read events from them. */
 interface Format {
   /** Matches the ends of its default paths. A site's own proxy may add a prefix. */
-  paths: RegExp;
+  paths?: RegExp;
   /** Whether the URL alone proves that the request carries this vendor's events. */
-  owns(url: URL, isAtPath: boolean): boolean;
+  owns?(url: URL, isAtPath: boolean): boolean;
   /** Words that identify the vendor in a body that cannot be parsed. */
   marks?: RegExp;
   /** Describes a valid body, for error messages. */
   shape?: string;
   /** The items of a parsed JSON body, or `undefined` if the body is not this vendor's. */
-  itemsOf(body: unknown, urlMatch: UrlMatch): unknown[] | undefined;
+  itemsOf?(body: unknown, urlMatch: UrlMatch): unknown[] | undefined;
   /** The items of a request that is not JSON. With `undefined`, the body is parsed as JSON. */
   itemsOfRequest?(request: TrafficRequest, urlMatch: UrlMatch): unknown[] | undefined;
   /** Reads one item. It gives `undefined` if that is no event, and throws an InputError if malformed. */
-  read(item: Json): Omit<TrafficEvent, "source"> | undefined;
+  read(item: Json): ReadItem | undefined;
   /** What a request as a whole says about each of its events. */
   readBatchFields?(
     body: Json,
     query?: URLSearchParams,
   ): Pick<Envelope, "destination" | "shortestId">;
   /** Whether an item that stands alone in a file is this vendor's. */
-  isExported(item: Json): boolean;
+  isExported?(item: Json): boolean;
   /** Describes a row of one of the vendor's exports that cannot be checked, if the item is one. */
   describeUnusableExport?(item: Json): string | undefined;
   /** Recognises a request body that is not JSON when it is saved in a file, and names its path. */
@@ -127,21 +127,26 @@ interface Events {
   };
 }
 
-/** Anything that events are sent to: a vendor, or a pixel. */
-export interface Tracker extends Library, Events {
+/** Anything that events are sent to: an analytics service, a pixel or another tracker. */
+export interface Vendor extends Format, Library, Events {
   /** The id in recordings, baselines and `/api/events`. It must never change. */
   source: string;
   /** The name in messages. */
   label: string;
-  /** Its hits are read only if pixels are asked for, and need not be in the plan. */
-  isPixel?: boolean;
+  /** Its hits are of this kind, which is not that of an analytics library's events. */
+  hits?: "pixel" | "unread";
   /** Matches an account id that is no secret, and may be shown. */
   publicAccount?: RegExp;
-  /** Another company's product that uses this vendor's format, by the id in `envelope.product`. */
-  products?: Record<string, Pick<Tracker, "label" | "limits"> & { host: RegExp }>;
+  /** The source under which older recordings and baselines have its events. */
+  formerSource?: string;
 }
 
-export interface Vendor extends Format, Tracker {
-  /** The analytics libraries that send this format, if they are not just the one named `label`. */
-  libraries?: string[];
+export function jsonAnswer(body: unknown): Answer {
+  return { status: 200, type: "application/json", body: JSON.stringify(body) };
 }
+
+export const PIXEL: Answer = {
+  status: 200,
+  type: "image/gif",
+  body: Buffer.from("R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7", "base64"),
+};

@@ -25,9 +25,7 @@ export class BodyError extends InputError {
   constructor(
     message: string,
     readonly kind: BodyErrorKind,
-    /**
-     * The body as far as it could be decoded. It is absent if the body is compressed or missing.
-     */
+    /** The decoded body. It is absent if the body is compressed or missing. */
     readonly text?: string,
   ) {
     super(message);
@@ -57,9 +55,7 @@ export function inflate(bytes: Buffer): Buffer {
   }
 }
 
-/**
- * Returns `undefined` if the headers announce a body that the browser or recorder did not provide.
- */
+/** Returns `undefined` if the headers announce a body that was not recorded. */
 export function keptBody(bytes: Buffer | null, length: unknown, type: unknown): Buffer | undefined {
   if (bytes?.length) return bytes;
   return (length === undefined ? type : Number(length)) ? undefined : Buffer.alloc(0);

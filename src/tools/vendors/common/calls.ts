@@ -1,10 +1,13 @@
-// Calls that are not events: page views in Segment's format, and changes to a user or a group.
-import type { Json } from "../../../support/json.js";
+// What an item holds beside the app's event: the library's own keys, and calls such as `identify`.
+import { recordIn, type Json } from "../../../support/json.js";
 import type { Call, TrafficEvent } from "./event.js";
-import { CAMPAIGN_KEY, recordIn, splitLibraryKeys } from "./readers.js";
 
 /** The names under which a plan describes them, for every vendor. */
 export const CALL_TYPES = ["page", "screen", "identify", "group"];
+
+/** The URL parameters of ad campaigns, which several libraries copy into events. */
+export const CAMPAIGN_KEY =
+  /^(utm_.*|gad_source|mc_cid|gclsrc|[gd]clid|[gw]braid|(fb|ms|tw|tt|q|ir)clid|msclkid|li_fat_id|igshid|rdt_cid|epik|sccid|oppref|bfcid|_kx|ko_click_id)$/;
 
 /** Libraries store a visitor's first and latest campaign as user properties. */
 export function isAttributionKey(key: string): boolean {
@@ -14,23 +17,29 @@ export function isAttributionKey(key: string): boolean {
 
 /** Joins the objects of operations such as `$set`. Gives nothing if the app has set no key. */
 export function callOfTraits(
-  type: string,
+  eventName: string,
   parts: unknown[],
   isLibraryKey: (key: string) => boolean,
 ): Call | undefined {
   const all = Object.fromEntries(parts.flatMap((part) => Object.entries(recordIn(part)))) as Json;
   const split = splitLibraryKeys(all, isLibraryKey);
-  return Object.keys(split.properties).length ? { type, ...split } : undefined;
+  return Object.keys(split.properties).length ? { eventName, ...split } : undefined;
 }
 
-/** The call in an event, as an event that a plan can describe. */
-export function eventOfCall({
-  source,
-  call,
-  id,
-  envelope,
-}: TrafficEvent): TrafficEvent | undefined {
-  if (!call?.properties || !CALL_TYPES.includes(call.type)) return undefined;
-  const { type: eventName, properties, libraryProperties } = call;
-  return { source, eventName, properties, libraryProperties, id: id && `call ${id}`, envelope };
+/** The event, and then the call in it as an event of its own. */
+export function withCall(event: TrafficEvent, call: Call | undefined): TrafficEvent[] {
+  if (!call) return [event];
+  const { source, id, envelope } = event;
+  event.isExplicit ||= call.isExplicit;
+  return [event, { source, kind: "call", id: id && `call ${id}`, envelope, ...call }];
+}
+
+/** Separates the app's properties from the library's, and hides the project's token. */
+export function splitLibraryKeys(all: Json, isLibraryKey: (key: string) => boolean) {
+  const properties = Object.create(null) as Json;
+  const libraryProperties = Object.create(null) as Json;
+  for (const key of Object.keys(all))
+    (isLibraryKey(key) ? libraryProperties : properties)[key] = all[key];
+  if ("token" in libraryProperties) libraryProperties.token = "[hidden]";
+  return { properties, libraryProperties };
 }

@@ -35,8 +35,6 @@ export interface Envelope {
   isStorageDenied?: boolean;
   /** Only the sizes that exceed the vendor's limits. */
   sizes?: Sizes;
-  /** Set if the event shows that it went to one of its vendor's `products`. */
-  product?: string;
   /** Amplitude's `min_id_length`. */
   shortestId?: number;
   /** The browser context of a Playwright test. */
@@ -47,6 +45,8 @@ export interface Envelope {
   mayBeSeveralActions?: boolean;
   /** The tab has come back to a path without loading a page, so a second view of it may be right. */
   mayBeRevisit?: boolean;
+  /** React's StrictMode runs the page's effects twice, which it does only in development. */
+  runsEffectsTwice?: boolean;
   withoutConsent?: boolean;
   /** It was tracked between two tests, such as in `beforeAll`. */
   isOutsideTest?: boolean;
@@ -58,44 +58,37 @@ export interface Sizes {
   requestEvents?: number;
 }
 
-/** What an event says about a page, a user or a group. It is validated only if calls are checked. */
-export interface Call {
-  /** One of `CALL_TYPES`, or another kind that no plan describes, such as "alias". */
-  type: string;
-  /** A page's properties, or traits. They are absent if the call has none to validate. */
-  properties?: Json;
-  libraryProperties?: Json;
-  /** Whether the app made the call by itself, and it did not just travel with another event. */
-  isExplicit?: boolean;
-  /** It had properties, but the recording left them out. */
-  isWithheld?: boolean;
-}
+/**
+ * - `app`: the app tracked it.
+ * - `automatic`: the library sent it by itself, or only to carry a call.
+ * - `call`: what an event says about a page, a user or a group. Its name is one such as "identify".
+ * - `pixel`: a hit to an advertising pixel.
+ * - `unread`: a request whose content is not read, such as a part of a session replay.
+ */
+export const KINDS = ["app", "automatic", "call", "pixel", "unread"] as const;
+export type Kind = (typeof KINDS)[number];
 
 export interface TrafficEvent {
   source: string;
+  kind: Kind;
   eventName: string;
-  /** The values, if they were sent unencrypted. */
+  /** The values, if they were sent unencrypted. A call may have neither these nor a schema. */
   properties?: Json;
   /** The schema, if the values were not sent. */
   eventProperties?: unknown[];
-  /** Whether the library sent the event by itself, such as a page view. */
-  isAutomatic?: boolean;
-  /** Whether it is only a call, such as Segment's `page`, and is never validated as an event. */
-  isCall?: boolean;
-  call?: Call;
-  /** Whether it stands for a part of a session replay, which only a test of consent reads. */
-  isReplay?: boolean;
+  /** It is not of the kind `app`, but comes because the app asked for it, and so in every run. */
+  isExplicit?: boolean;
+  /** It is a call whose properties a recording of format 1 or 2 left out. */
+  isWithheld?: boolean;
   /** The keys that the library added. */
   libraryProperties?: Json;
-  /**
-   * Strings that may stand for a value of another type, which the vendor's format cannot express.
-   */
+  /** Strings that may stand for a value whose type the vendor's format cannot express. */
   guesses?: { path: Path; value: unknown }[];
   /** What a retry repeats. */
   id?: unknown;
   envelope?: Envelope;
   iglu?: IgluNames;
-  /** Where it was read, such as a file's line. */
+  /** Where it came from: a file's line, a HAR's entry or a test. */
   origin?: string;
   isRecorded?: boolean;
   /** Inspector only: the whole event, as its SDK sent it. */
@@ -114,9 +107,25 @@ export interface Refusal extends Pick<
 export interface TrafficSink {
   onEvent(event: TrafficEvent): void;
   onRefusal?(refusal: Refusal): void;
-  /** Whether pixels' hits are wanted as events. If not, `onUncheckedPixel` gets their source. */
-  checksPixels?: boolean;
-  onUncheckedPixel?(source: string): void;
-  /** Gets the name of a tracker whose hits are never read. */
-  onUnreadTracker?(label: string): void;
+}
+
+/** A call that travels with an event. */
+export type Call = Pick<
+  TrafficEvent,
+  "eventName" | "properties" | "libraryProperties" | "isExplicit"
+>;
+
+/** What a vendor reads from one item. Its source is the vendor's own, unless the item shows another. */
+export type ReadItem = Omit<TrafficEvent, "source"> & { source?: string; call?: Call };
+
+export const kindOf = (isAutomatic: boolean): Kind => (isAutomatic ? "automatic" : "app");
+
+/** A retry's key, where the vendor takes more than the id itself into account. */
+export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
+  return id ? JSON.stringify([id, ...parts]) : undefined;
+}
+
+/** A hit or a part of a session replay. Its content is not read, but it counts where consent is checked. */
+export function unreadEvent(eventName = "$hit", envelope: Envelope = {}): ReadItem {
+  return { kind: "unread", eventName, properties: {}, envelope };
 }

@@ -1,16 +1,10 @@
 // Google Analytics 4, from gtag.js and from servers.
-import { isRecord, type Json } from "../../../support/json.js";
+import { hasAny, isRecord, recordIn, type Json } from "../../../support/json.js";
+import { digest } from "../../hashOf.js";
 import { BodyError, linesOf, textOf } from "../common/body.js";
-import { digest } from "../../digest.js";
-import { callOfTraits } from "../common/calls.js";
-import {
-  hasAny,
-  listWith,
-  nameIn,
-  objectIn,
-  recordIn,
-  splitLibraryKeys,
-} from "../common/readers.js";
+import { callOfTraits, splitLibraryKeys } from "../common/calls.js";
+import { kindOf } from "../common/event.js";
+import { listWith, nameIn, objectIn } from "../common/readers.js";
 import type { TrafficRequest, Vendor } from "../common/Vendor.js";
 import { findIncomplete, numbersOf } from "./ecommerce.js";
 import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
@@ -81,18 +75,11 @@ function readServerEvent(item: Json) {
   if (userId !== undefined) libraryProperties.user_id = userId;
   return {
     eventName,
-    isAutomatic: ALWAYS_AUTOMATIC.test(eventName),
+    kind: kindOf(ALWAYS_AUTOMATIC.test(eventName)),
     properties,
     libraryProperties,
     call: callOfTraits("identify", [userProperties], () => false),
-    envelope: {
-      url,
-      referrer,
-      title,
-      visitor,
-      userId,
-      userProperties,
-    },
+    envelope: { url, referrer, title, visitor, userId, userProperties },
   };
 }
 

@@ -1,9 +1,9 @@
 // One event as gtag.js sends it: the query, with a line of the body laid over it.
 import type { Json } from "../../../support/json.js";
 import { callOfTraits } from "../common/calls.js";
-import type { TrafficEvent } from "../common/event.js";
-import { nameIn, retryKey } from "../common/readers.js";
-import { numberIn, otherMeaning, readItem } from "./readItem.js";
+import { kindOf, retryKey, type ReadItem, type TrafficEvent } from "../common/event.js";
+import { nameIn, numberIn, otherMeaning } from "../common/readers.js";
+import { readItem } from "./readItem.js";
 
 export type Hit = Record<string, string>;
 
@@ -48,11 +48,7 @@ export function contentOf(hit: Hit): string {
 }
 
 /** `place` distinguishes the event from the others in its request. */
-export function readHit(
-  hit: Hit,
-  place: unknown,
-  gap: number | undefined,
-): Omit<TrafficEvent, "source"> {
+export function readHit(hit: Hit, place: unknown, gap: number | undefined): ReadItem {
   const eventName = nameIn(hit, "en");
   const [properties, libraryProperties, userProperties] = [1, 2, 3].map(
     () => Object.create(null) as Json,
@@ -90,7 +86,9 @@ export function readHit(
 
   return {
     eventName,
-    isAutomatic: ALWAYS_AUTOMATIC.test(eventName) || (AUTOMATIC.test(eventName) && hit._ee !== "1"),
+    kind: kindOf(
+      ALWAYS_AUTOMATIC.test(eventName) || (AUTOMATIC.test(eventName) && hit._ee !== "1"),
+    ),
     properties,
     libraryProperties,
     guesses,

@@ -1,5 +1,6 @@
 // The `pr1`, `pr2`… of a GA4 hit, each of which is one of its `items`.
 import type { Json } from "../../../support/json.js";
+import { numberIn, otherMeaning } from "../common/readers.js";
 
 const ITEM_NUMBERS: Record<string, string> = {
   pr: "price",
@@ -29,16 +30,6 @@ const ITEM_TEXTS: Record<string, string> = {
 };
 
 type Guess = (key: string, value: unknown) => void;
-
-/** A string that is not a number stays a string, so that the plan reports it. */
-export const numberIn = (text: string) =>
-  text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
-
-/** What else a text may stand for: gtag.js writes `null` as nothing. */
-export function otherMeaning(text: string): unknown {
-  if (!text) return null;
-  return /^(true|false)$/.test(text) ? text === "true" : text;
-}
 
 export function readItem(text: string, guess: Guess): Json {
   const item = Object.create(null) as Json;

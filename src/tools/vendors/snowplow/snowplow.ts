@@ -1,12 +1,12 @@
-import { isRecord, type Json } from "../../../support/json.js";
-import { ENTITIES } from "../../../validation/rules.js";
-import { attempt } from "../../../support/safely.js";
-import { InputError } from "../../InputError.js";
 import { decodeSnowplow, type SnowplowEvent } from "../../../plugins/decodeSnowplow.js";
+import { hasAny, isRecord, recordIn, type Json } from "../../../support/json.js";
+import { attempt } from "../../../support/safely.js";
+import { ENTITIES } from "../../../validation/rules.js";
+import { InputError } from "../../InputError.js";
 import { parseBody } from "../common/body.js";
 import type { TrafficEvent } from "../common/event.js";
-import { hasAny, jsonAnswer, listWith, PIXEL, recordIn, timeIn } from "../common/readers.js";
-import type { UrlMatch, Vendor } from "../common/Vendor.js";
+import { listWith, timeIn } from "../common/readers.js";
+import { jsonAnswer, PIXEL, type UrlMatch, type Vendor } from "../common/Vendor.js";
 import { collector } from "./collector.js";
 
 const EVENT_TYPE = /^(ue|pv|pp|se|tr|ti|ad)$/;
@@ -122,6 +122,7 @@ export const snowplow: Vendor = {
     const { url, refr: referrer, page: title, uid: userId } = payload;
     return (
       found && {
+        kind: "app",
         eventName: found.event,
         properties: found.properties,
         iglu: found.iglu,

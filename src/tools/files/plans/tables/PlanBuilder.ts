@@ -1,6 +1,5 @@
 // Collects events and their properties, in any order, and writes them as plain JSON Schemas.
-import type { Json } from "../../../../support/json.js";
-import { recordIn } from "../../../vendors/common/readers.js";
+import { recordIn, type Json } from "../../../../support/json.js";
 import { hasRules, type Property } from "./cells/propertySchema.js";
 
 /** An event, a variant of one, a call, or a bundle of properties. */

@@ -1,10 +1,10 @@
 // Adds the properties that one row names to its events.
 import { isDeepStrictEqual } from "node:util";
 import type { Warn } from "../../../../validation/rules.js";
-import { isStruckOut, namesIn, plainText, splitOutside } from "./cells/cellText.js";
+import { splitOutside } from "../../../text.js";
+import { isStruckOut, namesIn, plainText } from "./cells/cellText.js";
 import { LIST_COLUMNS } from "./cells/columns.js";
 import { parsePropertyList } from "./cells/parsePropertyList.js";
-import type { Entry } from "./PlanBuilder.js";
 import {
   hasRules,
   propertyOf,
@@ -12,6 +12,7 @@ import {
   type Cells,
   type Property,
 } from "./cells/propertySchema.js";
+import type { Entry } from "./PlanBuilder.js";
 
 export interface Context {
   warn: Warn;

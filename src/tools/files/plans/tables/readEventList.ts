@@ -1,13 +1,12 @@
 // Reads the two forms that list events without being tables: Avo's import JSON, and YAML written by hand.
-import { isRecord, type Json } from "../../../../support/json.js";
+import { isRecord, recordIn, type Json } from "../../../../support/json.js";
 import type { Warn } from "../../../../validation/rules.js";
 import { InputError } from "../../../InputError.js";
-import { recordIn } from "../../../vendors/common/readers.js";
+import { addProperty } from "./addProperties.js";
 import { saysDeleted } from "./cells/cellText.js";
 import { parseType } from "./cells/parseType.js";
-import { entryIn, PlanBuilder } from "./PlanBuilder.js";
 import { propertyOf, type Cells } from "./cells/propertySchema.js";
-import { addProperty } from "./addProperties.js";
+import { entryIn, PlanBuilder } from "./PlanBuilder.js";
 import { describeRead, type Converted } from "./readTable.js";
 
 const CELLS = [
@@ -121,7 +120,7 @@ function readHandWritten(events: unknown, file: Json, path: string): Converted {
     plan.common.isOpen = true;
   }
   const summary = `${describeRead(plan, path)}.`;
-  return { schemas: plan.eventSchemas(), callSchemas: [], summary, warnings };
+  return { schemas: plan.eventSchemas(), summary, warnings };
 }
 
 /** Returns `undefined` for a file in any other form. */
@@ -135,7 +134,7 @@ export function readEventList(file: unknown, path: string): Converted | undefine
   const imported = Object.entries(recordIn(recordIn(schema).events));
   if (imported.length) {
     const schemas = imported.map(([name, each]) => ({ ...recordIn(each), title: name }));
-    return { schemas, callSchemas: [], warnings: [] };
+    return { schemas, warnings: [] };
   }
   const items = namedItems(events);
   // Avo's export has the same list, with `rules` in each event.

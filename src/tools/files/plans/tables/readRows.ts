@@ -1,19 +1,13 @@
 // Reads the rows of tables into a plan, and finds the event, call or bundle that each row belongs to.
 import type { Warn } from "../../../../validation/rules.js";
+import { splitOutside } from "../../../text.js";
 import { CALL_TYPES } from "../../../vendors/common/calls.js";
 import { addList, addProperties } from "./addProperties.js";
-import {
-  isStruckOut,
-  namesIn,
-  plainText,
-  saysDeleted,
-  saysNothing,
-  splitOutside,
-} from "./cells/cellText.js";
+import { isStruckOut, namesIn, plainText, saysDeleted, saysNothing } from "./cells/cellText.js";
 import { LIST_COLUMNS, otherLists } from "./cells/columns.js";
 import { hasCodeNames } from "./cells/parsePropertyList.js";
-import { Entry, entryIn, type PlanBuilder } from "./PlanBuilder.js";
 import type { Cells } from "./cells/propertySchema.js";
+import { Entry, entryIn, type PlanBuilder } from "./PlanBuilder.js";
 import type { Table, WarnAt } from "./Table.js";
 import { warnOfUnread } from "./warnings.js";
 

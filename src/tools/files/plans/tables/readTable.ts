@@ -13,8 +13,6 @@ import { likeTitles } from "./warnings.js";
 
 export interface Converted {
   schemas: Json[];
-  /** Those for user properties and other calls, which apply only if calls are checked. */
-  callSchemas: Json[];
   /** One line that says how the file was understood. */
   summary?: string;
   warnings: string[];
@@ -82,8 +80,7 @@ export async function readTable(content: string, path: string, kind: string): Pr
     : "";
   const summary = `${describeRead(plan, path)}, by its ${headings}columns ${usedHeaders(tables).join(", ")}.${skipped}`;
   return {
-    schemas: plan.eventSchemas(),
-    callSchemas: plan.callSchemas(),
+    schemas: [...plan.eventSchemas(), ...plan.callSchemas()],
     summary,
     warnings: [...warnings],
   };

@@ -1,5 +1,5 @@
 // The ways in which the agent uses the browser, and watches it without changing what it does.
-import { ignore } from "../../../ignore.js";
+import { ignore } from "../../../../support/safely.js";
 import { BINDING, type PageMessage } from "./messages.js";
 
 export type AnyFunction = (...args: unknown[]) => unknown;

@@ -1,11 +1,11 @@
 // Keeps a list of the requests that scripts make, and reports those that the browser may not.
-import { attempt } from "../../../../support/safely.js";
-import { ignore } from "../../../ignore.js";
+import { attempt, ignore } from "../../../../support/safely.js";
 import { read, type RequestWithBody } from "./bodies.js";
 import { listen, realNow, tell, wrap } from "./browser.js";
 import { isCutOff } from "./cutOff.js";
 import { isHiding } from "./hide.js";
 import type { AgentOptions, Call } from "./messages.js";
+import { reportStrictMode } from "./strictMode.js";
 import { noteFailedRequest } from "./timers.js";
 import { isUnloading, takeUnloadRequest } from "./unload.js";
 
@@ -38,6 +38,7 @@ function note(method: unknown, address: unknown, details: Partial<Made>): Made {
     isOpen: true,
     ...details,
   };
+  reportStrictMode();
   made = [...made.filter(isCurrent), call];
   return call;
 }

@@ -77,6 +77,7 @@ export type PageMessage =
   | ({ type: "leaving" } & LeavingReport)
   /** Playwright reports no end for the request of its script. */
   | { type: "sharedWorker"; url: string }
+  | { type: "strictMode" }
   | { type: "dialog"; isOpen: boolean }
   /** The popup closes once this is answered. */
   | { type: "closing" }

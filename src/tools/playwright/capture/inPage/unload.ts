@@ -1,6 +1,5 @@
 // No message gets out of a page that unloads, so the tab's next page of that origin passes them on.
-import { attempt } from "../../../../support/safely.js";
-import { ignore } from "../../../ignore.js";
+import { attempt, ignore } from "../../../../support/safely.js";
 import { readNow, type RequestWithBody } from "./bodies.js";
 import { listen, realFetch, tell } from "./browser.js";
 import type { AgentOptions, PageMessage } from "./messages.js";

@@ -60,20 +60,6 @@ export function namesIn(cell: string): string[] {
 
 export const isStruckOut = (text: string) => /^\W{0,3}~~/.test(text.trim());
 
-/** Splits at each separator that is outside brackets and double quotes. */
-export function splitOutside(text: string, separator: RegExp): string[] {
-  const parts = [""];
-  let [depth, isQuoted] = [0, false];
-  for (const char of text) {
-    if (char === '"') isQuoted = !isQuoted;
-    else if (!isQuoted && "([{".includes(char)) depth++;
-    else if (!isQuoted && ")]}".includes(char)) depth = Math.max(0, depth - 1);
-    if (!depth && !isQuoted && separator.test(char)) parts.push("");
-    else parts[parts.length - 1] += char;
-  }
-  return parts.map((part) => part.trim()).filter(Boolean);
-}
-
 const YES =
   /^(y(es)?|true|t|x|1|required|mandatory|always|ja|oui|s[ií]|sim|wahr|vrai|verdadero|[✓✔✅☑])(?![\p{L}\d])/iu;
 const NO =

@@ -1,12 +1,12 @@
 // Reads a cell that lists an event's properties, such as `sku (string, required), price?: number`.
 import type { Warn } from "../../../../../validation/rules.js";
+import { splitOutside } from "../../../../text.js";
 import {
   codeSpansIn,
   hasOnlyCode,
   isStruckOut,
   plainText,
   saysNothing,
-  splitOutside,
   unquote,
 } from "./cellText.js";
 import { parseType } from "./parseType.js";

@@ -1,5 +1,6 @@
 // Reads a data type as people write it: "Text", "int", "string,null", "list of strings", "'a' | 'b'".
-import { splitOutside, unquote } from "./cellText.js";
+import { splitOutside } from "../../../../text.js";
+import { unquote } from "./cellText.js";
 
 const TYPES: [RegExp, string[]][] = [
   [/^(str(ing)?|text|varchar|char|uuid|guid|url|uri|email|date|iso.*)$/, ["string"]],

@@ -1,6 +1,7 @@
 // Reads a cell of allowed values. If any part of it is not plainly a value, the cell is not a rule.
 import type { Warn } from "../../../../../validation/rules.js";
-import { codeSpansIn, plainText, splitOutside, unquote } from "./cellText.js";
+import { splitOutside } from "../../../../text.js";
+import { codeSpansIn, plainText, unquote } from "./cellText.js";
 
 /** A cell with one of these describes the values or gives examples, and does not list them all. */
 const OPEN_LIST =

@@ -1,0 +1,139 @@
+// What `check` and `draft` do without flags.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expectOneLineError, ndjson, useCli } from "../../helpers/cli";
+import { checkWith, entry, har, hit } from "../../helpers/traffic";
+
+const cli = useCli();
+const read = (name) => readFileSync(cli.path(name), "utf8");
+const stored = (name) => join(__dirname, "../../vectors", name);
+
+let messages = 0;
+const segment = (message) =>
+  entry("https://api.segment.io/v1/t", {
+    type: "track",
+    anonymousId: "a",
+    messageId: `m${++messages}`,
+    timestamp: "2026-12-30T10:00:00.000Z",
+    ...message,
+  });
+const purchase = () => segment({ event: "Order Completed", properties: { order_id: "7" } });
+const SITE = har(
+  purchase(),
+  purchase(),
+  segment({ type: "identify", traits: { seats: "3" } }),
+  segment({ type: "page", properties: { section: 7 } }),
+  entry("https://www.facebook.com/tr/?id=1&ev=Purchase&cd[note]=pat%40shop.test"),
+);
+const PLAN = [
+  { title: "Order Completed" },
+  { title: "identify", properties: { seats: { type: "number" } } },
+  { title: "page", properties: { section: { type: "string" } } },
+  { title: "meta:Purchase", required: ["value"] },
+];
+const [DOUBLED, TRAITS, PAGE, VALUE, ADDRESS] = [
+  "DuplicateEvent Order Completed",
+  "TypeMismatch identify seats",
+  "TypeMismatch page section",
+  "RequiredMissing meta:Purchase value",
+  "PersonalData meta:Purchase note",
+];
+
+test("finds a doubled purchase and an address sent to Meta", () => {
+  expect(checkWith(cli, undefined, SITE)).toMatchObject({
+    status: 1,
+    found: [DOUBLED, "PersonalData Purchase note"],
+  });
+});
+
+test.each([
+  [[], [DOUBLED, TRAITS, PAGE, VALUE, ADDRESS]],
+  [
+    ["--audit", "--calls", "--pixels", "--personal-data"],
+    [DOUBLED, TRAITS, PAGE, VALUE, ADDRESS],
+  ],
+  [["--no-audit"], [TRAITS, PAGE, VALUE, ADDRESS]],
+  [
+    ["--ignore", "DuplicateEvent"],
+    [TRAITS, PAGE, VALUE, ADDRESS],
+  ],
+  [["--no-calls"], [DOUBLED, VALUE, ADDRESS]],
+  [["--no-pixels"], [DOUBLED, TRAITS, PAGE]],
+  [["--no-personal-data"], [DOUBLED, TRAITS, PAGE, VALUE]],
+])("applies the plan's rules for calls and pixels, with %j", (flags, expected) => {
+  expect(checkWith(cli, PLAN, SITE, ...flags).found.sort()).toEqual(expected.sort());
+});
+
+test("--strict fails for a hit without its body, but not for a tracker that is only named", () => {
+  const good = entry(hit("en=buy&_ee=1"));
+  const lost = har(good, entry("https://analytics.tiktok.com/api/v2/pixel", null));
+  expect(checkWith(cli, undefined, lost)).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("TikTok"),
+  });
+  expect(checkWith(cli, undefined, lost, "--strict").status).toBe(2);
+  const named = har(good, entry("https://ct.pinterest.com/v3/?tid=1&event=checkout"));
+  expect(checkWith(cli, { title: "buy" }, named, "--strict").status).toBe(0);
+});
+
+test.each(["", "[]", har(), har(entry("/logo.png"))])(
+  "exits 2 for %j, and leaves the baseline as it was",
+  (text) => {
+    cli.write("known.json", [{ eventName: "A", code: "UnexpectedEvent" }]);
+    const before = read("known.json");
+    const flags = ["--baseline", "known.json", "--update-baseline"];
+    expectOneLineError(
+      cli.run(["check", ...flags, cli.write("in", text)]),
+      /no (events|analytics)/,
+    );
+    expect(read("known.json")).toBe(before);
+  },
+);
+
+test.each([[[]], [["--no-personal-data"]]])("masks names that are personal, with %j", (flags) => {
+  const token = "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiJwYXQifQ.c2lnbmF0dXJlLW9mLXBhdA";
+  const properties = { "pat@shop.test": 1, byToken: { [token]: 1 } };
+  cli.write("in", ndjson([{ event: "Mailed pat@shop.test" }, { event: "A", properties }]));
+  const strictPlan = { title: "A", additionalProperties: false };
+  const check = ["check", ...flags, "--plan", cli.write("plan.json", strictPlan), "in"];
+  const outputs = [
+    cli.run(check).stdout,
+    cli.run([...check, "--json"]).stdout,
+    cli.run([...check, "--baseline", "known.json", "--update-baseline"]).stdout,
+    read("known.json"),
+    cli.run(["draft", ...flags, "in"]).stdout,
+  ];
+  for (const output of outputs) expect(output).toMatch(/^(?![^]*(pat@|eyJ))[^]*Mailed <e-mail/);
+});
+
+test.each([
+  ["/modules/undefined", ["BrokenValue opened path"]],
+  ["https://shop.example/undefined/cart?a=1", ["BrokenValue opened path"]],
+  ["/docs/undefined-behaviour", []],
+  [
+    `https://shop.example/join?activation_code=${"a1B2c3D4".repeat(4)}`,
+    ["PersonalData opened path"],
+  ],
+  ["https://shop.example/cart?activation_code=SPRING", []],
+])("in the value %s, finds %j", (path, expected) => {
+  const events = ndjson([{ event: "opened", properties: { path } }]);
+  expect(checkWith(cli, undefined, events).found).toEqual(expected);
+});
+
+test.each([
+  ["baseline1.json", [], 12],
+  ["baseline1Unmasked.json", ["--no-personal-data"], 8],
+])("a recording in formats 1 and 2 has exactly the issues of %s", (baseline, flags, count) => {
+  const files = ["--plan", stored("recording2Plan.json"), "--baseline", stored(baseline)];
+  const { status, stdout } = cli.run([
+    "check",
+    "--ignore",
+    "DuplicateEvent",
+    ...flags,
+    ...files,
+    stored("recording2.ndjson"),
+  ]);
+  expect(stdout).toContain(`Baseline: ${count} known issues.\n`);
+  expect(stdout).toContain("RudderStack: Order Completed (2×)");
+  expect(status).toBe(0);
+});

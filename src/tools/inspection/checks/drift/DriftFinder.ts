@@ -1,0 +1,134 @@
+// Finds events that disagree with each other. It keeps only counts, so order does not matter.
+import type { Values } from "../../../../support/types.js";
+import { simplify } from "../../../../validation/nearMiss.js";
+import { typeOfValue, Withheld } from "../../../../validation/Withheld.js";
+import { clip, type EventIssue, type IsListed, type TimedIssue } from "../../issues/IssueList.js";
+import { originOf } from "../../issues/Origins.js";
+import { maskName } from "../../personalData/maskPath.js";
+import type { CheckedEvent } from "../common/Check.js";
+import { describe, driftIssues, type Place, type Sum, type Sums } from "./driftIssues.js";
+
+/** For event and property names together. An app may put ids into its names. */
+const MAX_NAMES = 100_000;
+/** These types do not show which type a property is meant to have. */
+const VAGUE = new Set(["null", "unknown", Withheld.EMPTY, Withheld.ANY]);
+
+/** What a plan covers gets no issue here. */
+export interface Covered {
+  name: boolean;
+  property(name: string): boolean;
+}
+
+function join(groups: Map<string, Place[]>, key: string, place: Place): Place {
+  const group = groups.get(key) ?? groups.set(key, []).get(key)!;
+  group.push(place);
+  return group[0];
+}
+
+export class DriftFinder {
+  private events = new Map<string, Place>();
+  private sums: Sums = { eventSpellings: new Map(), propertySpellings: new Map(), uses: new Map() };
+  private names = 0;
+  private eventIssues: EventIssue[] = [];
+  /** The event that is being added. */
+  private now!: CheckedEvent;
+
+  /** `isBlankVague` says whether "" may stand for `null`. */
+  constructor(
+    private isBlankVague: boolean,
+    private onFull: () => void,
+  ) {}
+
+  issues(isListed: IsListed): TimedIssue[] {
+    return driftIssues(this.sums, isListed);
+  }
+
+  /** Returns how the event differs from the first one of its kind, for display as it arrives. */
+  add(now: CheckedEvent, covered: Covered): EventIssue[] {
+    const { eventName, values } = now.fitted!;
+    const name = clip(eventName);
+    [this.eventIssues, this.now] = [[], now];
+    let event = this.events.get(name);
+    if (!event) {
+      if (!this.hasRoom()) return [];
+      this.events.set(name, (event = this.newPlace(maskName(name), "")));
+      // A name that resembles a planned one is already an `UnexpectedEvent`, which says so.
+      event.first = covered.name ? event : join(this.sums.eventSpellings, simplify(name), event);
+    }
+    this.count(event, covered.name);
+    if (event.first !== event && !covered.name)
+      this.eventIssues.push(describe.similarName(event, event.first!));
+    this.visitObject(event, values, covered.property);
+    return this.eventIssues;
+  }
+
+  private hasRoom(): boolean {
+    if (this.names < MAX_NAMES) return !!++this.names;
+    this.onFull();
+    return false;
+  }
+
+  private newSum(): Sum {
+    return { count: 0, since: this.now.number, lastAt: -1, origin: originOf(this.now.sent) };
+  }
+
+  private newPlace(eventName: string, path: string): Place {
+    return { eventName, path: clip(path), ...this.newSum(), isCovered: false, types: new Map() };
+  }
+
+  private count(place: Place, isCovered: boolean): void {
+    if (place.lastAt !== this.now.number) place.count++;
+    place.lastAt = this.now.number;
+    place.isCovered = isCovered;
+  }
+
+  private visitObject(parent: Place, object: Values, isCovered?: (name: string) => boolean): void {
+    const children = (parent.children ??= new Map<string, Place>());
+    for (const key in object) {
+      const name = clip(key);
+      let place = children.get(name);
+      if (!place) {
+        if (!this.hasRoom()) continue;
+        const prefix = parent.path && parent.path + ".";
+        children.set(name, (place = this.newPlace(parent.eventName, prefix + maskName(name))));
+        place.first = join(this.sums.propertySpellings, clip(prefix + simplify(name)), place);
+      }
+      this.count(place, !!isCovered?.(key));
+      if (place.isCovered) continue;
+      if (place.first!.path !== place.path)
+        this.eventIssues.push(describe.similarName(place, place.first!));
+      this.visit(place, object[key]);
+    }
+  }
+
+  private visit(place: Place, value: unknown): void {
+    const exact = typeOfValue(value);
+    if (VAGUE.has(exact) || (value === "" && this.isBlankVague)) return;
+    const type = exact === "int" || exact === "float" ? "number" : clip(exact);
+    this.countType(place, type);
+
+    if (value instanceof Withheld) return;
+    if (type === "object") this.visitObject(place, value as Values);
+    if (type === "list" && (place.items || this.hasRoom())) {
+      const items = (place.items ??= this.newPlace(place.eventName, place.path + "[]"));
+      for (const item of value as unknown[]) this.visit(items, item);
+    }
+  }
+
+  private countType(place: Place, type: string): void {
+    let sum = place.types.get(type);
+    if (!sum) {
+      if (place.types.size && !this.hasRoom()) return;
+      place.types.set(type, (sum = this.newSum()));
+      place.firstType ??= type;
+      place.firstUse ??= join(this.sums.uses, place.path, place);
+    }
+    if (sum.lastAt !== this.now.number) sum.count++;
+    sum.lastAt = this.now.number;
+
+    if (type !== place.firstType)
+      this.eventIssues.push(describe.twoTypes(place, [place.firstType!, type]));
+    else if (type !== place.firstUse!.firstType)
+      this.eventIssues.push(describe.otherType(place, place.firstUse!));
+  }
+}

@@ -1,0 +1,44 @@
+// An event has a different shape for each vendor that it goes to, so each source has its own finder.
+import { DATA, ENTITIES } from "../../../../validation/rules.js";
+import type { EventIssue } from "../../issues/IssueList.js";
+import { coversProperty, rootsOf } from "../../plan/rulesAt.js";
+import type { Check, CheckedEvent, CheckRun, Finder } from "../common/Check.js";
+import { DriftFinder } from "./DriftFinder.js";
+
+function start(run: CheckRun): Finder {
+  const finders = new Map<string, DriftFinder>();
+  const onFull = () => run.skip("There are too many names; further ones are not compared.");
+
+  /** Where the plan covers a name or a property, the plan alone decides. */
+  function find(event: CheckedEvent): EventIssue[] {
+    const { fitted, spec, vendor, sent } = event;
+    if (!fitted) return [];
+    const roots = rootsOf(spec);
+    const property = (name: string) => {
+      // An entity that is not in the plan is not compared.
+      if (name === ENTITIES) return !!run.plan;
+      return name === DATA ? roots.length > 0 : coversProperty(roots, name);
+    };
+    if (!finders.has(sent.source))
+      finders.set(sent.source, new DriftFinder(!!vendor?.sendsNullAsBlank, onFull));
+    const name = !!run.plan?.candidatesFor(fitted.eventName).length;
+    return finders.get(sent.source)!.add(event, { name, property });
+  }
+
+  return {
+    find,
+    finish: (isListed) => [...finders.values()].flatMap((each) => each.issues(isListed)),
+  };
+}
+
+export const drift: Check = {
+  group: "drift",
+  codes: {
+    InconsistentType: "One property of one event arrives with two types",
+    GlobalTypeMismatch: "One property name has different types on different events",
+    SimilarEventNames: "Two event names differ only in case, spaces, `_` or `-`",
+    SimilarPropertyNames: "Two property names differ only in that way",
+  },
+  kinds: ["app", "automatic", "call", "pixel"],
+  start,
+};
