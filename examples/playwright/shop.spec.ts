@@ -14,6 +14,5 @@ test("a product goes into the cart", async ({ page }) => {
 
 test("paying is tracked with its total", async ({ page, traffic }) => {
   await page.getByRole("button", { name: "Pay" }).click();
-  const { properties } = await traffic.waitFor("Order Completed");
-  expect(properties.total).toBe(9.95);
+  await expect(traffic).toHaveSent("Order Completed", { total: 9.95 }, { times: 1 });
 });

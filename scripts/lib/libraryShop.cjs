@@ -8,11 +8,11 @@ const { buildSync } = require("esbuild");
 /** Each adds a function to `trackers`. Only settings come from the shop's own server. */
 const LIBRARIES = {
   segment: `
-    const analytics = require("@segment/analytics-next").AnalyticsBrowser.load({ writeKey: "k", cdnURL: origin });
+    const analytics = self.segment = require("@segment/analytics-next").AnalyticsBrowser.load({ writeKey: "k", cdnURL: origin });
     trackers.push((name, properties) => analytics.track(name, properties));`,
   rudderstack: `
     const analytics = new (require("@rudderstack/analytics-js/bundled").RudderAnalytics)();
-    analytics.load("k", "https://shop.dataplane.rudderstack.com", { configUrl: origin });
+    analytics.load(self.writeKey ?? "k", "https://shop.dataplane.rudderstack.com", { configUrl: origin });
     trackers.push((name, properties) => analytics.track(name, properties));`,
   amplitude: `
     const amplitude = require("@amplitude/analytics-browser");
@@ -22,10 +22,12 @@ const LIBRARIES = {
     const library = require("mixpanel-browser");
     const mixpanel = library.default ?? library;
     mixpanel.init("k");
+    self.mixpanelLibrary = mixpanel;
     trackers.push((name, properties) => mixpanel.track(name, properties));`,
   posthog: `
     const { posthog } = require("posthog-js");
     posthog.init("k");
+    self.posthog = posthog;
     trackers.push((name, properties) => posthog.capture(name, properties));`,
   snowplow: `
     const snowplow = require("@snowplow/browser-tracker");

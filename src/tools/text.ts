@@ -1,8 +1,16 @@
 // Small helpers for messages.
 
-export function listSome(names: string[], most = 10): string {
+/** Control characters, and those that reverse the direction of text. */
+const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Keeps text from moving the cursor or forging lines. JSON stays valid JSON. */
+export function escapeControls(text: string): string {
+  return text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export function listSome(names: string[], most = 10, separator = ", "): string {
   const rest = names.length - most;
-  return names.slice(0, most).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+  return names.slice(0, most).join(separator) + (rest > 0 ? ` and ${rest} more` : "");
 }
 
 export function plural(count: number, noun: string): string {

@@ -28,7 +28,14 @@ export function useApp(source) {
     if (!source)
       cpSync(process.env.INSTALLED_APP, app.folder, { recursive: true, verbatimSymlinks: true });
     // The host libraries and the types of Node and Jest, which a user would have installed.
-    for (const scope of ["@snowplow", "@segment", "@playwright", "playwright-core", "@types"]) {
+    for (const scope of [
+      "@snowplow",
+      "@segment",
+      "@playwright",
+      "playwright",
+      "playwright-core",
+      "@types",
+    ]) {
       symlinkSync(join(root, "node_modules", scope), join(app.folder, "node_modules", scope));
     }
   }, 600_000);

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { launchOptions } from "../../../scripts/lib/chromium.cjs";
 import { startLibraryShop } from "../../../scripts/lib/libraryShop.cjs";
@@ -12,6 +12,12 @@ export const specOf = (tests) =>
   Object.entries(tests)
     .map(([title, body]) => `test("${title}", async ({ page, context, traffic }) => { ${body} });`)
     .join("\n");
+
+export const ends = (status, pattern) => ({ status, output: expect.stringMatching(pattern) });
+
+/** The titles in Playwright's closing list of failed tests. */
+export const failedIn = ({ output }) =>
+  (/\d+ failed\n((?: +\S.*›.*\n)*)/.exec(output)?.[1].match(/(?<=› )\w+/g) ?? []).sort();
 
 /** A Playwright project with the packed package, against the shop that has the real libraries. */
 export function useSuite() {
@@ -51,6 +57,25 @@ export function useSuite() {
       };
       suite.write("playwright.config.ts", `export default ${JSON.stringify(config)};`);
     },
+
+    /** The fixture alone, with no reporter of ours. */
+    configureFixture(analytics, config) {
+      suite.configure({}, { reporter: [["list"]], use: { analytics }, ...config });
+    },
+
+    /** The path of a test's snapshot, by the start of its title. */
+    snapshotOf(title, spec = "shop.spec.ts") {
+      const names = readdirSync(join(app.folder, "e2e", `${spec}-snapshots`));
+      return join(
+        `${spec}-snapshots`,
+        names.find((name) => name.startsWith(`${title}-`)),
+      );
+    },
+    linesOf: (...args) =>
+      suite
+        .read(suite.snapshotOf(...args))
+        .split("\n")
+        .slice(1, -1),
 
     /** From another folder than the config's. */
     playwright(command, ...args) {

@@ -19,7 +19,7 @@ describeInChromium("the Playwright example, with the packed package", () => {
     for (const name of readdirSync(example).filter((name) =>
       /\.(ts|html)$|plan|snapshot/.test(name),
     )) {
-      cpSync(join(example, name), join(app.folder, name));
+      cpSync(join(example, name), join(app.folder, name), { recursive: true });
     }
   });
 
@@ -39,7 +39,9 @@ describeInChromium("the Playwright example, with the packed package", () => {
     app.write("shop.html", readFileSync(join(example, "shop.html"), "utf8").replace("sku", "id"));
     expect(await runTests()).toEqual({
       status: 1,
-      output: expect.stringMatching(/2 passed[^]*"sku" is required[^]*in shop.spec.ts:\d+/),
+      output: expect.stringMatching(
+        /"sku" is required[^]*1 failed\n.*a product goes into the cart/,
+      ),
     });
     expect((await runTests("-u")).status).toBe(0);
     expect((await runTests()).status).toBe(0);

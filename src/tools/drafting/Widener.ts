@@ -61,6 +61,7 @@ export class Widener {
     const type = typeOfValue(value);
     // An empty list of types is the schema `false`, which someone wrote on purpose.
     if (around.includes(rule) || !TYPE_NAMES.has(type) || rule.types?.length === 0) return;
+    this.needsOf(rule, place).seenTypes.add(type);
     if (rule.types && !rule.types.includes(type)) {
       // A wider type would not help a value that a value rule refuses.
       if (
@@ -80,16 +81,16 @@ export class Widener {
   }
 
   /** Changes the schema that the root rule was made from, and gives a sentence for each change. */
-  apply(root: Rule, source: Json, mayRequire: boolean): string[] {
+  apply(root: Rule, source: Json, hasAllEvents: boolean): string[] {
     const sources = pairUp(root.schemas![0], source);
     const changes = Array.from(this.needs).flatMap(([rule, needs]) => {
       const schemas = (rule.schemas ?? []).flatMap((copy): Json[] =>
         sources.has(copy) ? [sources.get(copy)!] : [],
       );
       return [
-        ...addKeys(schemas, needs, mayRequire),
+        ...addKeys(schemas, needs, hasAllEvents),
         ...schemas.flatMap((schema) => [
-          ...widenType(schema, needs),
+          ...widenType(schema, needs, hasAllEvents),
           ...dropRequired(schema, needs),
         ]),
       ];
@@ -108,7 +109,13 @@ export class Widener {
 
   private needsOf(rule: Rule, place: string): Needs {
     if (!this.needs.has(rule)) {
-      this.needs.set(rule, { place, types: new Set(), absent: new Set(), extra: new Shape() });
+      this.needs.set(rule, {
+        place,
+        types: new Set(),
+        seenTypes: new Set(),
+        absent: new Set(),
+        extra: new Shape(),
+      });
     }
     return this.needs.get(rule)!;
   }

@@ -11,7 +11,9 @@ export const TYPE_NAMES = new Map([...JSON_TYPES, ["null", "null"]]);
 export interface Needs {
   /** Where it was first met, such as `items[].sku`. */
   place: string;
+  /** The types that the rule does not allow, and all that came. */
   types: Set<string>;
+  seenTypes: Set<string>;
   absent: Set<string>;
   /** The keys that it does not allow. */
   extra: Shape;
@@ -19,7 +21,12 @@ export interface Needs {
 
 export const at = (place: string, key: string) => (place ? `${place}.${key}` : key);
 
-export function widenType(schema: Json, { types, place }: Needs): string[] {
+/** With `hasAllEvents`, a new type replaces those that no event had. */
+export function widenType(
+  schema: Json,
+  { types, seenTypes, place }: Needs,
+  hasAllEvents: boolean,
+): string[] {
   if (!("type" in schema)) return [];
   const old = listOf(schema.type);
   const lacking = Array.from(types).filter(
@@ -27,9 +34,14 @@ export function widenType(schema: Json, { types, place }: Needs): string[] {
   );
   if (!lacking.length) return [];
   const added = lacking.map((type) => TYPE_NAMES.get(type)).sort();
-  const kept = old.map((name) =>
-    name === "integer" && added.includes("number") ? "number" : name,
-  );
+  const isReplaced = (name: unknown) =>
+    hasAllEvents &&
+    name !== "null" &&
+    lacking.some((type) => type !== "null") &&
+    !TYPES.get(name)?.some((type) => seenTypes.has(type));
+  const kept = old
+    .filter((name) => !isReplaced(name))
+    .map((name) => (name === "integer" && added.includes("number") ? "number" : name));
   const all = Array.from(new Set([...kept, ...added]));
   schema.type = all.length > 1 ? all : all[0];
   return [`"${place}" is now ${all.join(" or ")}, and was ${old.join(" or ")}`];

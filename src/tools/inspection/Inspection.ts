@@ -3,16 +3,18 @@ import type { Spec, Warn } from "../../validation/rules.js";
 import { toRecord, toRefusalRecord } from "../traffic/recording.js";
 import { createRetryFilter } from "../traffic/retries.js";
 import type { Refusal, TrafficEvent, TrafficSink } from "../vendors/common/event.js";
-import { isHeartbeat, labelOfSource, vendorOf } from "../vendors/registry.js";
+import { isHeartbeat, vendorOf } from "../vendors/registry.js";
 import type { Check, CheckedEvent, CheckRun, Finder } from "./checks/common/Check.js";
 import { CHECKS, groupOf } from "./checks/registry.js";
 import {
+  clip,
   combine,
   IssueList,
   MAX_ISSUES,
   type EventIssue,
   type IsListed,
   type Issue,
+  type IssueName,
   type TimedIssue,
 } from "./issues/IssueList.js";
 import { maskIssue, maskName } from "./personalData/maskPath.js";
@@ -20,7 +22,7 @@ import { fitToPlan, plannedNameOf } from "./plan/fitToPlan.js";
 import { Coverage } from "./state/Coverage.js";
 import { Inventory } from "./state/Inventory.js";
 import { Refusals } from "./state/Refusals.js";
-import { isSwitchedOff } from "./switches.js";
+import { isSwitchedOff, whySkipped } from "./switches.js";
 import { readEvent, withoutAutomaticEntities, type ReceivedEvent } from "./values/readEvent.js";
 import type { Reveal } from "./values/valuesOfSchema.js";
 
@@ -58,7 +60,9 @@ export class Inspection implements TrafficSink, CheckRun {
   readonly coverage = new Coverage();
   readonly refusals = new Refusals();
   readonly inventory = new Inventory();
-  private off: Set<string>;
+  off: Set<string>;
+  /** Decides about each issue of the next events. The Playwright reporter leaves out what a test has accepted. */
+  admits: (issue: IssueName) => boolean = () => true;
   private finders: (Finder & { check: Check })[];
   private issueList = new IssueList(() => this.onFull());
   private origins = new WeakMap<Issue, string[] | undefined>();
@@ -67,8 +71,7 @@ export class Inspection implements TrafficSink, CheckRun {
 
   constructor(private options: InspectionOptions) {
     ({ plan: this.plan, skip: this.skip, off: this.off } = options);
-    const checks = CHECKS.filter(({ group }) => !this.off.has(group));
-    this.finders = checks.map((check) => ({ check, ...check.start(this) }));
+    this.finders = CHECKS.map((check) => ({ check, ...check.start(this) }));
   }
 
   /** A baseline decides which side of a disagreement between events is blamed. */
@@ -97,7 +100,12 @@ export class Inspection implements TrafficSink, CheckRun {
   }
 
   onRefusal(refusal: Refusal): void {
-    if (this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
+    const issue = {
+      code: "NotDelivered",
+      eventName: maskName(refusal.eventName),
+      kind: refusal.source,
+    };
+    if (this.admits(issue) && this.refusals.add(refusal)) this.record?.(toRefusalRecord(refusal));
   }
 
   /** Gives nothing for a retry, or an event that no check reads. Throws an InputError. */
@@ -108,19 +116,18 @@ export class Inspection implements TrafficSink, CheckRun {
     return inspected;
   }
 
+  /** For an event that is not validated, but is not missing either. */
+  noteArrival(name: string): void {
+    if (this.plan?.candidatesFor(name).length) this.coverage.addArrival(name);
+  }
+
   private filter(sent: TrafficEvent): Inspected | undefined {
-    const { kind, source, properties } = sent;
-    const isOff = isSwitchedOff(this.off, sent);
-    if (sent.isWithheld && !isOff)
-      this.skip("Some calls are not validated, because their recording has no traits.");
-    if (kind === "unread" && vendorOf(source)?.hits === "pixel" && !this.off.has("pixels"))
-      this.skip(
-        `Some hits to ${labelOfSource(source)} were not checked, since their bodies are missing or cannot be read.`,
-      );
+    const { kind, properties } = sent;
+    const [isOff, warning] = [isSwitchedOff(this.off, sent), whySkipped(this.off, sent)];
+    if (warning) this.skip(warning);
     if (!isOff && (properties || kind !== "call")) return this.inspect(sent);
 
-    const name = plannedNameOf(sent, this.plan);
-    if (this.plan?.candidatesFor(name).length) this.coverage.addArrival(name);
+    this.noteArrival(plannedNameOf(sent, this.plan));
     // A hit that is not read still counts in a test of consent.
     return kind === "call" ? undefined : this.inspect({ ...sent, kind: "unread" });
   }
@@ -141,14 +148,17 @@ export class Inspection implements TrafficSink, CheckRun {
       fitted: meant && event,
       spec: meant && this.specOf(event),
     };
+    const name = maskName(event.eventName);
     const eventIssues: EventIssue[] = [];
     for (const { check, find } of this.finders) {
-      if (!find || !check.kinds.includes(kind)) continue;
-      for (const issue of find(checked))
-        if (this.seeks(issue.code)) eventIssues.push(maskIssue(issue, event.values));
+      if (!find || !check.kinds.includes(kind) || this.off.has(check.group)) continue;
+      for (const found of find(checked)) {
+        const issue = maskIssue(found, event.values);
+        if (this.seeks(issue.code) && this.admits({ ...issue, eventName: clip(name) }))
+          eventIssues.push(issue);
+      }
     }
 
-    const name = maskName(event.eventName);
     const newIssues = eventIssues.length
       ? this.issueList.add(name, eventIssues, this.number, sent)
       : [];

@@ -2,6 +2,7 @@
 import { didYouMean } from "../../validation/nearMiss.js";
 import { InputError } from "../InputError.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
+import { labelOfSource, vendorOf } from "../vendors/registry.js";
 import type { CheckOptions } from "./CheckOptions.js";
 import { CHECK_OF_CODE } from "./checks/registry.js";
 
@@ -21,3 +22,12 @@ export function switchedOff(options: CheckOptions, requiresAll = false): Set<str
 
 export const isSwitchedOff = (off: Set<string>, { kind }: TrafficEvent) =>
   (kind === "call" && off.has("calls")) || (kind === "pixel" && off.has("pixels"));
+
+/** The warning for an event that is wanted, but whose content is not there. */
+export function whySkipped(off: Set<string>, event: TrafficEvent): string | undefined {
+  if (event.isWithheld && !isSwitchedOff(off, event))
+    return "Some calls are not validated, because their recording has no traits.";
+  if (event.kind !== "unread" || vendorOf(event.source)?.hits !== "pixel" || off.has("pixels"))
+    return undefined;
+  return `Some hits to ${labelOfSource(event.source)} were not checked, since their bodies are missing or cannot be read.`;
+}

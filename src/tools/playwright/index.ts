@@ -38,8 +38,18 @@ export async function inspectTraffic(
   log.inspection.record = record && ((line) => record([line]));
 
   const capture = await ContextCapture.start(context as BrowserContext, options, () => log);
-  return log.traffic(async (act) => {
+  const traffic = log.traffic(async (act) => {
     await act(capture);
     capture.notes.takeWarnings("the wait").forEach(warnings.warn);
   });
+  const { issues: findIssues } = traffic;
+  traffic.issues = async () => {
+    const issues = await findIssues();
+    if (issues.length || log.arrivals.length || log.checksConsent) return issues;
+    const nothing = ["No analytics event came.", ...capture.notes.causesOfSilence()].join(" ");
+    if (plan || options.strict) throw Object.assign(new Error(nothing), { issues });
+    warnings.warn(nothing);
+    return issues;
+  };
+  return traffic;
 }

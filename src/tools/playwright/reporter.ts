@@ -1,25 +1,17 @@
-import { relative, resolve } from "node:path";
 import type { FullConfig, FullResult, Reporter, Suite } from "@playwright/test/reporter";
 import { recordIn } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import { print, printError, printNotes } from "../report/terminal.js";
-import { checkOptions, type OptionKinds } from "./common/checkOptions.js";
-import { announceReporter, type Settings } from "./common/handover.js";
+import { checkOptions, GATE_OPTIONS, type OptionKinds } from "./common/checkOptions.js";
+import { announceReporter, resolvePaths } from "./common/handover.js";
+import { versionError } from "./common/privateHooks.js";
 import type { ReporterOptions } from "./common/types.js";
 import { checkRun, type Outcome } from "./reporter/checkRun.js";
 import { updateModeOf } from "./reporter/draftOrUpdatePlan.js";
 import { Run } from "./reporter/Run.js";
 
 const OPTIONS: OptionKinds<ReporterOptions> = {
-  plan: "a text or a list of them",
-  snapshot: "a path",
-  baseline: "a path",
-  personalData: "true or false",
-  audit: "true or false",
-  calls: "true or false",
-  pixels: "true or false",
-  ignore: "a text or a list of them",
-  strict: "true or false",
+  ...GATE_OPTIONS,
   requireAll: "true or false",
   record: "a path",
 };
@@ -28,21 +20,15 @@ const OPTIONS: OptionKinds<ReporterOptions> = {
 const isStdoutTaken = ({ reporter }: FullConfig) =>
   reporter.some(([name, options]) => /^(json|junit)$/.test(name) && !recordIn(options).outputFile);
 
-/** The oldest Playwright that the gate has been run with. */
-const OLDEST_VERSION = "1.40";
-
-const isSupported = ({ version }: FullConfig) =>
-  version.localeCompare(OLDEST_VERSION, "en", { numeric: true }) >= 0;
-
 function failureOf(error: unknown): Outcome {
   const failure =
     error instanceof InputError ? error.message : `The run could not be checked: ${String(error)}`;
   return { lines: [], failure };
 }
 
-/** Checks the analytics of a whole run, which the fixture of `avo-inspector/playwright/test` collects. */
+/** Checks what needs a whole run: coverage, events that disagree across tests, and the drafted plan. */
 export default class AnalyticsReporter implements Reporter {
-  private settings: Settings;
+  private options: ReporterOptions;
   private folder: string;
   private isMerge: boolean;
   private begun?: [FullConfig, Suite];
@@ -57,17 +43,8 @@ export default class AnalyticsReporter implements Reporter {
     this.folder = String(configDir);
     this.isMerge = mode === "merge";
 
-    const find = (path: string) => relative(".", resolve(this.folder, path)) || ".";
-    const { plan = [], snapshot, baseline, record } = options;
-    const plans = [plan].flat().map(find);
-    this.settings = {
-      ...options,
-      plans,
-      snapshot: snapshot && find(snapshot),
-      baseline: baseline && find(baseline),
-      record: record && find(record),
-    };
-    announceReporter({ ...this.settings, plans: plans.map((path) => resolve(path)) });
+    this.options = resolvePaths(options, this.folder);
+    announceReporter(this.options);
   }
 
   /** So that Playwright shows its progress even where this is the only reporter. */
@@ -88,20 +65,18 @@ export default class AnalyticsReporter implements Reporter {
     if (failure) printError(failure);
     if (!hasIssues && !failure) return undefined;
     // `merge-reports` ignores a reporter's status, and so do old versions of Playwright.
-    if (this.isMerge || !isSupported(config)) process.once("exit", () => (process.exitCode ||= 1));
+    if (this.isMerge || versionError(config.version))
+      process.once("exit", () => (process.exitCode ||= 1));
     return result.status === "passed" ? { status: "failed" } : undefined;
   }
 
   private async check(config: FullConfig, suite: Suite, result: FullResult): Promise<Outcome> {
-    if (!isSupported(config)) {
-      throw new InputError(
-        `The reporter needs Playwright ${OLDEST_VERSION} or later, but this is ${config.version}.`,
-      );
-    }
+    const tooOld = versionError(config.version);
+    if (tooOld) throw new InputError(tooOld);
     const run = new Run(config, suite, result, this.folder, this.isMerge);
-    if (run.testCount) return checkRun(run, this.settings, updateModeOf(config));
+    if (run.testCount) return checkRun(run, this.options, updateModeOf(config));
     // Tests that are only listed have no results.
-    if (!run.excuse && suite.allTests().some(({ results }) => results.length))
+    if (suite.allTests().some(({ results }) => results.length) && !run.whyPartial)
       throw new InputError("No analytics event came, since every test was skipped.");
     return { lines: [] };
   }

@@ -1,17 +1,34 @@
-import { expect, test as base } from "@playwright/test";
-import type {
-  PlaywrightTestArgs,
-  PlaywrightTestOptions,
-  PlaywrightWorkerArgs,
-  PlaywrightWorkerOptions,
-  TestType,
+import {
+  expect as baseExpect,
+  type Expect,
+  test as base,
+  type PlaywrightTestArgs,
+  type PlaywrightTestOptions,
+  type PlaywrightWorkerArgs,
+  type PlaywrightWorkerOptions,
+  type TestType,
 } from "@playwright/test";
-import { WorkerSession } from "./fixture/WorkerSession.js";
-import type { AnalyticsOptions, Traffic } from "./common/types.js";
+import type { AnalyticsOptions, SentOptions, Traffic } from "./common/types.js";
+import { toHaveSent } from "./fixture/toHaveSent.js";
 import { isReused, watchBrowser, watchLaunches } from "./fixture/watchBrowsers.js";
+import { WorkerSession } from "./fixture/WorkerSession.js";
 
 export type * from "./common/types.js";
-export { expect };
+
+interface AnalyticsMatchers {
+  toHaveSent(
+    this: { isNot: boolean },
+    traffic: Traffic,
+    name: string,
+    properties?: Record<string, unknown>,
+    options?: SentOptions,
+  ): Promise<{ pass: boolean; message(): string }>;
+}
+
+/** Playwright's `expect`, with `toHaveSent` for the `traffic` fixture. */
+export const expect: Expect<{ toHaveSent: AnalyticsMatchers["toHaveSent"] }> = baseExpect.extend({
+  toHaveSent,
+});
 
 /** For `defineConfig<AnalyticsConfig>(…)`. */
 export interface AnalyticsConfig {
@@ -26,7 +43,7 @@ export interface AnalyticsFixtures extends AnalyticsConfig {
 /** The fixture has its own timeout, so that a slow vendor cannot make a test time out. */
 const WAIT_TIMEOUT_MS = 60_000;
 
-/** Playwright's `test`, which also collects each test's analytics for the reporter. */
+/** Playwright's `test`, which also checks each test's analytics. */
 export const test: TestType<
   PlaywrightTestArgs & PlaywrightTestOptions & AnalyticsFixtures,
   PlaywrightWorkerArgs & PlaywrightWorkerOptions
@@ -44,7 +61,7 @@ export const test: TestType<
 
   _analyticsConfiguredSession: [
     async ({ _analyticsSession: session, analytics }, use) => {
-      session.configure(analytics);
+      await session.configure(analytics);
       await use(session);
     },
     // Playwright's own options reach `beforeAll` through this undocumented value too.
@@ -53,7 +70,7 @@ export const test: TestType<
 
   // It needs no browser, so that a test of an API launches none.
   _analyticsOfTest: [
-    async ({ _analyticsSession: session }, use, testInfo) => {
+    async ({ _analyticsConfiguredSession: session }, use, testInfo) => {
       await session.beginTest(testInfo);
       await use();
       await session.endTest(testInfo);

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { attempt } from "../../support/safely.js";
-import { escapeControls } from "./terminal.js";
+import { escapeControls } from "../text.js";
 
 /** Smaller files are read too quickly to need a progress display. */
 const LARGE_BYTES = 5_000_000;

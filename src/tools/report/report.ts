@@ -53,18 +53,16 @@ function groupAcrossEvents(issues: Issue[]): Issue[][] {
 
 const countOf = (group: Issue[]) => group.reduce((sum, { count }) => sum + count, 0);
 
-function detailsOfGroup(group: Issue[], detailsOf: (issue: Issue) => string[]): string[] {
+function detailsOfGroup(group: Issue[], detailsOf: DetailsOf): string[] {
   if (group.length === 1) return detailsOf(group[0]);
   const firsts = group.slice(0, MAX_GROUP_DETAILS).flatMap((issue) => detailsOf(issue).slice(0, 1));
   return Array.from(new Set(firsts));
 }
 
-/** The issues under their events' names, then the totals. `detailsOf` adds lines under an issue. */
-export function formatReport(
-  result: Result,
-  detailsOf: (issue: Issue) => string[] = () => [],
-): Line[] {
-  const { issues, baseline, coverage } = result;
+type DetailsOf = (issue: Issue) => string[];
+
+/** The issues under their events' names. `detailsOf` adds lines under an issue. */
+export function formatIssues(issues: Issue[], detailsOf: DetailsOf = () => []): Line[] {
   const byEvent = new Map<string, Line[]>();
   const codeWidth = issues.reduce((width, { code }) => Math.max(width, code.length), 0);
   const groups = groupAcrossEvents(issues);
@@ -91,8 +89,13 @@ export function formatReport(
     }));
     byEvent.get(eventName)!.push({ labels, text: message }, ...details);
   }
+  return Array.from(byEvent.values()).flatMap((lines) => [...lines, ""]);
+}
+
+export function formatReport(result: Result, detailsOf?: DetailsOf): Line[] {
+  const { issues, baseline, coverage } = result;
   return [
-    ...Array.from(byEvent.values()).flatMap((lines) => [...lines, ""]),
+    ...formatIssues(issues, detailsOf),
     { text: totalLine(result), style: issues.length ? "red" : "green" },
     ...(baseline ? formatBaselineReport(baseline) : []),
     ...(coverage ? [{ text: coverageLine(coverage) }] : []),

@@ -2,9 +2,9 @@
 import { appendFileSync } from "node:fs";
 import { causeOf } from "../InputError.js";
 import type { Result } from "../inspection/result.js";
-import { plural } from "../text.js";
+import { escapeControls, plural } from "../text.js";
 import { baselineLine, coverageLine, describeEntry, totalLine } from "./report.js";
-import { escapeControls, printWarning } from "./terminal.js";
+import { printWarning } from "./terminal.js";
 
 /** GitHub drops a summary of over 1 MiB. */
 const MAX_LIST_LENGTH = 150_000;

@@ -1,7 +1,6 @@
 import wrapAnsi from "wrap-ansi";
+import { escapeControls } from "../text.js";
 
-/** Control characters, and those that reverse the direction of text. */
-const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 /** The ANSI codes that switch each style on. */
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32 };
 /** With less room than this beside its labels, a text starts on a line of its own. */
@@ -20,11 +19,6 @@ export interface StyledLine {
 
 /** A plain string is never wrapped or coloured, so that JSON and keys stay whole. */
 export type Line = string | StyledLine;
-
-/** Keeps text from moving the cursor or forging lines. JSON stays valid JSON. */
-export function escapeControls(text: string): string {
-  return text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
 
 /** CI runners obey a line that starts with `::`, or contains `##[` or `##vso[`. */
 const escapeCommands = (line: string) =>

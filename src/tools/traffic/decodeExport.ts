@@ -2,6 +2,7 @@
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
 import { isRecord, type Json } from "../../support/json.js";
 import { InputError } from "../InputError.js";
+import { maskName } from "../inspection/personalData/maskPath.js";
 import type { Refusal, TrafficEvent } from "../vendors/common/event.js";
 import { countingEverySend, inspector } from "../vendors/inspector.js";
 import { DATA_LAYER, VENDORS } from "../vendors/registry.js";
@@ -22,7 +23,8 @@ function whyUnreadable(item: Json): string | undefined {
     return undefined;
   const stray = Object.keys(item).find((key) => !BESIDE_NAME.test(key));
   return (
-    stray && `an event's values belong under "properties", not beside its name as "${stray}" is`
+    stray &&
+    `an event's values belong under "properties", not beside its name as "${maskName(stray)}" is`
   );
 }
 

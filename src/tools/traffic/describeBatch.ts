@@ -21,8 +21,7 @@ function sizesOf({ vendor, items, request }: Batch): Sizes {
 /** Returns a function that adds it to the envelope of one item's event. */
 export function describeBatch(batch: Batch): (envelope: Envelope, item: unknown) => void {
   const { vendor, request } = batch;
-  const { destination, shortestId } =
-    vendor.readBatchFields?.(recordIn(batch.body), request?.url.searchParams) ?? {};
+  const { destination, shortestId } = vendor.readBatchFields?.(recordIn(batch.body), request) ?? {};
   const shared = vendor.limits?.requestBytes && sizesOf(batch);
 
   return (envelope, item) => {

@@ -15,7 +15,7 @@ import { readItem } from "./decodeRequest.js";
 const RECORD_VERSION = 3;
 /** Properties that libraries add and that repeat their cookies. Only their types are recorded. */
 const COOKIE_KEY =
-  /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id)$/;
+  /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id|\$?session_id|\$window_id)$/;
 
 const keyOf = (id: unknown) => (id ? digest(String(id)) : undefined);
 const unlessEmpty = <T extends object>(value: T | undefined) =>
@@ -43,6 +43,13 @@ function recordedId(source: string, userId: unknown): unknown {
   return id && "*".repeat(Array.from(id).length);
 }
 
+function kindOfId({ userId, isAnonymous, idKind }: Envelope): string | undefined {
+  const id = textOfId(userId);
+  if (idKind || !id || isAnonymous) return idKind;
+  if (/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)) return "uuid";
+  return /@.+\./.test(id) ? "email" : /^\d+$/.test(id) ? "number" : "text";
+}
+
 function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefined {
   if (!envelope) return undefined;
   return {
@@ -50,6 +57,7 @@ function recordedEnvelope({ source, envelope }: TrafficEvent): Envelope | undefi
     destination: keyOf(envelope.destination),
     visitor: keyOf(envelope.visitor),
     userId: recordedId(source, envelope.userId),
+    idKind: kindOfId(envelope),
     userProperties: unlessEmpty(envelope.userProperties),
   };
 }
@@ -159,3 +167,8 @@ export function readRecord(record: Json): (TrafficEvent | Refusal)[] {
   if (version > RECORD_VERSION) throw new InputError("it was recorded by a newer avo-inspector");
   return version === RECORD_VERSION ? readLine(record) : migrate(record).flatMap(readLine);
 }
+
+export const eventsOfLines = (lines: string[]) =>
+  lines
+    .flatMap((line) => readRecord(JSON.parse(line) as Json))
+    .filter((found): found is TrafficEvent => "kind" in found);

@@ -107,6 +107,7 @@ export const mixpanel: Vendor = {
         destination: all.token,
         visitor: all.distinct_id,
         userId: all.distinct_id,
+        isAnonymous: ("$device_id" in all && !all.$user_id) || undefined,
       },
     };
   },

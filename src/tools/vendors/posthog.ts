@@ -103,6 +103,7 @@ export const posthog: Vendor = {
       visitor: userId,
       extras: hashOf([all.$groups, item.$set ?? all.$set]),
       userId,
+      isAnonymous: !(all.$is_identified ?? userId !== all.$device_id) || undefined,
     };
     return {
       eventName,

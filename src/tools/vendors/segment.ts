@@ -5,7 +5,13 @@ import { parseBody } from "./common/body.js";
 import { callOfTraits, splitLibraryKeys } from "./common/calls.js";
 import type { Call } from "./common/event.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
-import { jsonAnswer, PIXEL, type UrlMatch, type Vendor } from "./common/Vendor.js";
+import {
+  jsonAnswer,
+  PIXEL,
+  type TrafficRequest,
+  type UrlMatch,
+  type Vendor,
+} from "./common/Vendor.js";
 
 const HOST = /(^|\.)(segment\.io|segmentapis\.com)$/;
 const RUDDERSTACK_HOST = /(^|\.)rudder(stack|labs)\.com$/;
@@ -103,9 +109,12 @@ export const segment: Vendor = {
       : undefined;
   },
 
-  readBatchFields: (body, query) => ({
-    destination: body.writeKey ?? query?.get("writeKey") ?? undefined,
-  }),
+  readBatchFields(body, { url, authorization = "" } = {} as TrafficRequest) {
+    const [user] = String(Buffer.from(authorization.replace(/^\w+ /, ""), "base64")).split(":");
+    return {
+      destination: body.writeKey ?? url?.searchParams.get("writeKey") ?? (user || undefined),
+    };
+  },
 
   read(item) {
     const { type = "event" in item ? "track" : undefined, userId, messageId: id } = item;

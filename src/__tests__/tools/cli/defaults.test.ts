@@ -109,6 +109,15 @@ test.each([[[]], [["--no-personal-data"]]])("masks names that are personal, with
 test.each([
   ["/modules/undefined", ["BrokenValue opened path"]],
   ["https://shop.example/undefined/cart?a=1", ["BrokenValue opened path"]],
+  ["undefined/api/items", ["BrokenValue opened path"]],
+  ["myapp://modules/undefined", ["BrokenValue opened path"]],
+  ["/My Courses/undefined", ["BrokenValue opened path"]],
+  ["/?x=1#/modules/undefined", ["BrokenValue opened path"]],
+  ["Cannot convert null/undefined", []],
+  ["/activate?code=Zx81kLmQp0aa7TTyu3VbAAAA12", ["PersonalData opened path"]],
+  ["/a?activation_code=K7QXMPLRT9ZW4NBVC8HD2FGS", ["PersonalData opened path"]],
+  ["/checkout/confirm?code=summer-sale-2026-newsletter", []],
+  ["/?invite_code=friends-and-family-2026", []],
   ["/docs/undefined-behaviour", []],
   [
     `https://shop.example/join?activation_code=${"a1B2c3D4".repeat(4)}`,
@@ -136,4 +145,67 @@ test.each([
   expect(stdout).toContain(`Baseline: ${count} known issues.\n`);
   expect(stdout).toContain("RudderStack: Order Completed (2×)");
   expect(status).toBe(0);
+});
+
+test("masks a name only if it is unmistakably a token", () => {
+  const words = [
+    "cart/ADD_TO_CART",
+    "UI/CTAClicked",
+    "/products/iPhone15ProMax",
+    "addToCartV2ClickedOnPDP",
+  ];
+  const tokens = [
+    "sk_test_51H8xYzAbCdEfGhIjKlMnOpQr",
+    "qT-xZbWnR_pLmKvYcDsHjGfA",
+    "/orders/8f3k2j9x1q7z",
+  ];
+  const events = ndjson([...words, ...tokens].map((event) => ({ event })));
+  const { issues } = checkWith(cli, { title: "other" }, events);
+  expect(issues.map(({ eventName }) => eventName)).toEqual([
+    ...words,
+    "<token>",
+    "/orders/<token>",
+  ]);
+  expect(checkWith(cli, { title: "cart/<token>" }, ndjson([{ event: words[0] }])).status).toBe(0);
+});
+
+test("a baseline's entry matches however its name was masked", () => {
+  const properties = { m: { "pat@shop.test": { n: "NaN" } } };
+  cli.write("known.json", [
+    { eventName: "A", code: "BrokenValue", propertyName: "<e-mail address>.n" },
+  ]);
+  const flags = ["--no-personal-data", "--baseline", "known.json"];
+  expect(checkWith(cli, undefined, ndjson([{ event: "A", properties }]), ...flags).status).toBe(0);
+});
+
+test("updating a baseline keeps the entries of the checks that are off", () => {
+  const update = (...flags) =>
+    checkWith(cli, undefined, SITE, "--baseline", "known.json", "--update-baseline", ...flags);
+  update();
+  const before = read("known.json");
+  update("--no-audit");
+  expect([read("known.json"), before]).toEqual([before, expect.stringContaining("DuplicateEvent")]);
+});
+
+test("a plan that saw only automatic events is no pass, and a strict draft skips nothing", () => {
+  expect(checkWith(cli, PLAN, har(entry(hit("en=page_view")))).status).toBe(2);
+  cli.write("in", har(purchase(), entry("https://analytics.tiktok.com/api/v2/pixel", null)));
+  expect([[], ["--strict"]].map((flags) => cli.run(["draft", ...flags, "in"]).status)).toEqual([
+    0, 2,
+  ]);
+});
+
+test("a user's traits are not compared with events, and may have an address but no card", () => {
+  const traits = {
+    createdAt: "2026",
+    address: { city: "Bonn" },
+    mail: "pat@shop.test",
+    card: "4111 1111 1111 1111",
+  };
+  const shipped = segment({
+    event: "Shipped",
+    properties: { created_at: "2026", address: "1 Main St" },
+  });
+  const { found } = checkWith(cli, undefined, har(segment({ type: "identify", traits }), shipped));
+  expect(found).toEqual(["PersonalData identify card"]);
 });

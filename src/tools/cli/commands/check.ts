@@ -2,6 +2,7 @@ import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
 import { readBaseline } from "../../files/readBaseline.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
+import { groupOf } from "../../inspection/checks/registry.js";
 import { Inspection } from "../../inspection/Inspection.js";
 import { formatBaseline } from "../../inspection/issues/baseline.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
@@ -39,8 +40,14 @@ function readFlags(args: string[]) {
 }
 
 /** The error that fails a run even if the baseline lists all its issues. */
-function failureOf(inspection: Inspection, hasBaseline: boolean): InputError | undefined {
-  if (!inspection.eventCount && !inspection.automaticCount)
+function failureOf(
+  inspection: Inspection,
+  { issues }: Result,
+  hasBaseline: boolean,
+): InputError | undefined {
+  // Without a plan, an audit of automatic events alone is a check too.
+  const isAudited = inspection.automaticCount && (!inspection.plan || issues.length);
+  if (!inspection.eventCount && !isAudited)
     return new InputError(`There are no events to check.${inspection.inventory.note}`);
   return hasBaseline && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
 }
@@ -80,7 +87,7 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     const badInput = await readEvents(paths, inspection, warnings, flags["ignore-host"]);
     const result = resultOf(inspection, listed);
     const failure =
-      badInput ?? failureOf(inspection, baselinePath !== undefined) ?? warnings.failure;
+      badInput ?? failureOf(inspection, result, baselinePath !== undefined) ?? warnings.failure;
 
     if (!flags.json) print(formatInventory(inspection.inventory));
     if (result.eventCount || result.automaticCount || flags.json)
@@ -89,7 +96,10 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     if (failure) throw failure;
     if (!isUpdate) return result.issues.length ? 1 : 0;
 
-    writeOutput(baselinePath, formatBaseline(result.issues), true);
+    // An entry is not gone just because this run did not look for it.
+    const old = await readBaseline(baselinePath!).catch(() => []);
+    const kept = old.filter(({ code }) => groupOf(code) === "snapshot" || !inspection.seeks(code));
+    writeOutput(baselinePath, formatBaseline([...kept, ...result.issues]), true);
     printNotes([`Wrote ${plural(result.issues.length, "issue")} to ${baselinePath}.`]);
     return 0;
   },

@@ -72,7 +72,7 @@ ${CHECK_HELP}
     const warnings = new Warnings(values.strict);
     const readAll: EventSource = async (sink) =>
       (await readEvents(positionals, sink, warnings, values["ignore-host"])) ?? warnings.failure;
-    const read = withoutSwitchedOff(readAll, switchedOffBy(values));
+    const read = withoutSwitchedOff(readAll, switchedOffBy(values), warnings.skip);
 
     if (values.update !== undefined) {
       if (output !== undefined)

@@ -4,9 +4,8 @@ import { appendFileSync, createReadStream, openSync, unlinkSync } from "node:fs"
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { Json } from "../../../support/json.js";
 import { causeOf, InputError } from "../../InputError.js";
-import { readRecord, toRecord } from "../../traffic/recording.js";
+import { eventsOfLines, toRecord } from "../../traffic/recording.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 
 /** Its file has no name from the start, so no values stay on the disk however the process ends. */
@@ -35,6 +34,6 @@ export class EventCopy {
   async readInto(sink: TrafficSink): Promise<void> {
     const input = createReadStream("", { fd: this.file, start: 0 });
     for await (const line of createInterface({ input }))
-      for (const event of readRecord(JSON.parse(line) as Json)) sink.onEvent(event as TrafficEvent);
+      for (const event of eventsOfLines([line])) sink.onEvent(event);
   }
 }

@@ -43,6 +43,7 @@ class InputErrors {
 }
 
 class EventFile {
+  hasEvents = false;
   private label: string;
   private har?: HarReader;
   private isDataLayer = false;
@@ -101,6 +102,7 @@ class EventFile {
   }
 
   private openHar(creator: unknown = ""): HarReader {
+    this.hasEvents = true;
     const har = { path: this.path, creator: String(creator) };
     return (this.har ??= new HarReader(har, this.label, this.sink, this.isIgnored));
   }
@@ -111,6 +113,7 @@ class EventFile {
 
   private take = (found: TrafficEvent | Refusal): void => {
     if (this.isIgnored(found.envelope?.host)) return;
+    this.hasEvents = true;
     found.origin = `${this.label}:${this.line}`;
     if ("refusedBy" in found) this.sink.onRefusal?.(found);
     else this.sink.onEvent(found);
@@ -176,7 +179,10 @@ export async function readEvents(
   const inputErrors = new InputErrors();
   const useless: string[] = [];
   for (const path of paths) {
-    const reason = await new EventFile(path, sink, isIgnored, warnings, inputErrors).read();
+    const file = new EventFile(path, sink, isIgnored, warnings, inputErrors);
+    const reason = await file.read();
+    if (paths.length > 1 && !reason && !file.hasEvents)
+      warnings.skip(`${labelOf(path)} has no events.`);
     if (reason) useless.push(reason);
   }
   if (inputErrors.count)

@@ -1,9 +1,11 @@
 // Drafts and updates a plan file, for `draft` and the Playwright reporter alike.
 import type { Json } from "../../../support/json.js";
+import { ignore } from "../../../support/safely.js";
+import type { Warn } from "../../../validation/rules.js";
 import { Draft, MAX_DRAFTED_EVENTS, type DraftedPlan } from "../../drafting/Draft.js";
 import { PlanUpdate } from "../../drafting/PlanUpdate.js";
 import { InputError } from "../../InputError.js";
-import { isSwitchedOff } from "../../inspection/switches.js";
+import { isSwitchedOff, whySkipped } from "../../inspection/switches.js";
 import { draftGaps } from "../../report/draftReport.js";
 import { plural } from "../../text.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
@@ -22,10 +24,20 @@ export interface UpdateOptions {
 export class NoEventsError extends InputError {}
 
 /** Leaves out the kinds of event that are switched off. */
-export const withoutSwitchedOff =
-  (read: EventSource, off: Set<string>): EventSource =>
-  (sink) =>
-    read({ onEvent: (event) => isSwitchedOff(off, event) || sink.onEvent(event) });
+export function withoutSwitchedOff(
+  read: EventSource,
+  off: Set<string>,
+  skip: Warn = ignore,
+): EventSource {
+  return (sink) =>
+    read({
+      onEvent(event) {
+        const warning = whySkipped(off, event);
+        if (warning) skip(warning);
+        if (!isSwitchedOff(off, event)) sink.onEvent(event);
+      },
+    });
+}
 
 function refuseFull({ isFull }: Draft): void {
   if (!isFull) return;

@@ -1,4 +1,5 @@
 import { nameOf, type Path } from "../../../validation/walk.js";
+import { isTraits } from "../../vendors/common/calls.js";
 import { isPlaceholder, textOfId } from "../../vendors/common/limits.js";
 import { withoutIndexes, type EventIssue } from "../issues/IssueList.js";
 import { eachText } from "../values/eachText.js";
@@ -15,11 +16,12 @@ const CURES = new Map([
 const isFormattedNumber = (text: string) => /\d/.test(text) && Number.isNaN(Number(text));
 /** What a template such as `/modules/${id}` gives without its value. */
 const BROKEN_SEGMENT =
-  /^(?:https?:\/\/[^/?#\s]+)?(?:\/[^/?#\s]*|#!?(?=\/))*?\/(undefined|NaN|\[object(?: |%20)Object\])(?=[/?#]|$)/;
+  /^(?=\S*\/)(?:\/.*\/|\S*\/)?(undefined|NaN|\[object(?: |%20)Object\])(?=[/?#]\S*$|$)/;
 const isSuspect = (text: string) =>
   text.length < 2000 && /undefined|NaN|Object\]|Invalid Date/.test(text);
 
-function find({ sent: { eventName }, values, envelope, vendor }: CheckedEvent): EventIssue[] {
+function find({ sent, values, envelope, vendor }: CheckedEvent): EventIssue[] {
+  const { eventName } = sent;
   const issues: EventIssue[] = [];
   function add(propertyName: string, fault: string, kind?: string): void {
     const subject = propertyName ? `"${propertyName}"` : "The event's name";
@@ -38,11 +40,17 @@ function find({ sent: { eventName }, values, envelope, vendor }: CheckedEvent): 
       );
   }
 
+  // The event that carries a call has its envelope, and a page's properties or GA4's traits too.
+  if (sent.kind === "call") {
+    if (isTraits(sent) && !envelope.userProperties) eachText(values, isSuspect, checkText);
+    return issues;
+  }
   const id = textOfId(envelope.userId);
   if (id && isPlaceholder(id, vendor?.limits)) {
     const message = `The user's id is the placeholder ${JSON.stringify(id)}, so all such users are merged into one, or refused. Set no id until it is known.`;
     issues.push({ code: "BrokenValue", propertyName: "user_id", kind: "placeholder", message });
   }
+  if (isSuspect(envelope.view ?? "") && !values.name) checkText(envelope.view!, ["name"]);
   if (isSuspect(eventName)) checkText(eventName, []);
   eachText(values, isSuspect, checkText);
   eachText(envelope.userProperties, isSuspect, checkText, ["user_properties"]);
@@ -74,7 +82,7 @@ export const brokenValue: Check = {
     BrokenValue:
       "A value is a text such as `[object Object]`, an amount is formatted, or a user id is a placeholder",
   },
-  kinds: ["app", "automatic"],
+  kinds: ["app", "automatic", "call"],
   mayBeInEnvelope: true,
   start: () => ({ find }),
 };

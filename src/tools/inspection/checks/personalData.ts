@@ -4,6 +4,7 @@ import { isContainer } from "../../../support/typeOf.js";
 import { ENTITIES } from "../../../validation/rules.js";
 import { nameOf, type Path } from "../../../validation/walk.js";
 import { Withheld } from "../../../validation/Withheld.js";
+import { isTraits } from "../../vendors/common/calls.js";
 import type { EventIssue } from "../issues/IssueList.js";
 import { findPersonalData, type DataKind } from "../personalData/findPersonalData.js";
 import { rootsOf, rulesAt } from "../plan/rulesAt.js";
@@ -30,6 +31,7 @@ function envelopeOf({ vendor, envelope }: CheckedEvent, values: Json): Json {
   const found: Json = vendor?.forbidsPersonalData
     ? { page_path: path, user_id: userId, user_properties: userProperties }
     : {};
+  found.name = envelope.view;
   vendor?.pageKeys?.forEach((key, index) => (found[key] = [url, referrer, title][index]));
   // A field that is also among the properties has already been searched.
   for (const key in found) if (found[key] === values[key]) found[key] = undefined;
@@ -81,7 +83,7 @@ function find(event: CheckedEvent, plan: Plan | undefined): EventIssue[] {
     if (typeof value === "string" || (typeof value === "number" && value >= SHORTEST_CARD)) {
       const kinds = kindsIn(String(value), key);
       const isAllowed = (each: DataKind) =>
-        each === "an e-mail address" && allowsAddress(event, plan, path);
+        each === "an e-mail address" && (isTraits(event.sent) || allowsAddress(event, plan, path));
       const leaks = kinds.filter((each) => !isAllowed(each));
       if (leaks.length) add(leaks, false);
     } else if (isContainer(value) && !(value instanceof Withheld)) {
@@ -95,8 +97,7 @@ function find(event: CheckedEvent, plan: Plan | undefined): EventIssue[] {
     }
   }
 
-  // A user's traits are meant to be personal, and an automatic event's properties may be those.
-  if (kind === "call" && !/^(page|screen)$/.test(eventName)) return [];
+  // An automatic event's properties may be a user's traits, among which an address is normal.
   const values = event.fitted?.values ?? (kind === "pixel" ? event.values : {});
   visitName(eventName);
   visit(values, "");

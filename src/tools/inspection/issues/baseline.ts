@@ -20,23 +20,25 @@ export function readBaselineEntry(item: unknown): IssueName {
   throw new InputError('a baseline\'s entry needs a "code" and an "eventName"');
 }
 
-/** In a path such as `roles.pat@shop.test`, nothing shows where the address begins and ends. */
-const addressAlone = (name = "") => name.replace(/.*(<e-mail address>).*/, "$1");
+const MASK = /<(e-mail address|payment card number|JWT|secret|token|personal data)>/g;
 
-/** An entry may be from before its names were masked. */
+/** An entry may have a name unmasked, or masked in another way. In `roles.pat@shop.test`, nothing shows where the address begins. */
 function keyOfEntry({ eventName, propertyName = "", ...entry }: IssueName): string {
-  const masked = maskName(propertyName);
-  const name = masked === propertyName ? masked : addressAlone(masked);
-  return keyOf({ ...entry, eventName: maskName(eventName), propertyName: name });
+  const [event, property] = [eventName, propertyName].map((name) =>
+    maskName(name).replace(MASK, "<>"),
+  );
+  return keyOf({
+    ...entry,
+    eventName: event,
+    propertyName: property.includes("<>") ? "<>" : property,
+  });
 }
 
 /** The keys of the entries that match. An entry without a kind matches every kind. */
 function keysOf(issue: IssueName): string[] {
-  const { kind = "", propertyName } = issue;
+  const { kind = "" } = issue;
   const formerKind = kind.replace(/^\S+/, (word) => vendorOf(word)?.formerSource ?? word);
-  return [propertyName, addressAlone(propertyName)].flatMap((propertyName) =>
-    [kind, formerKind, ""].map((kind) => keyOfEntry({ ...issue, propertyName, kind })),
-  );
+  return [kind, formerKind, ""].map((kind) => keyOfEntry({ ...issue, kind }));
 }
 
 export function listedIn(baseline: IssueName[]): IsListed {
@@ -56,13 +58,13 @@ export function compareWithBaseline(issues: Issue[], baseline: IssueName[]): Com
 }
 
 /** JSON with one entry a line, sorted and without counts, so that a change is easy to review. */
-export function formatBaseline(issues: Issue[]): string[] {
+export function formatBaseline(issues: IssueName[]): string[] {
   const entries = issues.map(({ eventName, code, propertyName, kind }) =>
     JSON.stringify({
       eventName,
       code,
-      propertyName: propertyName && withoutIndexes(propertyName),
-      kind,
+      propertyName: propertyName ? withoutIndexes(propertyName) : undefined,
+      kind: kind || undefined,
     }),
   );
   const last = entries.length - 1;

@@ -32,7 +32,7 @@ const OTHER_NUMBER =
 /** Any id's name: `id`, `user_id`, `accountId`, `uid`, `id_user`. Not `paid` or `valid`. */
 const ID_NAME = /((?<!pa|val|\bvo|liqu)ids?|identifiers?|(?<![a-z])id[_-][a-z_-]+)[\s.:=/"]*$/i;
 
-function passesLuhn(digits: string): boolean {
+export function passesLuhn(digits: string): boolean {
   let sum = 0;
   for (let index = 0; index < digits.length; index++) {
     const weighted = Number(digits[digits.length - 1 - index]) * (1 + (index % 2));
@@ -75,7 +75,7 @@ function* findTokens(text: string): Generator<Sighting> {
 }
 
 /** A URL's query escapes what it holds, and a URL inside a query does so twice. */
-function unescape(text: string): string {
+export function unescape(text: string): string {
   const once = (each: string) =>
     each.replace(/%([2-7][\da-f])/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
   return once(once(text.replace(/(?<=\d)\+(?=\d{4})/g, " ")));

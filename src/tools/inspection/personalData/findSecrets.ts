@@ -9,15 +9,18 @@ const SECRET_NAME =
   /(reset|password|recovery|confirm(ation)?|verif(y|ication)|activation|invit(e|ation)|unlock|magic(.?link)?|(\b|_)o?auth(entication|orization)?|access|refresh|session|login|sign.?in|bearer|\bid).?(token|secret)\]?$|(reset|recovery).?(code|key)$|(\b|_)(pass(word|wd)|pwd|(client.?)?secret|oobCode|token_hash)\]?$/i;
 /** On a page for one of these, a parameter with a vague name is a credential too. */
 const SECRET_PAGE =
-  /\/[^/?#]*(password|reset(?![a-z])|magic.?link|verify|verification|confirm(?!ation\b|ed)|invit|callback)[^?#]*/i;
+  /\/[^/?#]*(password|reset(?![a-z])|magic.?link|verify|verification|confirm(?!ation\b|ed)|invit|callback|activate|unlock|login)[^?#]*/i;
 const VAGUE_NAME = /^(token|key|code)$/i;
 /** Under these names a short value may be a promotion or a status. */
 const LONG_SECRET_NAME =
   /(activat(e|ion)|confirm(ation)?|verif(y|ication)|unlock|login|sign.?in|magic|invit(e|ation)|(\b|_)o?auth(orization)?).?(code|key|hash)\]?$/i;
 const PATH_TOKEN =
-  /\/(?:(?:reset|forgot|new|set)[-_]?password|password[-_/]?reset|magic[-_]?link|(?:verify|confirm)[-_]?email)\/((?=[\w-]*\d)[\w-]{20,})/gi;
-/** A promotion code is in capitals, and has words in it. */
-const RANDOM_VALUE = /^(?![A-Z\d_-]*[G-Z][A-Z]{4}[A-Z\d_-]*$).{20}/;
+  /\/(?:(?:reset|forgot|new|set)[-_]?password|password[-_/]?reset|magic[-_]?link|(?:verify|confirm)[-_]?email|activate)\/((?=[\w-]*\d)[\w-]{20,})/gi;
+/** A promotion code has words in it, either between dashes or in capitals. */
+const isRandom = (value: string) =>
+  value.length >= 20 &&
+  !/(^|[-_])[a-z]{2,}[-_][a-z]*[g-z][a-z]+([-_]|$)/.test(value) &&
+  !(/^[A-Z\d_-]*[G-Z][A-Z]{4}[A-Z\d_-]*$/.test(value) && value.split(/\d+/).length < 4);
 /** What a site has put in a secret's place, or a setting that is none. A JWT has a kind of its own. */
 const NO_SECRET =
   /redact|remov|mask|hidden|filter|^(undefined|false|forgot(ten)?|changed?|expired|[*x]+|[<[{].*)$|^eyJ[\w-]+\./i;
@@ -34,7 +37,7 @@ export function findSecrets(text: string): string[] {
       ([, name, value]) =>
         SECRET_NAME.test(name) ||
         ((LONG_SECRET_NAME.test(name) || (isSecretPage && VAGUE_NAME.test(name))) &&
-          RANDOM_VALUE.test(value)),
+          isRandom(value)),
     )
     .map(([, , value]) => value);
   const inPath = Array.from(text.matchAll(PATH_TOKEN), ([, value]) => value);

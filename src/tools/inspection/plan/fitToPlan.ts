@@ -4,7 +4,7 @@ import { isContainer, typeOf } from "../../../support/typeOf.js";
 import type { Rule } from "../../../validation/rules.js";
 import type { Path } from "../../../validation/walk.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
-import { maskName } from "../personalData/maskPath.js";
+import { maskName, maskNameBroadly } from "../personalData/maskPath.js";
 import { listsProperty, rulesAt } from "./rulesAt.js";
 
 const CALL_NAMES = /^(page|screen|identify|group|alias)$/;
@@ -34,7 +34,9 @@ export const hasContent = ({ kind, eventName, properties }: TrafficEvent) =>
 /** A plan lists a pixel's event as `meta:Purchase`, and a drafted name has its tokens masked. */
 export function plannedNameOf({ source, kind, eventName }: TrafficEvent, plan?: Plan): string {
   const name = kind === "pixel" ? `${source}:${eventName}` : eventName;
-  return plan?.candidatesFor(name).length ? name : maskName(name);
+  if (plan?.candidatesFor(name).length) return name;
+  const broad = maskNameBroadly(name);
+  return plan?.candidatesFor(broad).length ? broad : maskName(name);
 }
 
 /**

@@ -36,5 +36,7 @@ export function withoutAutomaticEntities({ source, values, iglu }: ReceivedEvent
   if (!isRecord(entities) || !iglu?.entities || !isAutomaticUri) return values;
   const isAutomatic = (name: string) => iglu.entities![name]?.every(isAutomaticUri);
   const kept = Object.entries(entities).filter(([name]) => !isAutomatic(name));
-  return { ...values, [ENTITIES]: Object.fromEntries(kept) };
+  const all: Values = { ...values, [ENTITIES]: Object.fromEntries(kept) };
+  if (!kept.length) delete all[ENTITIES];
+  return all;
 }

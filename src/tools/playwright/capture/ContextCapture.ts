@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserContext, Frame, Page } from "@playwright/test";
 import { attempt } from "../../../support/safely.js";
 import { readDataLayerEvents } from "../../traffic/decodeExport.js";
-import type { AnalyticsOptions } from "../common/types.js";
+import type { CaptureOptions } from "../common/types.js";
 import { agentScript } from "./agentScript.js";
 import { CaptureNotes } from "./CaptureNotes.js";
 import { finishPages } from "./finishPages.js";
@@ -15,7 +15,13 @@ import { muteListeners, neverMuted, unmuteListeners } from "./muteListeners.js";
 import { PageAgents } from "./PageAgents.js";
 import { PendingRequests } from "./PendingRequests.js";
 import { Timeline, type Period } from "./Timeline.js";
-import { waitUntilSent, WHEN_LEAVING, type WaitOptions } from "./waitUntilSent.js";
+import {
+  LONG_BATCH_MS,
+  PAUSE_MS,
+  waitUntilSent,
+  WHEN_LEAVING,
+  type WaitOptions,
+} from "./waitUntilSent.js";
 import { withoutSteps } from "./withoutSteps.js";
 
 /** From a page's end, or from one of its beacons, to the next. */
@@ -28,6 +34,8 @@ const CLOCK_TICK_MS = 5;
 export interface CaptureLog extends RequestLog {
   /** The period that is current. */
   readonly period: Period;
+  /** Whether a page was open in this log's time. */
+  hasPage: boolean;
 }
 
 export class ContextCapture {
@@ -39,12 +47,13 @@ export class ContextCapture {
   private leaving = new LeavingFrames();
   private lastBeacons: LastBeacons;
   private finished?: Promise<void>;
+  private periodBeganAt = 0;
   private passesBeacons = true;
   private passedBeacons = new Set<string>();
 
   private constructor(
     private context: BrowserContext,
-    options: AnalyticsOptions,
+    options: CaptureOptions,
     private log: () => CaptureLog,
   ) {
     this.listener = listenToRequests(context, {
@@ -70,7 +79,7 @@ export class ContextCapture {
   }
 
   /** `log` gives the log that is current. */
-  static start(context: BrowserContext, options: AnalyticsOptions, log: () => CaptureLog) {
+  static start(context: BrowserContext, options: CaptureOptions, log: () => CaptureLog) {
     return withoutSteps(context, async () => {
       const capture = new ContextCapture(context, options, log);
       const script = capture.listener.hasCdp.then((hasCdp) => {
@@ -90,6 +99,18 @@ export class ContextCapture {
     await this.lastBeacons.areSent;
   }
 
+  /** An app may track when an answer comes, or ask again. Older requests are probably long polls. */
+  async waitForAppRequests(): Promise<void> {
+    const end = Date.now() + LONG_BATCH_MS;
+    const isWaiting = () =>
+      Date.now() < end && this.requests.hasAppRequestSince(this.periodBeganAt);
+    for (;;) {
+      await this.waitUntilSent({ longestTimerMs: PAUSE_MS });
+      if (!isWaiting()) return;
+      while (isWaiting()) await sleep(CLOCK_TICK_MS);
+    }
+  }
+
   /** For a page that is about to close, or to navigate without a request that could be delayed. */
   beforeLeaving(page: Page): Promise<void> {
     if (this.finished) return this.finished;
@@ -97,12 +118,14 @@ export class ContextCapture {
     return this.waitToLeave(page, () => this.agents.ask([page]));
   }
 
-  /** Makes the period begin at the pages' current time, plus `offsetMs`. */
-  async begin(period: Period, offsetMs = 0): Promise<void> {
+  /** Makes the period begin at the pages' current time. */
+  async begin(period: Period): Promise<void> {
+    this.periodBeganAt = Date.now();
     const frames = await this.agents.ask(this.context.pages());
     if (!frames.length) return;
+    this.log().hasPage = true;
     const now = Math.max(...frames.map((frame) => frame.now));
-    this.timeline.add({ at: now + offsetMs }, period);
+    this.timeline.add({ at: now }, period);
     await sleep(CLOCK_TICK_MS);
     const later = await this.agents.ask(this.context.pages());
     this.notes.hadFrozenClock ||= later.some((frame) => frame.now === now);
@@ -161,6 +184,8 @@ export class ContextCapture {
           this.timeline.sinkFor(event).onEvent(event);
         }
         return undefined;
+      case "skippedFar":
+        return this.timeline.noteFarSkip(message.at);
       case "strictMode":
         return void (this.timeline.runsEffectsTwice = this.notes.hasStrictMode = true);
       case "leaving":
@@ -193,6 +218,7 @@ export class ContextCapture {
       this.finished = undefined;
       unmuteListeners(this.context);
     }
+    this.log().hasPage = true;
     let hasContent = page.url() !== "about:blank";
     page.on("close", () => {
       if (!this.finished) this.lastBeacons.allow(CLOSE_MS);

@@ -30,6 +30,8 @@ export class PendingRequests {
   expectsRetry = false;
   private ignored = new Set<string>();
   private pending = new Map<Request, Pending>();
+  /** The requests of the app itself that are under way, with when they began. */
+  private ofApp = new Map<Request, number>();
   private recent: { url: string; at: number; deadline: number }[] = [];
 
   constructor(
@@ -64,6 +66,11 @@ export class PendingRequests {
     return vendor && this.setups.get(vendor)?.hasFailed ? vendor.emptySettings : undefined;
   }
 
+  /** Whether the app is waiting for a request that it began after that time. */
+  hasAppRequestSince(time: number): boolean {
+    return Array.from(this.ofApp.values()).some((at) => at >= time);
+  }
+
   ignore(url: string): void {
     this.ignored.add(url);
     for (const [request, each] of this.pending) if (each.url === url) this.pending.delete(request);
@@ -71,8 +78,9 @@ export class PendingRequests {
 
   /** Playwright reports no end for the requests of a page that has closed. */
   forgetPage(page: Page): void {
-    for (const request of this.pending.keys())
-      if (attempt(() => request.frame().page()) === page) this.pending.delete(request);
+    for (const requests of [this.pending, this.ofApp])
+      for (const request of requests.keys())
+        if (attempt(() => request.frame().page()) === page) requests.delete(request);
   }
 
   /** Whether a library may still be waiting for a request. `calls` is the pages' own account. */
@@ -98,6 +106,7 @@ export class PendingRequests {
     const deadline = isAwaited ? at + waitMs : 0;
     while (this.recent[0]?.at < at - SETUP_WAIT_MS) this.recent.shift();
     this.recent.push({ url, at, deadline });
+    if (!isAwaited && /^(fetch|xhr)$/.test(type)) this.ofApp.set(request, at);
     if (isAwaited && !this.ignored.has(url))
       this.pending.set(request, { url, deadline, isSetup: !isAnalytics, vendor });
     if (vendor && !this.setups.has(vendor))
@@ -105,6 +114,7 @@ export class PendingRequests {
   }
 
   private remove(request: Request, isOk: boolean): void {
+    this.ofApp.delete(request);
     const found = this.pending.get(request);
     if (!found) return;
     this.pending.delete(request);

@@ -23,10 +23,13 @@ export interface Period {
   withoutConsent?: boolean;
   /** Such as in `beforeAll`. */
   isOutsideTest?: boolean;
+  isSkipped?: boolean;
+  /** Gets the events of the first moments that are skipped after this period. */
+  lateSink?: TrafficSink;
 }
 
 /** What is tracked in it does not count. */
-const SKIPPED_TIME: Period = { sink: { onEvent: ignore } };
+const SKIPPED_TIME: Period = { sink: { onEvent: ignore }, isSkipped: true };
 
 /** An input, a navigation, or just the start of a period. */
 type Mark = Input & { period: Period };
@@ -36,6 +39,7 @@ export class Timeline {
   eventCount = 0;
   isSkipping = false;
   runsEffectsTwice = false;
+  private isFar = false;
   private hasDataLayer = false;
   private context = randomUUID();
   /** By time. Marks with the same time, as under a fixed clock, stay in their order. */
@@ -64,15 +68,25 @@ export class Timeline {
     const time = Math.max(this.marks.at(-1)?.at ?? 0, ...frames.map(({ now }) => now)) + 1;
     this.isSkipping = isSkipping;
     this.hasDataLayer = frames.some((frame) => frame.dataLayerEvents !== undefined);
-    this.add({ at: time }, isSkipping ? SKIPPED_TIME : this.currentPeriod());
+    this.add({ at: time }, isSkipping ? this.skippedPeriod() : this.currentPeriod());
     return { isSkipping, time };
+  }
+
+  noteFarSkip(at: number): void {
+    this.isFar = true;
+    this.add({ at }, SKIPPED_TIME);
+  }
+
+  private skippedPeriod(): Period {
+    const { lateSink } = this.currentPeriod();
+    return this.isFar || !lateSink ? SKIPPED_TIME : { sink: lateSink, isSkipped: true };
   }
 
   /** For a new page, whose clock has not been skipped. */
   forgetSkippedTime(): void {
-    this.isSkipping = false;
+    this.isSkipping = this.isFar = false;
     this.skippedEvents = [];
-    this.marks = this.marks.filter(({ period }) => period !== SKIPPED_TIME);
+    this.marks = this.marks.filter(({ period }) => !period.isSkipped);
   }
 
   /** Whether there has been any input or navigation in that period. */
@@ -83,9 +97,9 @@ export class Timeline {
   /** The sink of the period in which the event was tracked. It also adds to the event's envelope. */
   sinkFor(event: TrafficEvent): TrafficSink {
     const period = this.place(event) ?? this.periodOfArrival(event);
-    if (period !== SKIPPED_TIME) return this.count(event, period);
+    if (!period.isSkipped) return this.count(event, period);
     this.skippedEvents.push(event);
-    return SKIPPED_TIME.sink;
+    return period.sink;
   }
 
   /**
@@ -135,6 +149,6 @@ export class Timeline {
     const isMuted = this.hasDataLayer && vendorOf(source)?.readsDataLayer;
     const isUnknown =
       this.isSkipping && !isMuted && !(isExplicit && kind !== "pixel") && !envelope!.time;
-    return isUnknown ? SKIPPED_TIME : this.currentPeriod();
+    return isUnknown ? this.skippedPeriod() : this.currentPeriod();
   }
 }

@@ -1,6 +1,7 @@
 // The analytics of one test, and the `traffic` object that shows them.
 import { EventEmitter, once } from "node:events";
 import { attempt, ignore } from "../../../support/safely.js";
+import { didYouMean } from "../../../validation/nearMiss.js";
 import { causeOf } from "../../InputError.js";
 import { Inspection, type InspectionOptions } from "../../inspection/Inspection.js";
 import { maskName } from "../../inspection/personalData/maskPath.js";
@@ -11,14 +12,14 @@ import { decodeRequest } from "../../traffic/decodeRequest.js";
 import type { HostTest } from "../../traffic/hosts.js";
 import { RequestReader } from "../../traffic/RequestReader.js";
 import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
-import type { Refusal, TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
+import type { TrafficEvent } from "../../vendors/common/event.js";
 import type { TrafficRequest } from "../../vendors/common/Vendor.js";
-import { vendorOf, vendorOfSetup, VENDORS } from "../../vendors/registry.js";
+import { vendorOfSetup, VENDORS } from "../../vendors/registry.js";
 import { uncheckedMessage } from "../common/handover.js";
 import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "../common/types.js";
 import type { CaptureLog, ContextCapture } from "./ContextCapture.js";
 import type { Period } from "./Timeline.js";
-import { LONG_BATCH_MS, PAUSE_MS } from "./waitUntilSent.js";
+import { LONG_BATCH_MS } from "./waitUntilSent.js";
 
 /** Twice the longest that a library buffers its events by default. */
 const WAIT_MS = 10_000;
@@ -33,38 +34,86 @@ export interface Rules extends Pick<InspectionOptions, "plan" | "off"> {
   warnings: Warnings;
 }
 
-export class TrafficLog implements CaptureLog, TrafficSink {
+export interface Arrival {
+  seen: SeenEvent;
+  sent: TrafficEvent;
+  /** The number of the period in which it was tracked. */
+  periodNumber: number;
+}
+
+/** `settle` waits as `issues()` does, and gives the number of the period that it has ended. */
+const internals = new WeakMap<Traffic, { log: TrafficLog; settle(): Promise<number> }>();
+
+export function logOf(traffic: Traffic) {
+  const found = internals.get(traffic);
+  if (found) return found;
+  throw new TypeError(
+    "toHaveSent needs the traffic fixture, as in expect(traffic).toHaveSent(name).",
+  );
+}
+
+export class TrafficLog implements CaptureLog {
   readonly inspection: Inspection;
   readonly requests: RequestReader;
-  period: Period = { sink: this };
+  /** Also automatic events, calls and pixels' hits. */
+  readonly arrivals: Arrival[] = [];
+  /** Those that the capture would not have seen without skipping time. */
+  readonly lateEvents: TrafficEvent[] = [];
+  /** Each gives a message if an event that came after an assertion has shown it to be wrong. */
+  readonly assertions: (() => string | undefined)[] = [];
+  period!: Period;
+  hasPage = false;
   /** Whether `withoutConsent` was used, in which no event is the wanted result. */
   checksConsent = false;
+  private periodNumber = 0;
   private openWithoutConsent = 0;
-  /** The first event that was tracked after the steps of a `withoutConsent`, but before it returned. */
-  private afterSteps?: string;
   private events: SeenEvent[] = [];
-  /** Also automatic events, calls and pixels' hits. */
-  private everything: SeenEvent[] = [];
-  private arrivals = new EventEmitter().setMaxListeners(0);
+  private emitter = new EventEmitter().setMaxListeners(0);
 
   constructor(
     private rules: Rules,
     isIgnored: HostTest,
   ) {
-    this.inspection = new Inspection({ ...rules, skip: rules.warnings.skip });
-    this.requests = new RequestReader(this, isIgnored);
+    this.inspection = new Inspection({ ...rules, skip: (text) => this.rules.warnings.skip(text) });
+    this.requests = new RequestReader(this.beginPeriod().sink, isIgnored);
+  }
+
+  /** They apply to the events from now on. */
+  setRules(rules: Rules): void {
+    this.rules = rules;
+    Object.assign(this.inspection, { plan: rules.plan, off: rules.off });
+  }
+
+  beginPeriod(isOutsideTest?: boolean): Period {
+    const periodNumber = ++this.periodNumber;
+    return (this.period = {
+      sink: {
+        onEvent: (event) => this.take(event, periodNumber),
+        onRefusal: (refusal) => this.inspection.onRefusal(refusal),
+      },
+      lateSink: { onEvent: (event) => this.lateEvents.push(event) },
+      withoutConsent: this.openWithoutConsent > 0,
+      isOutsideTest,
+    });
+  }
+
+  get inputError(): string | undefined {
+    const { inputErrors } = this.requests;
+    return inputErrors.length
+      ? uncheckedMessage(inputErrors[0].text, inputErrors.length)
+      : undefined;
+  }
+
+  recheckAssertions(): string[] {
+    const messages = this.assertions.flatMap((check) => check() ?? []);
+    return messages.map((message) => `An event that arrived late breaks an assertion. ${message}`);
   }
 
   /** What a reader of the issues should know of the requests. */
   get warnings(): string[] {
-    const { silentLibraries } = this.requests;
-    const late = `"${this.afterSteps}" was tracked just after the steps of withoutConsent, so it was not reported. If there was still no consent, let the steps wait for it.`;
-    return [
-      ...(this.afterSteps === undefined ? [] : [late]),
-      ...silentLibraries.map(
-        ({ label, advice }) => `The app has ${label}, but none of its events came. ${advice}`,
-      ),
-    ];
+    return this.requests.silentLibraries.map(
+      ({ label, advice }) => `The app has ${label}, but none of its events came. ${advice}`,
+    );
   }
 
   read(request: SeenRequest): AnalyticsRequest | undefined {
@@ -81,12 +130,24 @@ export class TrafficLog implements CaptureLog, TrafficSink {
   }
 
   traffic(inEachCapture: InEachCapture): Traffic {
-    return {
+    const traffic: Traffic = {
       events: this.events,
       waitFor: (name, options) => this.waitFor(name, options),
       issues: () => inEachCapture(waitForBatches).then(() => this.issues()),
       withoutConsent: (steps) => this.withoutConsent(steps, inEachCapture),
     };
+    const settle = async () => {
+      await inEachCapture(waitForBatches);
+      await this.beginPeriodIn(inEachCapture);
+      return this.periodNumber - 1;
+    };
+    internals.set(traffic, { log: this, settle });
+    return traffic;
+  }
+
+  private beginPeriodIn(inEachCapture: InEachCapture): Promise<unknown> {
+    const period = this.beginPeriod();
+    return inEachCapture((capture) => capture.begin(period));
   }
 
   private async withoutConsent<T>(
@@ -99,76 +160,63 @@ export class TrafficLog implements CaptureLog, TrafficSink {
     await inEachCapture(waitForBatches);
     this.checksConsent = true;
     this.openWithoutConsent++;
-    this.period = { sink: this, withoutConsent: true };
-    await inEachCapture((capture) => capture.begin(this.period));
+    await this.beginPeriodIn(inEachCapture);
     try {
       return await steps();
     } finally {
-      const next = { sink: this, withoutConsent: --this.openWithoutConsent > 0 };
-      const waiting = next.withoutConsent ? next : { sink: this.sinkAfterSteps() };
       await inEachCapture(async (capture) => {
-        await capture.waitUntilSent({ longestTimerMs: PAUSE_MS });
-        // Under a fixed clock, all events so far have the current time.
-        await capture.begin(waiting, 1);
+        await capture.waitForAppRequests();
         await waitForBatches(capture);
       });
-      this.period = next;
-      await inEachCapture((capture) => capture.begin(next));
+      this.openWithoutConsent--;
+      await this.beginPeriodIn(inEachCapture);
     }
   }
 
-  /** The last step may have given consent. Or a library that has loaded late is sending its queue. */
-  private sinkAfterSteps(): TrafficSink {
-    return {
-      onRefusal: (refusal) => this.onRefusal(refusal),
-      onEvent: (event) => {
-        if (vendorOf(event.source)) this.afterSteps ??= maskName(event.eventName);
-        this.onEvent(event);
-      },
-    };
-  }
-
-  onRefusal(refusal: Refusal): void {
-    this.inspection.onRefusal(refusal);
-  }
-
-  onEvent(sent: TrafficEvent): void {
+  private take(sent: TrafficEvent, periodNumber: number): void {
     const { event, isPrimary } = this.inspection.onEvent(sent) ?? {};
-    if (!event || !hasContent(sent)) return;
+    if (!event || (!hasContent(sent) && sent.kind !== "call")) return;
     const properties = JSON.parse(JSON.stringify(event.values)) as SeenEvent["properties"];
     const seen = { event: event.eventName, properties, source: event.source };
-    this.everything.push(seen);
+    this.arrivals.push({ seen, sent, periodNumber });
     if (isPrimary) this.events.push(seen);
-    this.arrivals.emit("event");
+    this.emitter.emit("event");
+  }
+
+  /** Resolves once the condition holds, or the time is over. */
+  async waitUntil(holds: (arrivals: Arrival[]) => boolean, timeout = WAIT_MS): Promise<void> {
+    const stop = new AbortController();
+    const timer = setTimeout(() => stop.abort(), timeout);
+    try {
+      while (!holds(this.arrivals) && !stop.signal.aborted)
+        await once(this.emitter, "event", { signal: stop.signal }).catch(ignore);
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   private async waitFor(
     name: string,
     { timeout = WAIT_MS, where }: WaitOptions = {},
   ): Promise<SeenEvent> {
-    const isWanted = (seen: SeenEvent) => seen.event === name && (!where || where(seen));
-    const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(), timeout);
-    try {
-      while (!this.everything.some(isWanted) && !stop.signal.aborted) {
-        await once(this.arrivals, "event", { signal: stop.signal }).catch(ignore);
-      }
-    } finally {
-      clearTimeout(timer);
-    }
-    const found = this.everything.find(isWanted);
-    if (found) return found;
+    const isWanted = ({ seen }: Arrival) => seen.event === name && (!where || where(seen));
+    await this.waitUntil((arrivals) => arrivals.some(isWanted), timeout);
+    const found = this.arrivals.find(isWanted);
+    if (found) return found.seen;
     const kind = where ? " that fits `where`" : "";
     throw new Error(
-      `No ${JSON.stringify(name)} event${kind} came within ${timeout} ms. ${this.describeSeen()}`,
+      `No ${JSON.stringify(maskName(name))} event${kind} came within ${timeout} ms. ${this.describeSeen(name)}`,
     );
   }
 
-  private describeSeen(): string {
+  /** For an event of that name which has not come. */
+  describeSeen(wanted: string): string {
     const { inputErrors, silentLibraries } = this.requests;
-    const names = Array.from(new Set(this.events.map(({ event }) => JSON.stringify(event))));
+    const seen = new Map(this.events.map(({ event }) => [maskName(event), event]));
+    const names = Array.from(seen.keys(), (name) => JSON.stringify(name));
+    const ending = (!seen.has(wanted) && didYouMean(wanted, seen)) || ".";
     return [
-      names.length ? `Seen: ${listSome(names, MAX_NAMED)}.` : "No event was seen.",
+      names.length ? `Seen: ${listSome(names, MAX_NAMED)}${ending}` : "No event was seen.",
       ...(inputErrors.length ? [`Also, ${inputErrors[0].text}.`] : []),
       ...(names.length
         ? silentLibraries.map(({ advice }) => advice)
@@ -178,13 +226,10 @@ export class TrafficLog implements CaptureLog, TrafficSink {
 
   private issues(): TrafficIssue[] {
     const issues = this.inspection.issues();
-    const { inputErrors, skipWarning } = this.requests;
     const { warnings } = this.rules;
     this.warnings.forEach((warning) => warnings.warn(warning));
-    if (skipWarning) warnings.skip(skipWarning);
-    const failure = inputErrors.length
-      ? uncheckedMessage(inputErrors[0].text, inputErrors.length)
-      : warnings.failure?.message;
+    if (this.requests.skipWarning) warnings.skip(this.requests.skipWarning);
+    const failure = this.inputError ?? warnings.failure?.message;
     if (failure) throw Object.assign(new Error(failure), { issues });
     return issues;
   }

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { VENDORS } from "../../vendors/registry.js";
-import type { AnalyticsOptions } from "../common/types.js";
+import type { CaptureOptions } from "../common/types.js";
 import type { AgentOptions } from "./inPage/messages.js";
 
 let code: string | undefined;
@@ -13,7 +13,7 @@ function readBuiltCode(): string {
   return readFileSync(join(manifest, "../dist/playwright/inPage.js"), "utf8");
 }
 
-export function agentScript(given: AnalyticsOptions, hasCdp: boolean): string {
+export function agentScript(given: CaptureOptions, hasCdp: boolean): string {
   code ??= readBuiltCode();
   const options: AgentOptions = {
     hasCdp,

@@ -50,7 +50,12 @@ function fingerprintOf({ url, bytes }: RawRequest): string {
 
 function parse({ method, url: text, headers, bytes }: RawRequest): TrafficRequest | undefined {
   const body = keptBody(bytes, headers["content-length"], headers["content-type"]);
-  return attempt(() => ({ method, url: new URL(text), body }));
+  return attempt(() => ({
+    method,
+    url: new URL(text),
+    body,
+    authorization: headers.authorization,
+  }));
 }
 
 const rawOf = (request: Request): RawRequest => ({

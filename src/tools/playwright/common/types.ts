@@ -1,7 +1,6 @@
 import type { CheckOptions } from "../../inspection/CheckOptions.js";
 
-/** The fixture's options, under `use: { analytics }`. */
-export interface AnalyticsOptions {
+export interface CaptureOptions {
   /** Answers analytics requests, so that no event reaches a vendor. The fixture does by default. */
   block?: boolean;
   /** Requests to these hosts and their subdomains are neither checked nor blocked. */
@@ -14,20 +13,34 @@ export interface AnalyticsOptions {
 
 export type { CheckOptions };
 
-export interface ReporterOptions extends CheckOptions {
-  /** A plan file or folder, or a list of them. One file that is missing is drafted. */
+export interface SnapshotOptions {
+  /** Properties whose values vary, by name or by a path such as `items[].sku`. A name may have `*`. */
+  mask?: string | RegExp | (string | RegExp)[];
+  /** Events to leave out. */
+  ignore?: string | RegExp | (string | RegExp)[];
+}
+
+/** What each test is checked against. Paths are relative to the config file. */
+export interface GateOptions extends CheckOptions {
+  /** A plan file or folder, or a list of them. The reporter drafts one file that is missing. */
   plan?: string | string[];
-  /** A file that lists the events that each test sends. A test that sends others fails the run. */
-  snapshot?: string;
-  /** A file of known issues, which do not fail the run. */
+  /** Holds each test to the events and values that it sent before. A path names a file of format 1. */
+  snapshot?: boolean | string | SnapshotOptions;
+  /** A file of known issues, which fail nothing. */
   baseline?: string;
+}
+
+/** The fixture's options, under `use: { analytics }`. */
+export interface AnalyticsOptions extends CaptureOptions, GateOptions {}
+
+export interface ReporterOptions extends GateOptions {
   /** Whether a planned event that never came fails a whole run. It does by default. */
   requireAll?: boolean;
   /** A file for this run's events, for `check` and `draft`. */
   record?: string;
 }
 
-export interface TrafficOptions extends AnalyticsOptions, CheckOptions {
+export interface TrafficOptions extends CaptureOptions, CheckOptions {
   /** A path to a plan file or folder, a parsed plan, or a list of them. */
   plan?: string | object | (string | object)[];
   /** A file to append each event to, for `check` and `draft`. Parallel workers may share it. */
@@ -56,6 +69,15 @@ export interface WaitOptions {
   timeout?: number;
   /** Skips the events for which it returns false. */
   where?: (event: SeenEvent) => boolean;
+}
+
+export interface SentOptions {
+  /** How often each vendor that gets the event must get it. The default is at least once. */
+  times?: number;
+  /** In milliseconds. The default is 10,000. */
+  timeout?: number;
+  /** Looks only at the events to this vendor, such as `"ga4"`. */
+  source?: string;
 }
 
 export interface Traffic {

@@ -1,21 +1,18 @@
 // A finished run, as the fixture's attachments describe it. Only each test's last attempt counts.
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { dirname, relative, sep } from "node:path";
+import { basename, dirname, join, relative, sep } from "node:path";
 import type { FullConfig, FullResult, Suite, TestCase } from "@playwright/test/reporter";
 import { attempt } from "../../../support/safely.js";
 import { readEvents } from "../../files/events/readEvents.js";
 import { InputError } from "../../InputError.js";
 import { Warnings } from "../../report/Warnings.js";
-import { keyOfTest, type TestName } from "../../snapshot/snapshotFormat.js";
 import { plural } from "../../text.js";
+import { eventsOfLines } from "../../traffic/recording.js";
 import type { TrafficSink } from "../../vendors/common/event.js";
-import {
-  EVENTS_ATTACHMENT,
-  NOTES_ATTACHMENT,
-  uncheckedMessage,
-  type Notes,
-} from "../common/handover.js";
-import { hasOnly, narrowingOf } from "../common/narrowing.js";
+import { EVENTS_ATTACHMENT, NOTES_ATTACHMENT, testNameOf, type Notes } from "../common/handover.js";
+import { readCommandLine } from "../common/narrowing.js";
+import { isSameTest, type TestName } from "../snapshot/CountsFile.js";
+import { findAbsentTest } from "./listTests.js";
 
 export interface WatchedTest {
   /** With its file and line. */
@@ -24,16 +21,15 @@ export interface WatchedTest {
   name: string;
   /** As the snapshot names it. */
   id: TestName;
-  hasPassed: boolean;
+  /** It failed on purpose, by `test.fail()`. */
+  isExpectedToFail: boolean;
   notes: Notes;
   recording?: string;
 }
 
-/** It has the spec's file, which is not the test's location if a shared helper declares the test. */
 function idOf(test: TestCase): TestName {
-  const [, project, file, ...titles] = test.titlePath();
-  const path = [file.replaceAll("\\", "/"), ...titles.filter(Boolean)];
-  return { test: path.join(" › "), project: project || undefined };
+  const [, project, ...path] = test.titlePath();
+  return testNameOf(project, path);
 }
 
 export class Run {
@@ -44,18 +40,16 @@ export class Run {
   /** The labels of those that had not. */
   readonly unwatched: string[];
   private allTests: TestCase[];
-  /** Why a planned event need not have come, if there is a reason. */
-  readonly excuse?: string;
   readonly isShard: boolean;
-  /** Whether the test of this name no longer exists. Only a run of the whole suite can know that. */
-  readonly lacksTest: (test: TestName) => boolean;
+  private hasUnfinishedTest: boolean;
+  private partial?: { why: string | undefined };
 
   constructor(
-    config: FullConfig,
+    private config: FullConfig,
     suite: Suite,
-    { status }: FullResult,
-    private folder: string,
-    isMerge: boolean,
+    private result: FullResult,
+    readonly folder: string,
+    private isMerge: boolean,
   ) {
     this.allTests = suite.allTests();
     const tests = this.allTests.filter(
@@ -70,40 +64,60 @@ export class Run {
       .map((test) => this.namesOf(test).label);
     this.isShard = !!config.shard && config.shard.total > 1;
 
-    const narrowing = isMerge
-      ? this.watched.find(({ notes }) => notes.narrowing)?.notes.narrowing
-      : hasOnly(suite)
-        ? "test.only"
-        : narrowingOf(config, process.argv);
-    const isCutShort = status === "interrupted" || status === "timedout";
-    if (this.isShard) this.excuse = "this is one shard";
-    else if (narrowing) this.excuse = `the run was narrowed by ${narrowing}`;
-    else if (isMerge && this.lacksShard()) this.excuse = "a shard's report is missing";
-    else if (isCutShort) this.excuse = "the run was cut short";
-
-    const isWhole = !this.excuse;
-    if (isWhole && !tests.every((test) => test.ok())) this.excuse = "a test failed";
-    const existing = new Set(this.allTests.map((test) => keyOfTest(idOf(test))));
-    // `--project` may leave out a project that has the same tests as one that ran.
-    const leftOut = config.projects
-      .map(({ name }) => name)
-      .filter((name) => !suite.suites.some(({ title }) => title === name));
-    this.lacksTest = (test) =>
-      isWhole && !existing.has(keyOfTest(test)) && !leftOut.includes(test.project ?? "");
+    // A test that failed only for its analytics has still sent all of them.
+    this.hasUnfinishedTest =
+      tests.some((test, index) => !test.ok() && !opened[index]?.notes.hasRunToEnd) ||
+      this.allTests.some(
+        (test) => test.outcome() === "skipped" && test.expectedStatus !== "skipped",
+      );
   }
 
-  /** `sinkFor` is asked before each test's events. Gives the error to end with, if any were bad. */
-  async read(sinkFor: (test: WatchedTest) => TrafficSink): Promise<InputError | undefined> {
-    let failure: InputError | undefined;
-    for (const test of this.watched) {
-      const { label, notes, recording } = test;
-      if (notes.mistake) failure ??= new InputError(notes.mistake);
-      if (notes.problem)
-        failure ??= new InputError(`${uncheckedMessage(...notes.problem)} That was in ${label}.`);
-      const badInput = recording && (await readEvents([recording], sinkFor(test), new Warnings()));
-      if (badInput) failure ??= badInput;
-    }
-    return failure;
+  /** Why the run may lack some of the suite's tests. It is whole only if that is known. */
+  get whyPartial(): string | undefined {
+    return (this.partial ??= { why: this.findWhyPartial() }).why;
+  }
+
+  /** Why a planned event need not have come, if there is a reason. Asking may take seconds. */
+  get excuse(): string | undefined {
+    const isCutShort = this.result.status === "interrupted" || this.result.status === "timedout";
+    if (isCutShort) return "the run was cut short";
+    return this.hasUnfinishedTest ? "a test failed" : this.whyPartial;
+  }
+
+  /** Whether the test of this name no longer exists. Only a run of the whole suite can know that. */
+  lacksTest(test: TestName): boolean {
+    const ids = this.allTests.map(idOf);
+    // `--project` may leave out a project that has the same tests as one that ran.
+    const isLeftOut =
+      this.config.projects.some(({ name }) => name === (test.project ?? "")) &&
+      !ids.some(({ project }) => project === (test.project || undefined));
+    return !ids.some((id) => isSameTest(id, test)) && !isLeftOut && !this.whyPartial;
+  }
+
+  private findWhyPartial(): string | undefined {
+    const { config, isMerge, watched } = this;
+    if (this.isShard) return "this is one shard";
+    const commandLines = isMerge
+      ? watched.map(({ notes }) => notes.commandLine)
+      : [readCommandLine(config, process.argv)];
+    const narrowing = commandLines.find((each) => each?.narrowing)?.narrowing;
+    if (narrowing) return `the run was narrowed by ${narrowing}`;
+    if (isMerge && this.lacksShard()) return "a shard's report is missing";
+    const absent = findAbsentTest(
+      isMerge ? this.configOfMerge : config.configFile || this.folder,
+      this.allTests,
+    );
+    if (absent) return `the run did not include the test at ${absent}`;
+    const isWhole = absent === null || commandLines.every((each) => each?.isPlain);
+    return isWhole
+      ? undefined
+      : "playwright test --list failed, so the run may not have had every test";
+  }
+
+  /** A merged report has the shards' own path, which may be on another machine. */
+  private get configOfMerge(): string {
+    const path = join(this.folder, basename(this.config.configFile ?? ""));
+    return existsSync(path) ? path : this.folder;
   }
 
   /** What there was, for a run without events. */
@@ -129,14 +143,17 @@ export class Run {
   }
 
   private open(test: TestCase): WatchedTest | undefined {
-    const { attachments, status } = test.results[test.results.length - 1];
+    const { attachments } = test.results[test.results.length - 1];
     const find = (wanted: string) => attachments.find(({ name }) => name === wanted);
     const notes = attempt(() => JSON.parse(String(find(NOTES_ATTACHMENT)?.body)) as Notes);
     const path = find(EVENTS_ATTACHMENT)?.path;
     // A file that cannot be examined is kept, so that reading it reports the error.
     const isEmpty = !!path && attempt(() => statSync(path).size) === 0;
-    const [recording, hasPassed] = [isEmpty ? undefined : path, status === "passed"];
-    return notes && { ...this.namesOf(test), id: idOf(test), hasPassed, notes, recording };
+    const [recording, isExpectedToFail] = [
+      isEmpty ? undefined : path,
+      test.expectedStatus === "failed",
+    ];
+    return notes && { ...this.namesOf(test), id: idOf(test), isExpectedToFail, notes, recording };
   }
 
   private namesOf(test: TestCase): Pick<WatchedTest, "label" | "name"> {
@@ -162,4 +179,22 @@ export class Run {
       (shards[0]?.total ?? 0)
     );
   }
+}
+
+/** `sinkFor` is asked before each test's events. Gives the error to end with, if any were bad. */
+export async function readTests(
+  tests: WatchedTest[],
+  sinkFor: (test: WatchedTest) => TrafficSink,
+  includesLateEvents = false,
+): Promise<InputError | undefined> {
+  let failure: InputError | undefined;
+  for (const test of tests) {
+    const { label, notes, recording } = test;
+    if (notes.inputError) failure ??= new InputError(`${notes.inputError} That was in ${label}.`);
+    const sink = sinkFor(test);
+    const badInput = recording && (await readEvents([recording], sink, new Warnings()));
+    if (badInput) failure ??= badInput;
+    if (includesLateEvents) eventsOfLines(notes.lateLines).forEach((event) => sink.onEvent(event));
+  }
+  return failure;
 }

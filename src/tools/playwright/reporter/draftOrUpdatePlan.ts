@@ -1,6 +1,7 @@
 // The plan works as a snapshot does: a run drafts it if it is missing, and updates it under `-u`.
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
+import type { FullConfig } from "@playwright/test";
 import { linesOfPlan } from "../../drafting/Draft.js";
 import { UnwritablePlanError } from "../../files/plans/PlanFile.js";
 import {
@@ -15,14 +16,17 @@ import { writeOutput } from "../../files/writeOutput.js";
 import { causeOf, InputError } from "../../InputError.js";
 import { switchedOff } from "../../inspection/switches.js";
 import { conflictWarnings, draftSummary } from "../../report/draftReport.js";
-import type { UpdateMode } from "../../snapshot/checkSnapshot.js";
-import type { Settings } from "../common/handover.js";
-import type { Run } from "./Run.js";
+import { isUpdateMode } from "../common/handover.js";
+import type { ReporterOptions } from "../common/types.js";
+import { readTests, type Run, type WatchedTest } from "./Run.js";
 import { noteSenders } from "./sentIn.js";
-import type { FullConfig } from "@playwright/test";
 
-export function updateModeOf({ updateSnapshots: mode }: FullConfig): UpdateMode {
-  if (mode === "all" || mode === "changed") return "update";
+/** What a run may write. By default it adds what is missing and fails, so that CI cannot pass on it. */
+export type UpdateMode = "none" | "addAndFail" | "add" | "update";
+
+export function updateModeOf(config: FullConfig): UpdateMode {
+  const { updateSnapshots: mode } = config;
+  if (isUpdateMode(config)) return "update";
   if (mode === "none") return "none";
   // Older versions of Playwright call their default "missing".
   const isAsked = process.argv.some((arg) => /^(-u|--update-snapshots)/.test(arg));
@@ -39,12 +43,17 @@ export interface PlanOutcome {
   isNotNeeded?: boolean;
 }
 
-async function update(paths: string[], run: Run, read: EventSource): Promise<PlanOutcome> {
+async function update(
+  paths: string[],
+  run: Run,
+  tests: WatchedTest[],
+  read: EventSource,
+): Promise<PlanOutcome> {
   if (paths.length > 1)
     return { lines: [], whyUnwritable: "A plan of several files cannot be updated." };
   try {
     const lines = await updatePlan(paths[0], read, {
-      annotate: (schemas) => noteSenders(schemas, run),
+      annotate: (schemas) => noteSenders(schemas, tests),
       hasAllEvents: !run.excuse,
     });
     return { lines };
@@ -55,15 +64,21 @@ async function update(paths: string[], run: Run, read: EventSource): Promise<Pla
 }
 
 export async function draftOrUpdatePlan(
-  settings: Settings,
+  settings: ReporterOptions,
   run: Run,
+  tests: WatchedTest[],
   mode: UpdateMode,
 ): Promise<PlanOutcome> {
-  const { plans, snapshot } = settings;
+  const { snapshot } = settings;
+  const plans = [settings.plan ?? []].flat();
   const [path] = plans;
-  const read = withoutSwitchedOff((sink) => run.read(() => sink), switchedOff(settings));
+  // A slow run would send the late events too, and must find them in the plan.
+  const read = withoutSwitchedOff(
+    (sink) => readTests(tests, () => sink, true),
+    switchedOff(settings),
+  );
   if (plans.length !== 1 || existsSync(path))
-    return mode === "update" && path ? update(plans, run, read) : { lines: [] };
+    return mode === "update" && path ? update(plans, run, tests, read) : { lines: [] };
 
   const drafted = await draftPlan(read).catch((error: unknown) => {
     if (snapshot && error instanceof NoEventsError) return undefined;
@@ -80,7 +95,7 @@ export async function draftOrUpdatePlan(
     throw new InputError(`There is no plan at ${path}. Run the whole suite once to draft it.`);
   const { plan, badInput } = drafted;
   if (badInput) throw badInput;
-  await noteSenders(plan.schemas, run);
+  await noteSenders(plan.schemas, tests);
   try {
     mkdirSync(dirname(path), { recursive: true });
   } catch (error) {

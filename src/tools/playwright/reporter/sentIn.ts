@@ -4,7 +4,7 @@ import { recordIn, type Json } from "../../../support/json.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
 import { plannedNameOf } from "../../inspection/plan/fitToPlan.js";
 import { STEP_KEYWORD, stepOf } from "../../inspection/plan/steps.js";
-import type { Run } from "./Run.js";
+import { readTests, type Run, type WatchedTest } from "./Run.js";
 
 const SENDERS_KEYWORD = "x-sent-in";
 const MAX_SENDERS = 3;
@@ -16,11 +16,11 @@ function isOfStep(schema: Json, properties: unknown): boolean {
 }
 
 /** Writes into each of these new schemas the first few tests that sent its event. */
-export async function noteSenders(schemas: Json[], run: Run): Promise<void> {
+export async function noteSenders(schemas: Json[], tests: WatchedTest[]): Promise<void> {
   const byName = new Map<unknown, Json[]>();
   for (const schema of schemas)
     byName.set(schema.title, [...(byName.get(schema.title) ?? []), schema]);
-  await run.read(({ name }) => ({
+  await readTests(tests, ({ name }) => ({
     onEvent(event) {
       for (const schema of byName.get(plannedNameOf(event)) ?? []) {
         const names = (schema[SENDERS_KEYWORD] ?? []) as string[];

@@ -9,6 +9,8 @@ export interface TrafficRequest {
   url: URL;
   /** `undefined` if the request had a body that was not recorded. */
   body: Buffer | undefined;
+  /** That header, in which some libraries send their write key. */
+  authorization?: string;
 }
 
 /**
@@ -42,7 +44,7 @@ interface Format {
   /** What a request as a whole says about each of its events. */
   readBatchFields?(
     body: Json,
-    query?: URLSearchParams,
+    request?: TrafficRequest,
   ): Pick<Envelope, "destination" | "shortestId">;
   /** Whether an item that stands alone in a file is this vendor's. */
   isExported?(item: Json): boolean;

@@ -43,3 +43,6 @@ export function splitLibraryKeys(all: Json, isLibraryKey: (key: string) => boole
   if ("token" in libraryProperties) libraryProperties.token = "[hidden]";
   return { properties, libraryProperties };
 }
+
+export const isTraits = ({ kind, eventName }: TrafficEvent) =>
+  kind === "call" && !/^(page|screen)$/.test(eventName);

@@ -27,6 +27,10 @@ export interface Envelope {
   /** The browser's id. Often a cookie's value. */
   visitor?: unknown;
   userId?: unknown;
+  /** The library has made up `userId`, because the app has not identified the visitor. */
+  isAnonymous?: boolean;
+  /** Only in a recording, which may not have the id itself: what an identified user's id looks like. */
+  idKind?: string;
   /** A hash of what else the app may set on one event, such as its group. */
   extras?: number;
   /** Only GA4 sends these with events. For other vendors they are the traits of an `identify`. */

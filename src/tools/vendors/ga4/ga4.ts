@@ -155,7 +155,9 @@ export const ga4: Vendor = {
       ? "GA4's BigQuery export, which mixes Google's parameters with the app's"
       : undefined,
 
-  readBatchFields: (_, query) => ({ destination: query?.get("measurement_id") ?? undefined }),
+  readBatchFields: (_, request) => ({
+    destination: request?.url.searchParams.get("measurement_id") ?? undefined,
+  }),
 
   read: (item) =>
     isRecord(item.hit)

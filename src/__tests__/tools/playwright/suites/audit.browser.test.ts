@@ -7,7 +7,7 @@ jest.setTimeout(300_000);
 /** Each issue of a report, as "count code" with the titles of its tests. */
 const issuesIn = (output) =>
   Array.from(
-    output.matchAll(/^ +(\d+×) {2}(\w+) .*\n((?: +in .*\n)*)/gm),
+    output.split("\nAnalytics\n")[1].matchAll(/^ +(\d+×) {2}(\w+) .*\n((?: +in .*\n)*)/gm),
     ([, count, code, tests]) =>
       [count, code, ...(tests.match(/(?<= › )\w+/g) ?? []).sort()].join(" "),
   );
@@ -118,7 +118,7 @@ describeInChromium("an audit, with the real libraries", () => {
     suite.configure({});
     const { status, output } = await suite.run();
     const counts = issuesIn(output).map((line) => line.replace(" TrackedWithoutConsent", ""));
-    expect([status, output.match(/\d passed/)[0]]).toEqual([1, "3 passed"]);
+    expect([status, output.match(/\d passed/)[0]]).toEqual([1, "1 passed"]);
     expect(counts.sort()).toEqual(["1× own", "1× own", ...Array(5).fill("1× steps"), "2× steps"]);
     expect((await suite.run("-g", "denied")).status).toBe(0);
   });

@@ -327,12 +327,11 @@ describeInChromium("the capture", () => {
           ${send("https://www.facebook.com/tr/?id=1&ev=Microdata")} ${send("https://www.facebook.com/tr/?id=1&ev=Lead")}`,
       }),
     );
-    suite.configure({ strict: true, snapshot: "snapshot.json" });
+    suite.configure({ strict: true, snapshot: true });
     expect((await suite.run("-u")).output).toMatch(/early\n.*went to Matomo without[^]*1 issue/);
     expect(suite.shop.apiRequests).toEqual([]);
-    expect(
-      JSON.parse(suite.read("snapshot.json")).sent.map(({ event, to }) => `${event} ${to}`),
-    ).toEqual(["Lead meta", "conversion google-ads", "early matomo"]);
+    const lines = suite.linesOf("sends", "app.spec.ts").map((line) => line.split(" ", 3).join(" "));
+    expect(lines).toEqual(["Lead → meta", "conversion → google-ads", "early → matomo"]);
 
     suite.configure({ strict: true, pixels: false });
     expect((await suite.run()).output).toMatch(

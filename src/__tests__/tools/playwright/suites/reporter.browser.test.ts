@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describeInChromium } from "../../../helpers/chromium";
-import { IMPORT, useSuite } from "../../../helpers/suite";
+import { ends, failedIn, IMPORT, useSuite } from "../../../helpers/suite";
 
 jest.setTimeout(400_000);
 
@@ -11,7 +11,6 @@ test("pays", async ({ page }) => { await page.goto("${path}"); await page.click(
 `;
 const QUICK = specOf("/cart?with=snowplow");
 const PLAN = ["product_added", "payment_chosen", "order_completed"].map((title) => ({ title }));
-const ends = (status, pattern) => ({ status, output: expect.stringMatching(pattern) });
 
 describeInChromium("the reporter", () => {
   const suite = useSuite();
@@ -39,7 +38,7 @@ describeInChromium("the reporter", () => {
       suite.shop.mistake = mistake;
       const result = await suite.run();
       expect(result).toEqual(ends(1, pattern));
-      expect(result.output).toContain("2 passed");
+      expect(failedIn(result)).toEqual({ rename: ["adds"], dropped: [] }[mistake] ?? ["pays"]);
       expect(result.output).not.toContain("kim");
     }
   });
@@ -100,11 +99,62 @@ describeInChromium("the reporter", () => {
     expect(await suite.run("shop.spec.ts:3")).toEqual(listed("file"));
     expect(await suite.run("e2e", "--workers", "1")).toEqual(ends(1, /MissingEvent/));
     setUp({}, {}, QUICK.replace('test("adds"', 'test.only("adds"'));
-    expect(await suite.run()).toEqual(listed("test.only"));
+    expect(await suite.run()).toEqual(listed("did not include the test at shop.spec.ts:4"));
     setUp({}, {}, QUICK + 'test("fails", () => expect(1).toBe(2));');
     expect(await suite.run()).toEqual({ ...listed("a test failed"), status: 1 });
     setUp({ requireAll: false });
     expect((await suite.run()).status).toBe(0);
+  });
+
+  test("takes a run for partial unless it is known to have had every test", async () => {
+    const listed = ends(0, /only listed, since the run did not include the test at/);
+    setUp();
+    suite.write("404.spec.ts", QUICK.replace(/test\("pays".*/, ""));
+    expect(await suite.run("404")).toEqual(listed);
+    const projects = [
+      { name: "a", testMatch: "404.*" },
+      { name: "b", testMatch: "shop.*", default: false },
+    ];
+    setUp({}, { projects });
+    expect(await suite.run()).toEqual(listed);
+    const excludes =
+      'preprocess({ suite, testRun }) { testRun.exclude(suite.allTests().find(({ title }) => title === "pays")); }';
+    suite.write("excludes.ts", `export default class { ${excludes} }`);
+    setUp(
+      {},
+      {
+        reporter: [["./excludes.ts"], ["avo-inspector/playwright/reporter", { plan: "plan.json" }]],
+      },
+    );
+    expect(await suite.run()).toEqual(listed);
+  });
+
+  test("merge-reports knows that the shards were filtered", async () => {
+    const blobs = join(suite.app.folder, "e2e/blobs");
+    setUp({}, {}, QUICK.replace('test("adds"', 'test.only("adds"'));
+    suite.env = { PLAYWRIGHT_BLOB_OUTPUT_FILE: join(blobs, "1.zip") };
+    await suite.run("--reporter=blob");
+    suite.env = {};
+    expect(await suite.playwright("merge-reports", blobs)).toEqual(ends(0, /only listed/));
+  });
+
+  test("-u requires a renamed property, and fails on a plan that it cannot write only if that must change", async () => {
+    const spec = QUICK.replace(/test\("pays".*/, "");
+    suite.shop.mistake = "rename";
+    setUp({}, {}, spec);
+    suite.write("plan.json", {
+      title: "product_added",
+      properties: { sku: {} },
+      required: ["sku"],
+      additionalProperties: false,
+    });
+    expect(await suite.run("-u")).toEqual(ends(0, /"id" is new, as required[^]*"sku" was in no/));
+
+    suite.configure({ plan: "plan.yaml" });
+    suite.write("plan.yaml", "title: product_added\nrequired: [id]\n");
+    expect((await suite.run("-u")).status).toBe(0);
+    suite.write("plan.yaml", "title: product_added\nrequired: [sku]\n");
+    expect(await suite.run("-u")).toEqual(ends(1, /RequiredMissing[^]*cannot be updated/));
   });
 
   test("merge-reports judges the shards whole, if it has them all", async () => {
@@ -162,19 +212,19 @@ describeInChromium("the reporter", () => {
     );
 
     suite.write("breaks.ts", 'export default class { onBegin(c) { c.version = "1.9.2"; } }');
-    expect(await suite.run()).toEqual(ends(1, /needs Playwright 1.40 or later, but this is 1.9.2/));
+    expect(await suite.run()).toEqual(ends(1, /needs Playwright 1.50 or later, but this is 1.9.2/));
   });
 
-  test("a mistyped option, or a request that cannot be read, fails the run and no test", async () => {
+  test("a mistyped option, or a request that cannot be read, fails the run", async () => {
     setUp({ requireall: false });
     expect(await suite.run()).toEqual(ends(1, /no option "requireall"; did you mean "requireAll"/));
     setUp({}, { use: { analytics: { block: "no" } } });
-    expect(await suite.run()).toEqual(ends(1, /2 passed[^]*needs true or false for "block"/));
+    expect(await suite.run()).toEqual(ends(1, /needs true or false for "block"[^]*2 failed/));
     const corrupted =
       'await page.evaluate(() => fetch("/2/httpapi", { method: "POST", body: "{" }));';
     setUp({}, {}, QUICK.replace('await page.click("#add");', `$& ${corrupted}`));
     expect(await suite.run()).toEqual(
-      ends(1, /2 passed[^]*Amplitude cannot be read.*shop.spec.ts:3/),
+      ends(1, /1 failed[^]*Amplitude cannot be read.*shop.spec.ts:3/),
     );
   });
 });

@@ -1,156 +1,161 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describeInChromium } from "../../../helpers/chromium";
-import { IMPORT, specOf, useSuite } from "../../../helpers/suite";
+import { ends, failedIn, IMPORT, specOf, useSuite } from "../../../helpers/suite";
 
 jest.setTimeout(400_000);
 
-const open = 'await page.goto("/?with=snowplow");';
-const tracks = (name, times = 1, properties = "{}") =>
-  `for (let n = 0; n < ${times}; n++) await page.evaluate(() => track("${name}", ${properties}));`;
-const ends = (status, pattern) => ({ status, output: expect.stringMatching(pattern) });
+const open = (libraries = "snowplow") => `await page.goto("/?with=${libraries}");`;
+const tracks = (name, properties = "{}") =>
+  `await page.evaluate(() => track("${name}", ${properties}));`;
 
 describeInChromium("the snapshot", () => {
   const suite = useSuite();
-  const rows = () =>
-    JSON.parse(suite.read("snapshot.json")).sent.map((row) => Object.values(row).join(" | "));
-  const writeRows = (...sent) =>
-    suite.write("snapshot.json", {
-      snapshotVersion: 1,
-      sent: sent.map(([title, event, count, project]) => ({
-        test: `shop.spec.ts › ${title}`,
-        project,
-        event,
-        to: "snowplow",
-        count,
-      })),
-    });
-  function setUp(tests, options, config) {
-    suite.write("shop.spec.ts", specOf(tests));
-    suite.configure({ snapshot: "snapshot.json", audit: false, ...options }, config);
-  }
+  const edit = (title, change) =>
+    suite.write(suite.snapshotOf(title), change(suite.read(suite.snapshotOf(title))));
+  const withoutHashes = (title) =>
+    suite.linesOf(title).map((line) => line.replace(/ → .*? {2}/, " "));
 
-  test("is written by a first run, and then traces a dropped, doubled or new event to its test", async () => {
-    const both = 'await page.goto("/?with=mixpanel,posthog");';
-    setUp({ adds: both + tracks("added"), pays: both + tracks("paid"), quiet: open });
-    expect(await suite.run()).toEqual(ends(1, /3 passed[^]*had no entry for 2 tests/));
-    expect(suite.read("snapshot.json")).toBe(`{
-  "snapshotVersion": 1,
-  "sent": [
-    { "test": "shop.spec.ts › adds", "event": "$pageview", "to": "posthog", "count": 1 },
-    { "test": "shop.spec.ts › adds", "event": "added", "to": "mixpanel", "count": 1 },
-    { "test": "shop.spec.ts › adds", "event": "added", "to": "posthog", "count": 1 },
-    { "test": "shop.spec.ts › pays", "event": "$pageview", "to": "posthog", "count": 1 },
-    { "test": "shop.spec.ts › pays", "event": "paid", "to": "mixpanel", "count": 1 },
-    { "test": "shop.spec.ts › pays", "event": "paid", "to": "posthog", "count": 1 }
-  ]
-}
-`);
-    expect(await suite.run()).toEqual(ends(0, /3 tests compared/));
-
-    const one = 'await page.goto("/?with=posthog");';
-    setUp({ adds: one + tracks("added", 2, "{ at: Math.random() }") + tracks("liked"), pays: "" });
-    suite.env = { GITHUB_STEP_SUMMARY: join(suite.app.folder, "e2e/summary.md") };
-    const { status, output } = await suite.run("--grep-invert", "pays");
-    expect([status, output.match(/(?<=SnapshotMismatch +)\S.*/g)]).toEqual([
-      1,
-      [
-        "shop.spec.ts:2 › adds sent it to Mixpanel 0 times, but the snapshot expects 1.",
-        'shop.spec.ts:2 › adds sent it to PostHog 2 times, but the snapshot expects 1. If its count varies, write "1-2" in the snapshot.',
-        "shop.spec.ts:2 › adds sent it to PostHog 1 time, but the snapshot expects 0.",
-      ],
-    ]);
-    expect(suite.read("summary.md")).toMatch(
-      /added \| SnapshotMismatch .*adds sent it to Mixpanel/,
-    );
-  });
-
-  test("-u keeps ranges, writes the one that repeats show, and prunes only after a whole run", async () => {
-    setUp({
-      adds: open + tracks("added", 2) + tracks("ticked"),
-      varies: open + tracks("shown", "1 + test.info().repeatEachIndex"),
-      fails: "test.fail(); expect(1).toBe(2);",
-    });
-    writeRows(
-      ["adds", "added", "1-3"],
-      ["adds", "ticked", "any"],
-      ["adds", "dropped", 1],
-      ["fails", "kept", 1],
-      ["gone", "old", 1],
-    );
-    expect(await suite.run("-u", "-g", "adds")).toEqual(ends(0, /adds no longer sends dropped/));
-    expect(rows().join()).toContain("gone");
-    expect((await suite.run()).output).toMatch(/warning: .*gone no longer exists/);
-    expect((await suite.run("-u", "--repeat-each", "3")).status).toBe(0);
-    expect(rows()).toEqual([
-      "shop.spec.ts › adds | added | snowplow | 1-3",
-      "shop.spec.ts › adds | ticked | snowplow | any",
-      "shop.spec.ts › fails | kept | snowplow | 1",
-      "shop.spec.ts › varies | shown | snowplow | 1-3",
-    ]);
-  });
-
-  test("keeps projects apart, and leaves alone one that did not run", async () => {
-    const projects = [{ name: "desktop" }, { name: "mobile" }];
-    setUp({ adds: open + tracks("added") }, {}, { projects });
-    writeRows(["adds", "added", 1, "desktop"], ["adds", "added", 2, "mobile"]);
-    expect(await suite.run("-u", "--project", "desktop")).toEqual(ends(0, /No change/));
-    expect(await suite.run()).toEqual(
-      ends(1, /\[mobile\] › shop.spec.ts:2 › adds sent[^]*1 issue/),
-    );
-  });
-
-  test("works in a shard, in merge-reports and with a baseline, by each test's last attempt", async () => {
-    const flaky = tracks("added", "2 - test.info().retry") + "expect(test.info().retry).toBe(1);";
-    setUp({ adds: open + flaky, pays: open }, {}, { retries: 1 });
-    writeRows(["adds", "added", 1], ["pays", "paid", 1]);
-    const blobs = join(suite.app.folder, "e2e/blobs");
-    for (const shard of [1, 2]) {
-      const path = join(blobs, `${shard}.zip`);
-      suite.env = { PLAYWRIGHT_BLOB_OUTPUT_FILE: path, PWTEST_BLOB_DO_NOT_REMOVE: "1" };
-      const { status } = await suite.run(`--shard=${shard}/2`, "--add-reporter=blob");
-      expect(status).toBe(shard - 1);
-    }
-    const merge = () => suite.playwright("merge-reports", blobs);
-    expect(await merge()).toEqual(ends(1, /shop.spec.ts:3 › pays sent it[^]*1 issue/));
-    const kind = "snowplow in shop.spec.ts › pays";
-    suite.write("known.json", [{ eventName: "paid", code: "SnapshotMismatch", kind }]);
-    suite.configure({ snapshot: "snapshot.json", baseline: "known.json" });
-    expect(await merge()).toEqual(ends(0, /1 known issue/));
-  });
-
-  test("makes page views alone a gate, and leaves out what a hook sent", async () => {
+  test("is written by a first run, which fails despite retries, and says why a test sent nothing", async () => {
+    const silent = `await page.route("https://cdn.segment.com/**", (route) => route.abort()); ${open("none")}
+      await page.addScriptTag({ url: "https://cdn.segment.com/a.js" }).catch(() => {});`;
     suite.write(
       "shop.spec.ts",
-      `${IMPORT} let page;
+      specOf({ adds: open() + tracks("added"), silent }) + 'test("api", () => {});',
+    );
+    suite.configureFixture({ snapshot: true }, { retries: 2 });
+    expect((await suite.run("--update-snapshots=none")).status).toBe(1);
+    expect(suite.has("shop.spec.ts-snapshots")).toBe(false);
+    expect((await suite.run("--ignore-snapshots")).status).toBe(0);
+
+    const first = await suite.run();
+    expect(first).toEqual(
+      ends(1, /"silent" sent no analytics events. A request for Segment's script/),
+    );
+    expect(failedIn(first)).toEqual(["adds", "silent"]);
+    expect(readdirSync(join(suite.app.folder, "e2e/shop.spec.ts-snapshots"))).toEqual([
+      expect.stringMatching(/^adds-\w{4}-analytics.txt$/),
+      expect.stringMatching(/^silent-\w{4}-analytics.txt$/),
+    ]);
+    expect(suite.linesOf("silent")).toEqual(["The test sent no analytics events."]);
+    edit("adds", (text) => "\ufeff" + text.replaceAll("\n", "\r\n"));
+    expect((await suite.run()).status).toBe(0);
+  });
+
+  test("-u keeps wildcards and ranges, and the config masks properties and ignores events", async () => {
+    const specWith = (sku) =>
+      specOf({
+        adds:
+          open() +
+          tracks("added", `{ sku: "${sku}", seat: Math.random(), row: Math.random() }`) +
+          tracks("noise", "{ n: Math.random() }"),
+      });
+    suite.write("shop.spec.ts", specWith("A"));
+    suite.configureFixture({ snapshot: { mask: "row", ignore: ["noi*"] } });
+    await suite.run("-u");
+    expect(await suite.run()).toEqual(ends(1, /"seat" is 0.*[^]*write "\*" for a value/));
+    edit(
+      "adds",
+      (text) =>
+        text.replace(/"seat": [\d.e-]+(.*)/, '"seat": *$1  x1-3') +
+        "# Why\nrare → snowplow  *  ×0-1\n",
+    );
+    expect((await suite.run()).status).toBe(0);
+    suite.write("shop.spec.ts", specWith("B"));
+    expect((await suite.run("-u")).status).toBe(0);
+    expect(withoutHashes("adds")).toEqual([
+      "# Why",
+      'added { "row": "*", "seat": "*", "sku": "B" }  ×1-3',
+      "rare *  ×0-1",
+    ]);
+  });
+
+  test("says that an event may be doubled, and adds nothing to a test that has failed", async () => {
+    const pause = "await page.waitForTimeout(300);";
+    suite.write("shop.spec.ts", specOf({ adds: open() + tracks("added"), fails: open() }));
+    suite.configureFixture({ snapshot: true });
+    await suite.run("-u");
+    suite.write(
+      "shop.spec.ts",
+      specOf({
+        adds: open() + tracks("added") + pause + tracks("added"),
+        fails: `${open() + tracks("other")} throw new Error("own");`,
+      }),
+    );
+    const { output } = await suite.run();
+    expect(output).toContain("was sent 2 times, and the snapshot expects 1. It may be doubled.");
+    expect(output).not.toMatch(/a range|other:/);
+  });
+
+  test("takes an event on a short timer as optional, whether a run is slow enough to see it or not", async () => {
+    const libraries = "segment,amplitude,mixpanel,posthog,rudderstack,snowplow";
+    const timers = 'setTimeout(track, 1800, "searched", {}); setTimeout(track, 9000, "idle", {});';
+    const body = `${open(libraries) + tracks("typed")} await traffic.issues(); await page.evaluate(() => { ${timers} });
+      if (process.env.SLOW) await page.waitForTimeout(2500);`;
+    suite.write("shop.spec.ts", specOf({ searches: body }));
+    suite.configure({}, { use: { analytics: { snapshot: true, plan: "plan.json" } } });
+    expect((await suite.run("-u")).status).toBe(0);
+    const lines = withoutHashes("searches").filter((line) => /^(searched|idle)/.test(line));
+    expect(lines).toEqual(Array(6).fill("searched {}  ×0-1"));
+    expect((await suite.run()).status).toBe(0);
+    suite.env = { SLOW: "1" };
+    expect((await suite.run()).status).toBe(0);
+
+    edit("searches", (text) => text.replaceAll("  ×0-1", ""));
+    suite.env = {};
+    expect((await suite.run()).status).toBe(0);
+  });
+
+  test("a planned event that need not come is not missing", async () => {
+    suite.write("shop.spec.ts", specOf({ adds: open() + tracks("added") }));
+    suite.write("plan.json", [{ title: "added" }, { title: "rare" }]);
+    suite.configure({ plan: "plan.json", snapshot: true });
+    expect(await suite.run("--update-snapshots=missing")).toEqual(ends(1, /MissingEvent/));
+    edit("adds", (text) => text + "rare → snowplow  {}  ×0-1\n");
+    expect((await suite.run()).status).toBe(0);
+  });
+
+  test("no file or report has an address or a token, and the reporter still finds them", async () => {
+    const secrets = [
+      "kim.lee",
+      "Zx81kLmQp0aa7TTyu3VbAAAA12",
+      "c2lnbmF0dXJlLW9mLWtpbQ",
+      "4111111111111111",
+      "9f8e7d6c5b4a3f2e",
+    ];
+    const properties = `{ to: "${secrets[0]}@shop.test", link: "/join?mail=${secrets[0]}%40shop.test&reset_token=${secrets[1]}",
+      jwt: "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiJraW0ifQ.${secrets[2]}", card: ${secrets[3]}, path: "/invite/${secrets[4]}" }`;
+    // Playwright prints the lines of a failed test.
+    suite.env = { CODE: `track("shared", ${properties})` };
+    suite.write(
+      "shop.spec.ts",
+      specOf({ shares: `${open()} await page.evaluate(process.env.CODE);` }),
+    );
+    suite.configure({ snapshot: true, record: "run.ndjson" });
+    const kindsIn = ({ output }) =>
+      output.split("\nAnalytics\n").map((part) => part.match(/"\w+" holds an? [\w-]+/g));
+    const result = await suite.run("-u");
+    const [inTest, inSummary] = kindsIn(result);
+    expect([inTest.length, inSummary]).toEqual([5, inTest]);
+    const folder = join(suite.app.folder, "e2e");
+    const files = readdirSync(folder, { recursive: true }).filter((name) =>
+      /\.(txt|ndjson)$/.test(name),
+    );
+    const all =
+      result.output + files.map((name) => readFileSync(join(folder, name), "utf8")).join();
+    expect(all).toContain("PersonalData");
+    expect(secrets.filter((secret) => all.includes(secret))).toEqual([]);
+  });
+
+  test("leaves out what a hook sent, and a file's own options do not switch it off", async () => {
+    suite.write(
+      "shop.spec.ts",
+      `${IMPORT} let page; test.use({ analytics: { dataLayer: true } });
       test.beforeAll(async ({ browser }) => { page = await browser.newPage(); await page.goto("/?with=posthog"); });
       test("looks", async () => void (await page.reload()));`,
     );
-    suite.configure({ plan: "plan.json", snapshot: "snapshot.json" });
+    suite.configure({}, { use: { analytics: { plan: "plan.json", snapshot: true } } });
     expect(await suite.run("-u")).toEqual(ends(0, /No plan was drafted/));
-    expect(rows()).toEqual(["shop.spec.ts › looks | $pageview | posthog | 1"]);
-  });
-
-  test("is not written when updates are off, or when it is broken", async () => {
-    setUp({ adds: open + tracks("added") }, {}, { updateSnapshots: "none" });
-    expect(await suite.run()).toEqual(ends(1, /no entry for 1 test: shop.spec.ts:2 › adds/));
-    expect(suite.has("snapshot.json")).toBe(false);
-    writeRows(["adds", "added", "3-1"]);
-    expect(await suite.run("-u")).toEqual(ends(1, /entry 1 needs a "count"/));
-    suite.write("snapshot.json", "{\n<<<<<<< HEAD\n}");
-    expect(await suite.run("-u")).toEqual(ends(1, /snapshot.json:2: .*merge conflict/));
-  });
-
-  test("-u requires a renamed property, and fails on a plan that it cannot write only if that must change", async () => {
-    const plan = { title: "added", properties: { sku: {} }, required: ["sku"] };
-    setUp({ adds: open + tracks("added", 1, "{ id: 1 }") }, { plan: "plan.json" });
-    suite.write("plan.json", { ...plan, additionalProperties: false });
-    expect(await suite.run("-u")).toEqual(ends(0, /"id" is new, as required[^]*"sku" was in no/));
-    expect(JSON.parse(suite.read("plan.json")).required).toEqual(["id"]);
-
-    suite.configure({ plan: "plan.yaml" });
-    suite.write("plan.yaml", "title: added\nrequired: [id]\n");
-    expect((await suite.run("-u")).status).toBe(0);
-    suite.write("plan.yaml", "title: added\nrequired: [sku]\n");
-    expect(await suite.run("-u")).toEqual(ends(1, /RequiredMissing[^]*cannot be updated/));
+    expect(withoutHashes("looks")).toEqual(['$pageview { "title": "Shop" }']);
   });
 });

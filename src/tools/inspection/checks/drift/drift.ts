@@ -1,5 +1,7 @@
 // An event has a different shape for each vendor that it goes to, so each source has its own finder.
+// So do a user's traits, whose names the vendors define.
 import { DATA, ENTITIES } from "../../../../validation/rules.js";
+import { isTraits } from "../../../vendors/common/calls.js";
 import type { EventIssue } from "../../issues/IssueList.js";
 import { coversProperty, rootsOf } from "../../plan/rulesAt.js";
 import type { Check, CheckedEvent, CheckRun, Finder } from "../common/Check.js";
@@ -19,10 +21,10 @@ function start(run: CheckRun): Finder {
       if (name === ENTITIES) return !!run.plan;
       return name === DATA ? roots.length > 0 : coversProperty(roots, name);
     };
-    if (!finders.has(sent.source))
-      finders.set(sent.source, new DriftFinder(!!vendor?.sendsNullAsBlank, onFull));
+    const key = `${sent.source} ${isTraits(sent)}`;
+    if (!finders.has(key)) finders.set(key, new DriftFinder(!!vendor?.sendsNullAsBlank, onFull));
     const name = !!run.plan?.candidatesFor(fitted.eventName).length;
-    return finders.get(sent.source)!.add(event, { name, property });
+    return finders.get(key)!.add(event, { name, property });
   }
 
   return {

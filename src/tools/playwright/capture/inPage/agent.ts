@@ -1,17 +1,31 @@
 // What the capture can ask of a frame.
-import { nextTask, realNow } from "./browser.js";
+import { nextTask, realNow, tell } from "./browser.js";
 import { listCalls, watchNewScripts } from "./calls.js";
 import { cutOff } from "./cutOff.js";
 import { countDataLayerEvents, muteDataLayerWhile, reportMissedItems } from "./dataLayer.js";
 import { hide } from "./hide.js";
 import type { FrameStatus, Step } from "./messages.js";
 import { isReading } from "./reads.js";
-import { listTimers, runTimers, skipTo } from "./timers.js";
+import { listTimers, runTimers, runTimersDueIn, skipTo } from "./timers.js";
 
 /** An animation sets timers for ever, so it gets this much time once it has had a few rounds. */
 const [MAX_RUN_MS, MIN_ROUNDS] = [200, 10];
 
+/** A slow run would have seen what a timer tracks within this time after the test's end. */
+const LATE_MS = 2000;
+/** Amplitude stamps an event only after a timer of no delay. */
+const STAMP_ROUNDS = 5;
+
 let isSkipping = false;
+let isFar = false;
+
+async function skipLateTime(): Promise<void> {
+  await runTimersDueIn(LATE_MS);
+  for (let round = 0; round < STAMP_ROUNDS && (await runTimers(0)); round++);
+  isFar = true;
+  skipTo(Date.now() + 2);
+  if (self === top) void tell({ type: "skippedFar", at: Date.now() - 1 });
+}
 
 export function getStatus(): FrameStatus {
   reportMissedItems();
@@ -31,11 +45,15 @@ async function takeStep({ skip, hides, onceMs, longestMs, rounds }: Step): Promi
   const noteNewScripts = watchNewScripts();
   if (skip) {
     isSkipping = skip.isSkipping;
-    muteDataLayerWhile(() => isSkipping);
+    muteDataLayerWhile(
+      () => isSkipping,
+      () => !isFar,
+    );
     skipTo(skip.time);
   }
   if (hides) hide();
   await nextTask();
+  if (onceMs && isSkipping && !isFar) await skipLateTime();
   if (onceMs) await runTimers(onceMs, isSkipping);
   const end = realNow() + MAX_RUN_MS;
   for (let round = 0; round < rounds && (round < MIN_ROUNDS || realNow() < end); round++)

@@ -78,7 +78,12 @@ export function watchDataLayer({ dataLayerName, reportsDataLayer }: AgentOptions
 export const countDataLayerEvents = () => findLayer()?.filter(isEvent).length;
 
 /** Keeps the app's events out of the dataLayer, because Google's hits do not say when they were tracked. */
-export function muteDataLayerWhile(isMuted: () => boolean): void {
+export function muteDataLayerWhile(isMuted: () => boolean, isLate: () => boolean): void {
   const layer = findLayer();
-  if (layer) wrapPush(layer, (items) => items.filter((item) => !isMuted() || !isEvent(item)));
+  if (!layer) return;
+  wrapPush(layer, (items) => {
+    if (!isMuted()) return items;
+    if (layer === watched && isLate()) items.forEach(report);
+    return items.filter((item) => !isEvent(item));
+  });
 }

@@ -78,6 +78,8 @@ export type PageMessage =
   /** Playwright reports no end for the request of its script. */
   | { type: "sharedWorker"; url: string }
   | { type: "strictMode" }
+  /** From this time on, not even a slow run would have seen an event. */
+  | { type: "skippedFar"; at: number }
   | { type: "dialog"; isOpen: boolean }
   /** The popup closes once this is answered. */
   | { type: "closing" }

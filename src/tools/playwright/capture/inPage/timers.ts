@@ -20,6 +20,7 @@ const pending = new Map<unknown, Timer>();
 let clockCount = 0;
 let skippedMs: number | undefined;
 let failedAt = 0;
+let firstSkippedAt = 0;
 const now = () => realNow() + (skippedMs ?? 0);
 
 export function noteFailedRequest(): void {
@@ -77,9 +78,15 @@ export const listTimers = (): FrameStatus["timers"] =>
   }));
 
 /** Runs each pending timer with at most this delay once. Resolves with whether there were any. */
-export async function runTimers(longestMs: number, withIntervals = false): Promise<boolean> {
+export const runTimers = (longestMs: number, withIntervals = false) =>
+  runEach(({ delay, repeats }) => delay <= longestMs && (withIntervals || !repeats));
+
+/** Runs each timer once that was due within this time after time was first skipped. */
+export const runTimersDueIn = (ms: number) => runEach(({ dueAt }) => dueAt <= firstSkippedAt + ms);
+
+async function runEach(isChosen: (timer: Timer) => boolean): Promise<boolean> {
   const due = Array.from(pending)
-    .filter(([, { delay, repeats }]) => delay <= longestMs && (withIntervals || !repeats))
+    .filter(([, timer]) => isChosen(timer))
     .sort(([, a], [, b]) => a.dueAt - b.dueAt);
   for (const [id, timer] of due) {
     // An earlier one may have cleared it.
@@ -97,6 +104,7 @@ export function skipTo(time: number): void {
   const [PageDate, isFirst] = [Date, skippedMs === undefined];
   skippedMs = (skippedMs ?? 0) + Math.max(0, time - Date.now());
   if (!isFirst) return;
+  firstSkippedAt = realNow();
   // It is read first because Mixpanel assigns `Date.now` to itself.
   const clockNow = PageDate.now;
   const pageNow = () => clockNow() + skippedMs!;
