@@ -118,6 +118,15 @@ function buildPage(compile) {
   }
 }
 
+/** Of `third-party-web`, the tools need only the trackers' names and domains. */
+function buildTrackerList() {
+  const path = "node_modules/third-party-web/dist/entities-nostats.json";
+  const rows = JSON.parse(readFileSync(path, "utf8"))
+    .filter(({ category }) => /^(ad|analytics|marketing|social)$/.test(category))
+    .map(({ name, category, domains }) => [name, category, ...domains]);
+  writeFileSync("dist/tools/trackers.json", JSON.stringify(rows));
+}
+
 async function buildScriptTags() {
   const webpack = promisify((await import("webpack")).default);
   const stats = await webpack((await import("../webpack.config.js")).default);
@@ -130,6 +139,7 @@ async function build() {
   buildTypes(compile);
   await buildModules(compile);
   buildPage(compile);
+  buildTrackerList();
   await buildScriptTags();
 }
 

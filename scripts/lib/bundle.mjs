@@ -149,6 +149,8 @@ export async function bundleRest(folder, toolEntries) {
     onwarn: (warning, warn) => packageOf(warning.id ?? warning.ids?.[0]).length || warn(warning),
   });
   const packages = new Set(bundle.watchFiles.flatMap((id) => packageOf(id)[0] ?? []));
+  // The build copies a part of its data.
+  packages.add(resolve("node_modules/third-party-web"));
   write("dist/libraries/LICENSES.txt", [...packages].sort().map(licenceOf).join("\n\n"));
   const sizes = new Map(bundle.cache.modules.map(({ id, code }) => [id, code.length]));
   // Rollup would name a shared file after its last module, which may be a helper of one line.

@@ -33,11 +33,23 @@ export const LIBRARIES = {
     const { posthog } = require("posthog-js");
     posthog.init("s3cr3t", { ...(self.host && { api_host: host }), opt_out_useragent_filter: true });
     self.track = (name, properties) => posthog.capture(name, properties);`,
+  plausible: `
+    const plausible = require("@plausible-analytics/tracker");
+    self.__plausible = true;
+    plausible.init({ domain: "shop.example", captureOnLocalhost: true, endpoint: self.host && host + "/api/event" });
+    self.track = (name, props) => plausible.track(name, { props });`,
+  datadog: `
+    const { datadogRum } = require("@datadog/browser-rum");
+    datadogRum.init({ applicationId: "shop", clientToken: "s3cr3t", proxy: self.host });
+    self.track = (name, context) => {
+      datadogRum.addAction(name, context);
+      // It holds a batch for 30 s, or until the page is frozen.
+      setTimeout(() => document.dispatchEvent(Object.assign(new Event("freeze"), { __ddIsTrusted: true })), 500);
+    };`,
   snowplow: `
     const snowplow = require("@snowplow/browser-tracker");
     snowplow.newTracker("t", self.host ?? "https://collector.example");
     self.track = (name, data) => snowplow.trackSelfDescribingEvent({ event: { schema: "iglu:com.acme/" + name + "/jsonschema/1-0-0", data } });`,
 };
 
-export const sourceOf = (library) =>
-  ({ rudderstack: "segment", "amplitude-js": "amplitude" })[library] ?? library;
+export const sourceOf = (library) => (library === "amplitude-js" ? "amplitude" : library);

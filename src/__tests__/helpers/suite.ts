@@ -15,6 +15,9 @@ export const specOf = (tests) =>
 
 export const ends = (status, pattern) => ({ status, output: expect.stringMatching(pattern) });
 
+/** Matches any error of a test but that of its analytics' issues. */
+export const OWN_ERROR = /^ +\w*Error: (?!The test's analytics have)|timeout of/m;
+
 /** The titles in Playwright's closing list of failed tests. */
 export const failedIn = ({ output }) =>
   (/\d+ failed\n((?: +\S.*›.*\n)*)/.exec(output)?.[1].match(/(?<=› )\w+/g) ?? []).sort();

@@ -1,7 +1,7 @@
 // The options that choose the checks. They are resolved once, and no reader knows of them.
 import { didYouMean } from "../../validation/nearMiss.js";
 import { InputError } from "../InputError.js";
-import type { TrafficEvent } from "../vendors/common/event.js";
+import { COPY, type TrafficEvent } from "../vendors/common/event.js";
 import { labelOfSource, vendorOf } from "../vendors/registry.js";
 import type { CheckOptions } from "./CheckOptions.js";
 import { CHECK_OF_CODE } from "./checks/registry.js";
@@ -27,7 +27,7 @@ export const isSwitchedOff = (off: Set<string>, { kind }: TrafficEvent) =>
 export function whySkipped(off: Set<string>, event: TrafficEvent): string | undefined {
   if (event.isWithheld && !isSwitchedOff(off, event))
     return "Some calls are not validated, because their recording has no traits.";
-  if (event.kind !== "unread" || vendorOf(event.source)?.hits !== "pixel" || off.has("pixels"))
-    return undefined;
+  const isHit = event.kind === "unread" && event.eventName !== COPY;
+  if (!isHit || vendorOf(event.source)?.hits !== "pixel" || off.has("pixels")) return undefined;
   return `Some hits to ${labelOfSource(event.source)} were not checked, since their bodies are missing or cannot be read.`;
 }

@@ -1,7 +1,7 @@
 import {
   expect as baseExpect,
-  type Expect,
   test as base,
+  type Expect,
   type PlaywrightTestArgs,
   type PlaywrightTestOptions,
   type PlaywrightWorkerArgs,
@@ -10,7 +10,7 @@ import {
 } from "@playwright/test";
 import type { AnalyticsOptions, SentOptions, Traffic } from "./common/types.js";
 import { toHaveSent } from "./fixture/toHaveSent.js";
-import { isReused, watchBrowser, watchLaunches } from "./fixture/watchBrowsers.js";
+import { isReused, watchBrowser, watchElectron, watchLaunches } from "./fixture/watchBrowsers.js";
 import { WorkerSession } from "./fixture/WorkerSession.js";
 
 export type * from "./common/types.js";
@@ -83,6 +83,7 @@ export const test: TestType<
     async ({ playwright, _analyticsSession: session }, use) => {
       for (const type of [playwright.chromium, playwright.firefox, playwright.webkit])
         watchLaunches(type, session);
+      watchElectron(playwright._electron, session);
       await use(playwright);
     },
     { scope: "worker", box: true },

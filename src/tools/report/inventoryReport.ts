@@ -5,9 +5,14 @@ import type { Line } from "./terminal.js";
 
 const [MAX_EVENTS, MAX_ACCOUNTS] = [8, 3];
 
+export function formatUnread({ unread }: Inventory): Line[] {
+  const labels = Array.from(unread, ({ label }) => label).sort();
+  return labels.length ? [{ text: `Present, but not read: ${labels.join(", ")}.` }] : [];
+}
+
 /** The start of `check`'s report. It is empty for events that are not a site's traffic. */
-export function formatInventory({ vendors, unread }: Inventory): Line[] {
-  const lines = Array.from(vendors)
+export function formatInventory(inventory: Inventory): Line[] {
+  const lines = Array.from(inventory.vendors)
     .sort(([a], [b]) => byText(a.label, b.label))
     .map(([{ label }, { accounts, counts }]): Line => {
       const ids = accounts.size ? ` (${listSome([...accounts].sort(), MAX_ACCOUNTS)})` : "";
@@ -17,7 +22,6 @@ export function formatInventory({ vendors, unread }: Inventory): Line[] {
       return { labels: [["  "]], text: `${label}${ids}: ${listSome(events, MAX_EVENTS)}` };
     });
   if (lines.length) lines.unshift({ text: "Read", style: "bold" });
-  const others = Array.from(unread, ({ label }) => label).sort();
-  if (others.length) lines.push({ text: `Present, but not read: ${others.join(", ")}.` });
+  lines.push(...formatUnread(inventory));
   return lines.length ? [...lines, ""] : [];
 }

@@ -18,7 +18,8 @@ function decode(request: TrafficRequest, path: string): Batch {
   if (refusal) throw new HttpError(400, refusal);
   const matches = matchVendors(url, "sure");
   // Some Inspector SDKs post to the URL exactly as it was given, without adding a path.
-  if (path === "/") matches.unshift({ vendor: inspectorSdk, urlMatch: "sure" });
+  if (path === "/" && matches[0].urlMatch !== "sure")
+    matches.unshift({ vendor: inspectorSdk, urlMatch: "sure" });
   const isRoute = matches[0].urlMatch === "sure";
   const decoded = decodeRequest(request, matches);
   if (decoded && "error" in decoded) throw decoded.error;

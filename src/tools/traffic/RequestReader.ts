@@ -89,6 +89,11 @@ export class RequestReader {
       };
       const fail = (text: string) => this.addInputError(`in a request to ${vendor.label}, ${text}`);
       readBatch(decoded, take, fail);
+    } else if (vendor.readCopy) {
+      // Only a test of consent has a use for it.
+      const copy = { ...vendor.readCopy(request.url), source: vendor.source };
+      const sink = request.sinkFor?.(copy);
+      if (copy.envelope?.withoutConsent) sink?.onEvent(copy);
     }
 
     const refuse: AnalyticsRequest["refuse"] = (refusedBy) => {

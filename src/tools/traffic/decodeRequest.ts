@@ -5,6 +5,7 @@ import { BodyError, MAX_REQUEST_EVENTS, parseBody, tooManyEvents } from "../vend
 import { withCall } from "../vendors/common/calls.js";
 import type { TrafficEvent } from "../vendors/common/event.js";
 import type { TrafficRequest, UrlMatch, Vendor } from "../vendors/common/Vendor.js";
+import { otherTrackerOf } from "../vendors/otherTrackers.js";
 import { VENDORS } from "../vendors/registry.js";
 import { describeBatch, type Batch } from "./describeBatch.js";
 
@@ -74,10 +75,9 @@ function blame(error: BodyError, matches: VendorMatches): Unreadable | undefined
   return { vendor, error, isSure: error.kind === "corrupted" };
 }
 
-/** Returns `undefined` for a request that is not analytics. */
-export function decodeRequest(
+function decodeForVendor(
   request: TrafficRequest,
-  matches = matchVendors(request.url),
+  matches: VendorMatches,
 ): Batch | Unreadable | undefined {
   try {
     const batch = findBatch(request, matches);
@@ -87,6 +87,17 @@ export function decodeRequest(
     if (error instanceof BodyError) return blame(error, matches);
     throw error;
   }
+}
+
+/** Returns `undefined` for a request that is not analytics. */
+export function decodeRequest(
+  request: TrafficRequest,
+  matches = matchVendors(request.url),
+): Batch | Unreadable | undefined {
+  const decoded = decodeForVendor(request, matches);
+  if (decoded && (!("error" in decoded) || decoded.isSure)) return decoded;
+  const vendor = otherTrackerOf(request);
+  return vendor ? { vendor, items: [{ url: request.url }] } : decoded;
 }
 
 /** An item's event and the call in it. Throws an InputError if the item is malformed. */

@@ -144,7 +144,7 @@ function readLine(record: Json): (TrafficEvent | Refusal)[] {
   const isKnown = record.source === DATA_LAYER || vendorOf(record.source as string);
   const source = isKnown ? String(record.source) : inspector.source;
   const envelope = isRecord(record.envelope) ? record.envelope : undefined;
-  if (typeof refusedBy === "number" || refusedBy === "CSP")
+  if (typeof refusedBy === "number" || refusedBy === "CSP" || refusedBy === "noConfig")
     return [{ source, eventName: nameIn(record, "eventName"), id, envelope, refusedBy }];
   const [event] = readItem(inspector, record);
   if (!event) return [];

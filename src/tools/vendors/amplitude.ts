@@ -3,11 +3,15 @@ import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
 import { parseBody, textOf } from "./common/body.js";
 import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
-import { kindOf, retryKey, type Call } from "./common/event.js";
+import { kindOf, retryKey, unreadEvent, type Call } from "./common/event.js";
+import { argumentsOf, QUEUED_VISITOR, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
 import { jsonAnswer, type TrafficRequest, type Vendor } from "./common/Vendor.js";
 
 const HOST = /^api\d?(\.eu)?\.amplitude\.com$/;
+const REPLAY_HOST = /^api-sr\.(eu\.)?amplitude\.com$/;
+/** Stands for the body of a request to that host. */
+const REPLAY = {};
 const CODE_HOST = /^(cdn|sr-client-cfg)\.(eu\.)?amplitude\.com$/;
 const PAGE_KEYS: Vendor["pageKeys"] = [
   "[Amplitude] Page Location",
@@ -51,6 +55,47 @@ function callOf(eventName: string, item: Json): Call | undefined {
   return call && { ...call, isExplicit: isGroup || eventName === "$identify" };
 }
 
+/** The snippet queues a call as `{ name, args }`, and that of `amplitude-js` as a list. */
+function callIn(item: unknown): unknown[] {
+  return isRecord(item) ? [item.name, ...argumentsOf(item.args)] : argumentsOf(item);
+}
+
+const queue: Queue = {
+  arrays: ["amplitude._q", "amplitude._iq.$default_instance._q"],
+  script: /\/\/cdn\.(eu\.)?amplitude\.com\/|\/(analytics-browser|amplitude)-[\w.-]*\.js/,
+  open({ visitor }) {
+    let app: unknown;
+    return ({ item, page }) => {
+      const [method, first, second, third] = callIn(item);
+      function eventOf(fields: Json): Json[] {
+        const ids = { app, device_id: QUEUED_VISITOR, user_id: visitor.userId };
+        return visitor.isOptedOut ? [] : [{ ...ids, ...fields }];
+      }
+      if (method === "setUserId" || method === "reset") visitor.userId = first;
+      if (method === "setOptOut") visitor.isOptedOut = !!first;
+      if (method === "track" || method === "logEvent")
+        return eventOf(isRecord(first) ? first : { event_type: first, event_properties: second });
+      if (method === "identify") {
+        const sets = argumentsOf(recordIn(first)._q)
+          .map(callIn)
+          .filter(([name]) => /^(set|add)/.test(`${name}`));
+        const $set = Object.fromEntries(sets.map(([, key, value]) => [key, value])) as Json;
+        return eventOf({ event_type: "$identify", user_properties: { $set } });
+      }
+      if (method !== "init") return [];
+      const { autocapture, defaultTracking, optOut } = recordIn(third ?? second);
+      app = first;
+      if (typeof second === "string") visitor.userId = second;
+      if (optOut) visitor.isOptedOut = true;
+      const automatic = autocapture ?? defaultTracking;
+      if (!isRecord(item) || automatic === false || recordIn(automatic).pageViews === false)
+        return [];
+      const properties = { [PAGE_KEYS![0]]: page.url };
+      return eventOf({ event_type: "[Amplitude] Page Viewed", event_properties: properties });
+    };
+  },
+};
+
 export const amplitude: Vendor = {
   source: "amplitude",
   label: "Amplitude",
@@ -72,8 +117,9 @@ export const amplitude: Vendor = {
   // The parameters identify its request for settings behind a site's own proxy too.
   isSetupRequest: ({ hostname, searchParams: query }) =>
     CODE_HOST.test(hostname) || query.has("config_group") || query.has("config_keys"),
+  queue,
   emptySettings: JSON.stringify({ configs: {} }),
-  defaultUrls: /^https:\/\/api\d?(\.eu)?\.amplitude\.com\/|\/2\/httpapi/,
+  defaultUrls: /^https:\/\/api(\d|-sr)?(\.eu)?\.amplitude\.com\/|\/2\/httpapi/,
 
   itemsOf(body, urlMatch) {
     if (!isRecord(body)) return undefined;
@@ -85,6 +131,7 @@ export const amplitude: Vendor = {
   },
 
   itemsOfRequest(request) {
+    if (REPLAY_HOST.test(request.url.hostname)) return [REPLAY];
     const list = listInForm(request);
     return list === undefined ? undefined : [parseBody(Buffer.from(list))].flat();
   },
@@ -100,6 +147,7 @@ export const amplitude: Vendor = {
   },
 
   read(item) {
+    if (item === REPLAY) return unreadEvent("$session_replay");
     const eventName = nameIn(item, "event_type");
     const all = objectIn(item, "event_properties");
     const [url = all["[Amplitude] Page URL"], referrer, title] = PAGE_KEYS.map((key) => all[key]);

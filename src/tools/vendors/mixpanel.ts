@@ -1,8 +1,9 @@
-import { isRecord, type Json } from "../../support/json.js";
+import { isRecord, recordIn, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { parseBody } from "./common/body.js";
 import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, retryKey, unreadEvent, type ReadItem } from "./common/event.js";
+import { argumentsOf, QUEUED_VISITOR, updateVisitor, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
 import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
@@ -50,6 +51,46 @@ function readUpdate(item: Json): ReadItem | undefined {
   return { kind: "automatic", eventName, call, properties: {}, envelope: {} };
 }
 
+const queue: Queue = {
+  arrays: ["mixpanel._i", "mixpanel", "mixpanel.people"],
+  script: /\/mixpanel[\w.-]*\.js|\/lib\.min\.js/,
+  open({ visitor }) {
+    let token: unknown;
+    return ({ array, item, page }) => {
+      const [method, first, second] = argumentsOf(item);
+      function eventOf(event: unknown, own?: unknown): Json[] {
+        const { userId, shared, isOptedOut } = visitor;
+        const ids = {
+          distinct_id: userId ?? QUEUED_VISITOR,
+          $device_id: QUEUED_VISITOR,
+          $user_id: userId,
+        };
+        const properties = { token, ...ids, $current_url: page.url, ...shared, ...recordIn(own) };
+        return isOptedOut ? [] : [{ event, properties }];
+      }
+      if (array === "mixpanel._i") {
+        const options = recordIn(first);
+        token = method;
+        if (options.opt_out_tracking_by_default) visitor.isOptedOut ??= true;
+        return options.track_pageview || options.autocapture === true
+          ? eventOf("$mp_web_page_view")
+          : [];
+      }
+      if (array === "mixpanel.people") {
+        const traits = isRecord(first) ? first : { [String(first)]: second };
+        return visitor.userId && !visitor.isOptedOut
+          ? [{ $token: token, [`$${method}`]: traits }]
+          : [];
+      }
+      const isNewUser = method === "identify" && !!first && first !== visitor.userId;
+      updateVisitor(visitor, [method, first]);
+      if (method === "track") return eventOf(first, second);
+      if (method === "track_pageview") return eventOf("$mp_web_page_view", first);
+      return isNewUser ? eventOf("$identify") : [];
+    };
+  },
+};
+
 export const mixpanel: Vendor = {
   source: "mixpanel",
   label: "Mixpanel",
@@ -62,6 +103,7 @@ export const mixpanel: Vendor = {
   marks: /"(mp_lib|\$insert_id)"/,
   pageKeys: ["$current_url", "$referrer", "current_page_title"],
   isSetupRequest: ({ hostname }) => /^cdn\d?\.mxpnl\.com$/.test(hostname),
+  queue,
   limits: {
     eventName: [255, "cuts it"],
     propertyName: [255, "cuts it"],

@@ -3,6 +3,7 @@ import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
 import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, unreadEvent, type Call } from "./common/event.js";
+import { argumentsOf, QUEUED_VISITOR, updateVisitor, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
 import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
@@ -47,17 +48,54 @@ function callOf(eventName: string, item: Json, all: Json): Call | undefined {
   return { eventName: type, ...call, isExplicit };
 }
 
+const queue: Queue = {
+  arrays: ["posthog._i", "posthog"],
+  script: /\/static\/(.+\/)?array(\.[\w-]+)*\.js/,
+  open({ visitor }) {
+    let token: unknown;
+    return ({ array, item, page }) => {
+      const [method, first, second] = argumentsOf(item);
+      const wasIdentified = visitor.userId !== undefined;
+      function eventOf(event: unknown, own: Json = {}): Json[] {
+        const { userId, shared, isOptedOut } = visitor;
+        const ids = { token, distinct_id: userId ?? QUEUED_VISITOR, $is_identified: !!userId };
+        const title = event === "$pageview" && { title: page.title };
+        const properties = { ...ids, $current_url: page.url, ...title, ...shared, ...own };
+        return isOptedOut ? [] : [{ event, properties }];
+      }
+      if (array === "posthog._i") {
+        const options = recordIn(first);
+        token = method;
+        if (options.opt_out_capturing_by_default) visitor.isOptedOut ??= true;
+        return options.capture_pageview === false ? [] : eventOf("$pageview");
+      }
+      updateVisitor(visitor, [method, first]);
+      if (method === "capture") return eventOf(first, recordIn(second));
+      if (method === "setPersonProperties")
+        return eventOf("$set", { $set: first, $set_once: second });
+      if (method === "group")
+        return eventOf("$groupidentify", { $group_set: argumentsOf(item)[3] });
+      return method === "identify"
+        ? eventOf(wasIdentified ? "$set" : "$identify", { $set: second })
+        : [];
+    };
+  },
+};
+
+const NEWER_PATH = /\/i\/v1\/analytics\/events\/?$/;
+
 export const posthog: Vendor = {
   source: "posthog",
   label: "PostHog",
-  paths: /\/(e|batch|capture)$/,
+  paths: /\/(e|batch|capture|i\/v1\/analytics\/events)$/,
   owns: ({ hostname, pathname, searchParams: query }, isAtPath) =>
     isAtPath &&
     (/(^|\.)posthog\.com$/.test(hostname) ||
       /\/i\/v0\/e\/?$/.test(pathname) ||
+      NEWER_PATH.test(pathname) ||
       query.get("compression") === "gzip-js" ||
       ["ver", "ip", "_"].every((key) => query.has(key))),
-  defaultUrls: /^https:\/\/[^/]*\.posthog\.com\/(i\/v0\/e|e|s|batch)\//,
+  defaultUrls: /^https:\/\/[^/]*\.posthog\.com\/(i\/v\d|e|s|batch)\//,
   marks: /"\$lib"/,
   pageKeys: ["$current_url", "$referrer", "title"],
   limits: {
@@ -115,7 +153,8 @@ export const posthog: Vendor = {
     };
   },
 
-  answer: () => jsonAnswer({ status: 1 }),
+  answer: ({ url }) => jsonAnswer(NEWER_PATH.test(url.pathname) ? { results: {} } : { status: 1 }),
+  queue,
   isSetupRequest: (url) =>
     /^[\w-]+-assets\.i\.posthog\.com$/.test(url.hostname) || isStartRequest(url),
 

@@ -4,6 +4,7 @@ import { hashOf } from "../hashOf.js";
 import { parseBody } from "./common/body.js";
 import { callOfTraits, splitLibraryKeys } from "./common/calls.js";
 import type { Call } from "./common/event.js";
+import { argumentsOf, QUEUED_VISITOR, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
 import {
   jsonAnswer,
@@ -63,6 +64,30 @@ function callOf(type: string, item: Json): Call {
   const traits = type === "identify" ? (item.traits ?? recordIn(item.context).traits) : item.traits;
   return callOfTraits(type, [traits], () => false) ?? { eventName: type };
 }
+
+/** The snippet adds the page's details to each call, as a last argument with `__t`. */
+const queue: Queue = {
+  arrays: ["analytics"],
+  script: /\/analytics\.js\/v1\/([^/]+)\/analytics/,
+  open:
+    (state) =>
+    ({ item, page }) => {
+      const { visitor } = state;
+      const [type, ...rest] = argumentsOf(item).filter((each) => !recordIn(each).__t);
+      const texts = rest.filter((each) => /^(string|number)$/.test(typeof each));
+      const data = rest.find(isRecord) ?? {};
+      if (type === "reset") visitor.userId = undefined;
+      if (type === "identify") visitor.userId = texts[0] ?? visitor.userId;
+      const [writeKey, { userId }] = [queue.script.exec(state.scripts[0])?.[1], visitor];
+      const message = { type, writeKey, userId, anonymousId: QUEUED_VISITOR, context: { page } };
+      if (!hasType(message)) return [];
+      if (type === "track") return [{ ...message, event: texts[0], properties: data }];
+      if (type !== "page" && type !== "screen") return [{ ...message, traits: data }];
+      const [name, category] = texts.reverse();
+      const properties = { ...page, path: new URL(page.url).pathname, ...data };
+      return [{ ...message, name, category, properties }];
+    },
+};
 
 export const segment: Vendor = {
   source: "segment",
@@ -147,6 +172,7 @@ export const segment: Vendor = {
 
   answer: ({ method }) => (method === "GET" ? PIXEL : jsonAnswer({ success: true })),
 
+  queue,
   isSetupRequest: ({ hostname, pathname }) =>
     hostname === "cdn.segment.com" || SEGMENT_SETTINGS.test(pathname),
   answerSettings({ pathname }, host) {
@@ -162,6 +188,7 @@ export const rudderstack: Vendor = {
   source: "rudderstack",
   formerSource: "segment",
   label: "RudderStack",
+  queue: undefined,
   owns: ({ hostname }, isAtPath) => isAtPath && RUDDERSTACK_HOST.test(hostname),
   // These are the limits of its HTTP API. Its SDK FAQ says that only some SDKs drop a larger event.
   limits: { eventBytes: [32 * 1024, "may drop it"], requestBytes: [4 * 1024 * 1024, "refuses it"] },

@@ -1,30 +1,84 @@
-// Common trackers whose hits are named, but not read.
+// Common trackers whose hits are named and answered, but not read. The hosts and paths are those of
+// the hits in about 1,000 public HARs. Their scripts, settings and flags have other paths.
 import { unreadEvent } from "./common/event.js";
-import { PIXEL, type Vendor } from "./common/Vendor.js";
+import { jsonAnswer, PIXEL, type Answer, type Vendor } from "./common/Vendor.js";
 
-/** By the host and path of a hit. */
+/** Each matches a hit's host and path, from the start of any label of the host. */
 const HITS: Record<string, RegExp> = {
-  Clarity: /\.clarity\.ms\/collect/,
-  Comscore: /\.scorecardresearch\.com\/[bp]/,
-  Criteo: /widget\.[\w.]*criteo\.com\/event/,
-  Heap: /(^|\.)heapanalytics\.com\/(h$|api\/)/,
-  Hotjar: /^(in|content|metrics)\.hotjar\.(com|io)\//,
-  HubSpot: /^track[\w-]*\.hubspot\.com\/__pt/,
-  Outbrain: /^tr\.outbrain\.com\/unifiedPixel/,
-  Pinterest: /^ct\.pinterest\.com\/(v3|user)/,
-  Plausible: /^plausible\.io\/api\/event/,
-  Quantcast: /^pixel\.quantserve\.com\//,
-  Reddit: /^alb\.reddit\.com\/rp\.gif/,
-  Snap: /^tr\d?\.snapchat\.com\/p/,
-  Taboola: /^trc[\w-]*\.taboola\.com\/\d+\/log\//,
-  "Yandex Metrica": /^mc\.yandex\.\w+\/watch\//,
+  "Adobe Audience Manager": /demdex\.net\/(ibs:|event)/,
+  AdRoll: /d\.adroll\.com\/(onp|cla|p|cm)\//,
+  "Amazon Ads": /(s|aax[\w-]*)\.amazon-adsystem\.com\/(s\/)?(dcm|ecm3|iu3)/,
+  "Application Insights":
+    /(dc\.services\.visualstudio|applicationinsights\.azure)\.com\/v2(\.1)?\/track/,
+  "Baidu Analytics": /hm\.baidu\.com\/hm\.gif/,
+  Chartbeat: /chartbeat\.net\/ping/,
+  Clarity: /(clarity\.ms\/(collect|c\.gif)|bat\.bing\.com\/p\/insights\/c\/)/,
+  "Cloudflare Web Analytics": /[^/]+\/cdn-cgi\/rum/,
+  Comscore: /scorecardresearch\.com\/[bp]2?\b/,
+  Contentsquare:
+    /(contentsquare|clicktale)\.net\/(pageview|pageEvent|dvar|errors|transaction|v2\/(events|recording))/,
+  Criteo: /\w*widget\.[\w.]*criteo\.com\/event/,
+  DoubleVerify: /doubleverify\.com\/event\./,
+  Fathom: /cdn\.usefathom\.com\/\?/,
+  FullStory: /rs\.(\w+\.)?fullstory\.com\/rec\/(bundle|page)/,
+  G2: /tracking\.g2crowd\.com\/attribution_tracking\/conversions\/assign/,
+  "Google Ad Manager": /googlesyndication\.com\/(pcs\/activeview|pagead\/(gen_204|ping))/,
+  Heap: /(heapanalytics\.com\/(h\?|api\/)|c\.\w+\.heap-api\.com\/api\/capture)/,
+  Hotjar: /(in|content|metrics|vc)\.hotjar\.(com|io)\//,
+  HubSpot: /(track[\w-]*\.hubspot\.com\/__pt|hsforms\.com\/embed\/v3\/counters\.gif)/,
+  "Index Exchange": /dsum[\w-]*\.casalemedia\.com\/c?rum/,
+  "Integral Ad Science": /(dt|pixel)\.adsafeprotected\.com\/(dt|mon)/,
+  LiveIntent: /(i6?|rp)\.liadm\.com\/(s\/|[jp]\?)/,
+  Marketo: /mktoresp\.com\/webevents\//,
+  mPulse: /akstat\.io\//,
+  Neustar: /agkn\.com\/(adscores\/g\.pixel|pixel\/)/,
+  "New Relic": /bam[\w.-]*\.nr-data\.net\//,
+  Nielsen: /imrworldwide\.com\/cgi-bin\/(m|gn)/,
+  OpenX: /openx\.net\/w\/1\.0\/[sp]d/,
+  Optimizely: /(logx\.optimizely\.com\/v1\/events|rum\.optimizely\.com\/rum)/,
+  Outbrain: /tr\.outbrain\.com\/unifiedPixel/,
+  "Parse.ly": /parsely\.com\/(plogger|px)\//,
+  Permutive: /api\.permutive\.(com|app)\/v[\d.]+\/(batch\/)?(events|identify|state)/,
+  Pinterest: /ct\.pinterest\.com\/(v3|user|md)/,
+  PubMatic: /pubmatic\.com\/AdServer\/S?Pug/,
+  Quantcast: /pixel\.quantserve\.com\//,
+  Quora: /q\.quora\.com\/_\/ad\//,
+  Reddit: /alb\.reddit\.com\/rp(\.gif|\?)/,
+  "Rubicon Project": /pixel\.rubiconproject\.com\/tap\.php/,
+  Sentry: /ingest\.(\w+\.)?sentry\.io\/api\/\d+\/(envelope|store)/,
+  Snap: /tr[\w-]*\.snapchat\.com\/p/,
+  "Spotify Ads": /pixels\.spotify\.com\/v1\/ingest/,
+  Statsig: /(prodregistryv2\.org|statsigapi\.net)\/v1\/(rgstr|log_event)/,
+  Taboola: /(trc[\w-]*\.taboola\.com\/[\w-]+\/log\/|beacon\.taboola\.com\/)/,
+  "The Trade Desk": /insight\.adsrvr\.org\/track\//,
+  TripleLift: /3lift\.com\/xuid/,
+  "Vercel Speed Insights":
+    /(vitals\.vercel-insights\.com\/|[^/]+\/_vercel\/speed-insights\/vitals)/,
+  "WordPress Stats": /pixel\.wp\.com\/\w+\.gif/,
+  Yahoo: /sp\.analytics\.yahoo\.com\/spp?\.pl/,
+  "Yandex Metrica": /mc\.yandex\.\w+\/(watch|webvisor|clmap)\//,
 };
 
-export const UNREAD_TRACKERS = Object.entries(HITS).map(([label, hit]): Vendor => ({
-  source: label.toLowerCase().replaceAll(" ", "-"),
-  label,
-  hits: "unread",
-  itemsOfRequest: ({ url }) => (hit.test(url.hostname + url.pathname) ? [{}] : undefined),
-  read: () => unreadEvent(),
-  answer: () => PIXEL,
-}));
+/** Application Insights sends a batch again unless the answer accounts for it. */
+const ACCEPTED = jsonAnswer({ success: true, itemsReceived: 0, itemsAccepted: 0, errors: [] });
+
+export function unreadTracker(label: string, defaultUrls?: RegExp): Vendor {
+  return {
+    source: label.toLowerCase().replaceAll(" ", "-"),
+    label,
+    hits: "unread",
+    defaultUrls,
+    consentAdvice: `Load it only with consent or, if it needs none, pass { except: ${JSON.stringify(label)} }`,
+    itemsOfRequest: ({ url }) => (defaultUrls?.test(url.href) ? [{ url }] : undefined),
+    // These are Google's and Microsoft's signals that storage is denied.
+    read: ({ url }) =>
+      unreadEvent("$hit", {
+        isStorageDenied: /[?&;](gcs=G10|asc=D\b)/.test(`${url}`) || undefined,
+      }),
+    answer: ({ method }): Answer => (method === "GET" ? PIXEL : ACCEPTED),
+  };
+}
+
+export const UNREAD_TRACKERS = Object.entries(HITS).map(([label, { source }]) =>
+  unreadTracker(label, new RegExp(`^https?://([\\w-]+\\.)*${source}`)),
+);

@@ -107,7 +107,7 @@ describeInChromium("inspectTraffic", () => {
     const record = cli.path("results/events.ndjson");
     const traffics = [
       await inspectTraffic(site.context, { record, block: true }),
-      await inspectTraffic(other, { record }),
+      await inspectTraffic(other, { record, block: false }),
     ];
     for (const [index, context] of [site.context, other].entries()) {
       const page = await context.newPage();
@@ -188,7 +188,7 @@ describeInChromium("inspectTraffic", () => {
     site.files["/"] = { body: PAGE, headers: { "Content-Security-Policy": "img-src 'none'" } };
     await site.context.route(/en=refused/, (route) => route.fulfill({ status: 400 }));
     const record = cli.path("events.ndjson");
-    const traffic = await inspectTraffic(site.context, { record });
+    const traffic = await inspectTraffic(site.context, { record, block: false });
     const page = await site.open();
     await page.evaluate(async () => {
       for (const name of ["sent", "refused"]) await fetch(`/g/collect?en=${name}`);

@@ -38,6 +38,7 @@ describeInChromium("the real libraries", () => {
         });
         const traffic = await inspectTraffic(site.context, {
           plan,
+          block: false,
           ignore: "VendorLimit",
           record: cli.path("events.ndjson"),
         });

@@ -149,3 +149,28 @@ test("a hit without its body gets a warning, and a look-alike is no pixel", () =
     ).stderr,
   ).toMatch(/no analytics request/);
 });
+
+test.each([
+  ["action_name=Home", "page_view"],
+  ["idgoal=0&ec_id=7", "order"],
+  ["idgoal=0", "cart_update"],
+  ["idgoal=3", "goal"],
+  ["search=mug", "search"],
+  ["link=https://a.example", "outlink"],
+  ["download=https://a.example/a.pdf", "download"],
+  ["c_n=Banner", "content_impression"],
+  ["c_n=Banner&c_i=click", "content_interaction"],
+  ["ma_id=1", "media"],
+  ["ping=1", "ping"],
+])("names Matomo's hit with %s %s", (query, name) => {
+  expect(check([entry(`/matomo.php?idsite=1&${query}`)]).stdout).toContain(
+    `Matomo (1): ${name} (1×)`,
+  );
+});
+
+test("reads Adobe's context data and a link's name", () => {
+  const query = `c.&a.&activitymap.&link=Join&.activitymap&.a&user.&note=Mail+${MAIL}&.user&.c&pe=lnk_o&pev2=Join`;
+  expect(checkWith(cli, null, har(entry(`/b/ss/suite/1/JS-2/s9?${query}`))).found).toEqual([
+    "PersonalData Join user.note",
+  ]);
+});

@@ -45,6 +45,7 @@ export class HarReader {
     let request;
     try {
       request = readHarRequest(entry.request, this.har);
+      if (request && typeof entry._resourceType === "string") request.type = entry._resourceType;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.requests.read(undefined);

@@ -61,6 +61,10 @@ function bytesOf({ text, encoding, params, _file }: Json, { path: harPath, creat
   );
 }
 
+/** A beacon looks like any POST whose answer the page cannot read. */
+const typeOf = (destination: unknown, mode: unknown, method: unknown) =>
+  method === "POST" && mode === "no-cors" ? "ping" : String(destination);
+
 /** An entry's request. Its body is read only if a vendor asks, and may then throw a BodyError. */
 export function readHarRequest(request: unknown, har: Har): TrafficRequest | undefined {
   if (!isRecord(request) || typeof request.url !== "string") {
@@ -77,6 +81,8 @@ export function readHarRequest(request: unknown, har: Har): TrafficRequest | und
       // WebPageTest leaves it out for some images.
       method: String(request.method ?? "GET").toUpperCase(),
       url,
+      type: typeOf(header("sec-fetch-dest"), header("sec-fetch-mode"), request.method),
+      page: String(header("referer") ?? header("origin")),
       get body() {
         return keptBody(
           (bytes ??= bytesOf(form, har)),

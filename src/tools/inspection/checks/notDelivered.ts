@@ -15,14 +15,21 @@ function cureFor(status: number): string {
     : "Check the service, and any proxy on the way";
 }
 
-function issueOf({ source, refusedBy, envelope }: Refusal): EventIssue {
+function describe({ source, refusedBy, envelope }: Refusal): string {
   const vendor = labelOfSource(source);
-  const message =
-    refusedBy === "CSP"
-      ? `The page's Content-Security-Policy blocked it, so ${vendor} never got it. Allow ${envelope?.host ?? "its host"} there.`
-      : `Each request for it was refused, the last with ${refusedBy}, so ${vendor} does not have it. ${cureFor(refusedBy)}.`;
-  return { code: "NotDelivered", propertyName: "", kind: source, message };
+  if (refusedBy === "CSP")
+    return `The page's Content-Security-Policy blocked it, so ${vendor} never got it. Allow ${envelope?.host ?? "its host"} there.`;
+  if (refusedBy === "noConfig")
+    return `The page had no config and no Tag Manager container when it was tracked, so ${vendor} never got it. Call gtag("config") first.`;
+  return `Each request for it was refused, the last with ${refusedBy}, so ${vendor} does not have it. ${cureFor(refusedBy)}.`;
 }
+
+const issueOf = (refusal: Refusal): EventIssue => ({
+  code: "NotDelivered",
+  propertyName: "",
+  kind: refusal.source,
+  message: describe(refusal),
+});
 
 export const notDelivered: Check = {
   group: "audit",

@@ -1,6 +1,6 @@
 // What was read: each vendor with its accounts and events, and the trackers that were not checked.
 import { listSome } from "../../text.js";
-import type { TrafficEvent } from "../../vendors/common/event.js";
+import { COPY, type TrafficEvent } from "../../vendors/common/event.js";
 import type { Vendor } from "../../vendors/common/Vendor.js";
 import { vendorOf } from "../../vendors/registry.js";
 import { maskName } from "../personalData/maskPath.js";
@@ -22,7 +22,8 @@ export class Inventory {
     const vendor = vendorOf(event.source);
     // An Inspector SDK's events and plain ones are not a site's traffic.
     if (!vendor || event.sent || event.kind === "call") return;
-    if (event.kind === "unread") return void (vendor.hits && this.unread.add(vendor));
+    if (event.kind === "unread")
+      return void (vendor.hits && event.eventName !== COPY && this.unread.add(vendor));
     let found = this.vendors.get(vendor);
     if (!found) this.vendors.set(vendor, (found = { accounts: new Set(), counts: new Map() }));
     const { accounts, counts } = found;

@@ -5,11 +5,8 @@ import type { PageAgents } from "./PageAgents.js";
 import type { PendingRequests } from "./PendingRequests.js";
 import { WHEN_LEAVING } from "./waitUntilSent.js";
 
-const FAR_FROM_TODAY_MS = 30 * 24 * 60 * 60_000;
-
 export class CaptureNotes {
   hasCdp = true;
-  hasFileUrl = false;
   hasStrictMode = false;
   /** Whether timestamps could not distinguish one period from the next. */
   hadFrozenClock = false;
@@ -17,19 +14,19 @@ export class CaptureNotes {
   hasGivenUp = false;
   private wasOffline = false;
   private hasLeftUndelayed = false;
-  private isClockSet = false;
   private hasDataLayerEvents = false;
 
   constructor(
     private agents: PageAgents,
     private requests: PendingRequests,
+    /** The vendors whose events were read from their queues. */
+    private queuedSources: Set<string>,
   ) {}
 
   add(frames: FrameStatus[]): void {
-    for (const { dataLayerEvents, now, isOffline } of frames) {
+    for (const { dataLayerEvents, isOffline } of frames) {
       this.wasOffline ||= isOffline;
       this.hasDataLayerEvents ||= !!dataLayerEvents;
-      this.isClockSet ||= Math.abs(now - Date.now()) > FAR_FROM_TODAY_MS;
     }
   }
 
@@ -44,6 +41,7 @@ export class CaptureNotes {
   takeWarnings(when: string): string[] {
     const loading = this.requests.takeOverdueSetup().map(({ url, vendor }) => {
       const { host, pathname } = new URL(url);
+      if (vendor && this.queuedSources.has(vendor.source)) return false;
       return vendor
         ? `${vendor.label}'s script or settings had not loaded at the end of ${when}, so its events were not seen.`
         : `The script ${host}${maskPath(pathname)} had not loaded at the end of ${when}. If it sends analytics, its events were not seen.`;
@@ -51,8 +49,9 @@ export class CaptureNotes {
     // The dataLayer is muted in skipped time, so all that such a library finds there does count.
     const late = Array.from(
       this.requests.setups,
-      ([{ label, readsDataLayer }, setup]) =>
+      ([{ source, label, readsDataLayer }, setup]) =>
         setup.beganInSkippedTime &&
+        !this.queuedSources.has(source) &&
         !readsDataLayer &&
         `A timer loads ${label} only after a test has ended, so events that were queued for it were not seen. Let such tests wait for it.`,
     );
@@ -80,23 +79,13 @@ export class CaptureNotes {
   /** Each names a fix. They are printed only if a whole run has no events. */
   causesOfSilence(): string[] {
     const useDataLayer = "set use: { analytics: { dataLayer: true } }";
-    const causes = Array.from(
-      this.requests.setups,
-      ([{ label, readsDataLayer }, { hasFailed }]) => {
-        const other = readsDataLayer ? `, or ${useDataLayer} to read the events without it` : "";
-        return hasFailed
-          ? `A request for ${label}'s script or settings was aborted or failed. Let it load${other}.`
-          : `${label}'s script or settings were requested. If it sent nothing, it may be waiting for consent, or have no key in this build.`;
-      },
+    const causes = Array.from(this.requests.setups, ([{ label }, { hasFailed }]) =>
+      hasFailed
+        ? `A request for ${label}'s script or settings was aborted or failed. Let it load.`
+        : `${label}'s script or settings were requested. If it sent nothing, it may be waiting for consent, or have no key in this build.`,
     );
     if (this.hasDataLayerEvents)
       causes.push(`The dataLayer has events, but no hit was sent. To read them, ${useDataLayer}.`);
-    if (this.hasFileUrl)
-      causes.push(
-        "Pages were opened by file://, where gtag.js sends nothing. Serve them over HTTP.",
-      );
-    if (this.isClockSet)
-      causes.push("The page's clock is set far from today, which can make gtag.js send nothing.");
     return causes;
   }
 }

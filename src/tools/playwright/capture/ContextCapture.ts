@@ -14,6 +14,7 @@ import { listenToRequests, type RequestListener, type RequestLog } from "./liste
 import { muteListeners, neverMuted, unmuteListeners } from "./muteListeners.js";
 import { PageAgents } from "./PageAgents.js";
 import { PendingRequests } from "./PendingRequests.js";
+import { QueuedCalls } from "./QueuedCalls.js";
 import { Timeline, type Period } from "./Timeline.js";
 import {
   LONG_BATCH_MS,
@@ -41,6 +42,7 @@ export interface CaptureLog extends RequestLog {
 export class ContextCapture {
   readonly timeline = new Timeline(() => this.log().period);
   readonly notes: CaptureNotes;
+  readonly queues: QueuedCalls;
   private agents: PageAgents;
   private requests: PendingRequests;
   private listener: RequestListener;
@@ -56,10 +58,14 @@ export class ContextCapture {
     options: CaptureOptions,
     private log: () => CaptureLog,
   ) {
+    this.queues = new QueuedCalls(this.timeline, !!options.dataLayer);
     this.listener = listenToRequests(context, {
-      blocks: !!options.block,
+      blocks: options.block ?? true,
       log,
-      sinkFor: (event) => this.timeline.sinkFor(event),
+      sinkFor: (event) => {
+        this.queues.noteHit(event);
+        return this.timeline.sinkFor(event);
+      },
       onUnloadRequest: () => this.lastBeacons.allow(LAST_BEACON_MS),
       beforeNavigation: async (frame) => {
         if (!this.finished)
@@ -72,7 +78,7 @@ export class ContextCapture {
       this.listener.isAnalytics,
       () => this.timeline.isSkipping,
     );
-    this.notes = new CaptureNotes(this.agents, this.requests);
+    this.notes = new CaptureNotes(this.agents, this.requests, this.queues.readSources);
     this.lastBeacons = new LastBeacons(context);
     context.on("page", (page) => this.watchPage(page));
     context.pages().forEach((page) => this.watchPage(page));
@@ -97,6 +103,13 @@ export class ContextCapture {
   async waitUntilSent(options: WaitOptions): Promise<void> {
     await this.poll(() => this.agents.ask(this.context.pages()), options);
     await this.lastBeacons.areSent;
+    if (options.longestTimerMs >= LONG_BATCH_MS) this.queues.releaseSilent();
+  }
+
+  /** Whether a page has calls that a wait for the libraries may turn into events. */
+  async hasWaitingCalls(): Promise<boolean> {
+    await this.agents.ask(this.context.pages());
+    return this.queues.hasWaitingCalls;
   }
 
   /** An app may track when an answer comes, or ask again. Older requests are probably long polls. */
@@ -143,7 +156,8 @@ export class ContextCapture {
   finish(): Promise<void> {
     return (this.finished ??= this.leaving.areReleased
       .then(() => this.finishPages())
-      .then(() => this.lastBeacons.areSent));
+      .then(() => this.lastBeacons.areSent)
+      .then(() => this.queues.releaseSilent()));
   }
 
   private finishPages(): Promise<void> {
@@ -184,6 +198,8 @@ export class ContextCapture {
           this.timeline.sinkFor(event).onEvent(event);
         }
         return undefined;
+      case "queue":
+        return this.queues.receive(message);
       case "skippedFar":
         return this.timeline.noteFarSkip(message.at);
       case "strictMode":
@@ -230,7 +246,6 @@ export class ContextCapture {
       if (undelayed) this.notes.addUndelayed(undelayed);
       if (hasContent) this.lastBeacons.allow(LAST_BEACON_MS);
       hasContent = page.url() !== "about:blank";
-      this.notes.hasFileUrl ||= page.url().startsWith("file:");
     };
     page.on("framenavigated", neverMuted(onNavigated)).on("domcontentloaded", neverMuted(onLoaded));
   }

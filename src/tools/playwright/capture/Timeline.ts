@@ -8,6 +8,7 @@ import {
 } from "../../inspection/checks/duplicateEvent/describeAction.js";
 import type { TrafficEvent, TrafficSink } from "../../vendors/common/event.js";
 import { timeIn } from "../../vendors/common/readers.js";
+import type { Vendor } from "../../vendors/common/Vendor.js";
 import { vendorOf } from "../../vendors/registry.js";
 import type { FrameStatus, Step } from "./inPage/messages.js";
 
@@ -20,7 +21,8 @@ const STATUS_DELAY_MS = 60_000;
 /** A stretch of time whose events are all treated alike. */
 export interface Period {
   sink: TrafficSink;
-  withoutConsent?: boolean;
+  /** Set inside `withoutConsent`. It says whether that applies to a vendor. */
+  withoutConsent?: (vendor: Vendor) => boolean;
   /** Such as in `beforeAll`. */
   isOutsideTest?: boolean;
   isSkipped?: boolean;
@@ -94,12 +96,21 @@ export class Timeline {
     return this.marks.some((mark) => mark.input && mark.period === period);
   }
 
-  /** The sink of the period in which the event was tracked. It also adds to the event's envelope. */
-  sinkFor(event: TrafficEvent): TrafficSink {
+  /**
+   * The sink of the period in which the event was tracked. It also adds to the event's envelope. An
+   * event that had to wait until `sendableAt` needs consent only then.
+   */
+  sinkFor(event: TrafficEvent, sendableAt = 0): TrafficSink {
     const period = this.place(event) ?? this.periodOfArrival(event);
-    if (!period.isSkipped) return this.count(event, period);
+    const hasWaited = sendableAt > (event.envelope!.time ?? Infinity);
+    if (!period.isSkipped)
+      return this.count(event, period, hasWaited ? this.periodAt(sendableAt) : period);
     this.skippedEvents.push(event);
     return period.sink;
+  }
+
+  periodAt(time: number): Period {
+    return this.marks.filter(({ at }) => at <= time).at(-1)?.period ?? this.currentPeriod();
   }
 
   /**
@@ -114,12 +125,13 @@ export class Timeline {
         this.count(event, this.currentPeriod()).onEvent(event);
   }
 
-  private count(event: TrafficEvent, period: Period): TrafficSink {
+  private count(event: TrafficEvent, period: Period, { withoutConsent } = period): TrafficSink {
     if (event.kind !== "unread") this.eventCount++;
     if (this.runsEffectsTwice) event.envelope!.runsEffectsTwice = true;
     if (period.isOutsideTest) event.envelope!.isOutsideTest = true;
     // Nothing has left the browser when an event enters the dataLayer.
-    if (period.withoutConsent && vendorOf(event.source)) event.envelope!.withoutConsent = true;
+    const vendor = vendorOf(event.source);
+    if (vendor && withoutConsent?.(vendor)) event.envelope!.withoutConsent = true;
     return period.sink;
   }
 

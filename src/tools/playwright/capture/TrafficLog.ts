@@ -13,22 +13,33 @@ import type { HostTest } from "../../traffic/hosts.js";
 import { RequestReader } from "../../traffic/RequestReader.js";
 import type { AnalyticsRequest, SeenRequest } from "../../traffic/SeenRequest.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
-import type { TrafficRequest } from "../../vendors/common/Vendor.js";
-import { vendorOfSetup, VENDORS } from "../../vendors/registry.js";
+import type { TrafficRequest, Vendor } from "../../vendors/common/Vendor.js";
+import { vendorNamed, vendorOfSetup, VENDORS } from "../../vendors/registry.js";
 import { uncheckedMessage } from "../common/handover.js";
-import type { SeenEvent, Traffic, TrafficIssue, WaitOptions } from "../common/types.js";
+import type {
+  ConsentOptions,
+  SeenEvent,
+  Traffic,
+  TrafficIssue,
+  WaitOptions,
+} from "../common/types.js";
 import type { CaptureLog, ContextCapture } from "./ContextCapture.js";
 import type { Period } from "./Timeline.js";
 import { LONG_BATCH_MS } from "./waitUntilSent.js";
 
 /** Twice the longest that a library buffers its events by default. */
 const WAIT_MS = 10_000;
+const QUEUE_POLL_MS = 250;
 const MAX_NAMED = 50;
 
 export type InEachCapture = (act: (capture: ContextCapture) => Promise<void>) => Promise<unknown>;
 
 export const waitForBatches = (capture: ContextCapture) =>
   capture.waitUntilSent({ longestTimerMs: LONG_BATCH_MS });
+
+async function readSilentQueues(capture: ContextCapture): Promise<void> {
+  if (await capture.hasWaitingCalls()) await waitForBatches(capture);
+}
 
 export interface Rules extends Pick<InspectionOptions, "plan" | "off"> {
   warnings: Warnings;
@@ -42,7 +53,10 @@ export interface Arrival {
 }
 
 /** `settle` waits as `issues()` does, and gives the number of the period that it has ended. */
-const internals = new WeakMap<Traffic, { log: TrafficLog; settle(): Promise<number> }>();
+const internals = new WeakMap<
+  Traffic,
+  { log: TrafficLog; settle(): Promise<number>; inEachCapture: InEachCapture }
+>();
 
 export function logOf(traffic: Traffic) {
   const found = internals.get(traffic);
@@ -66,7 +80,8 @@ export class TrafficLog implements CaptureLog {
   /** Whether `withoutConsent` was used, in which no event is the wanted result. */
   checksConsent = false;
   private periodNumber = 0;
-  private openWithoutConsent = 0;
+  /** For each call of `withoutConsent` that is under way, the vendors that it exempts. */
+  private exemptions = new Set<Vendor[]>();
   private events: SeenEvent[] = [];
   private emitter = new EventEmitter().setMaxListeners(0);
 
@@ -85,14 +100,16 @@ export class TrafficLog implements CaptureLog {
   }
 
   beginPeriod(isOutsideTest?: boolean): Period {
-    const periodNumber = ++this.periodNumber;
+    const [periodNumber, exemptions] = [++this.periodNumber, [...this.exemptions]];
+    const needsConsent = ({ source }: Vendor) =>
+      exemptions.some((exempt) => exempt.every((vendor) => vendor.source !== source));
     return (this.period = {
       sink: {
         onEvent: (event) => this.take(event, periodNumber),
         onRefusal: (refusal) => this.inspection.onRefusal(refusal),
       },
       lateSink: { onEvent: (event) => this.lateEvents.push(event) },
-      withoutConsent: this.openWithoutConsent > 0,
+      withoutConsent: exemptions.length ? needsConsent : undefined,
       isOutsideTest,
     });
   }
@@ -132,16 +149,16 @@ export class TrafficLog implements CaptureLog {
   traffic(inEachCapture: InEachCapture): Traffic {
     const traffic: Traffic = {
       events: this.events,
-      waitFor: (name, options) => this.waitFor(name, options),
+      waitFor: (name, options) => this.waitFor(name, inEachCapture, options),
       issues: () => inEachCapture(waitForBatches).then(() => this.issues()),
-      withoutConsent: (steps) => this.withoutConsent(steps, inEachCapture),
+      withoutConsent: (steps, options) => this.withoutConsent(steps, inEachCapture, options),
     };
     const settle = async () => {
       await inEachCapture(waitForBatches);
       await this.beginPeriodIn(inEachCapture);
       return this.periodNumber - 1;
     };
-    internals.set(traffic, { log: this, settle });
+    internals.set(traffic, { log: this, settle, inEachCapture });
     return traffic;
   }
 
@@ -153,13 +170,15 @@ export class TrafficLog implements CaptureLog {
   private async withoutConsent<T>(
     steps: () => T | Promise<T>,
     inEachCapture: InEachCapture,
+    { except = [] }: ConsentOptions = {},
   ): Promise<T> {
     if (typeof steps !== "function")
       throw new TypeError("withoutConsent needs a function with the steps.");
+    const exempt = [except].flat().map(vendorNamed);
     // An event without a timestamp belongs to the period in which it arrives, hence the waits.
     await inEachCapture(waitForBatches);
     this.checksConsent = true;
-    this.openWithoutConsent++;
+    this.exemptions.add(exempt);
     await this.beginPeriodIn(inEachCapture);
     try {
       return await steps();
@@ -168,7 +187,7 @@ export class TrafficLog implements CaptureLog {
         await capture.waitForAppRequests();
         await waitForBatches(capture);
       });
-      this.openWithoutConsent--;
+      this.exemptions.delete(exempt);
       await this.beginPeriodIn(inEachCapture);
     }
   }
@@ -184,23 +203,35 @@ export class TrafficLog implements CaptureLog {
   }
 
   /** Resolves once the condition holds, or the time is over. */
-  async waitUntil(holds: (arrivals: Arrival[]) => boolean, timeout = WAIT_MS): Promise<void> {
-    const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(), timeout);
-    try {
-      while (!holds(this.arrivals) && !stop.signal.aborted)
-        await once(this.emitter, "event", { signal: stop.signal }).catch(ignore);
-    } finally {
-      clearTimeout(timer);
+  async waitUntil(
+    holds: (arrivals: Arrival[]) => boolean,
+    inEachCapture: InEachCapture,
+    timeout = WAIT_MS,
+  ): Promise<void> {
+    const end = performance.now() + timeout;
+    let queuesAreRead = true;
+    while (!holds(this.arrivals) && performance.now() < end) {
+      const signal = AbortSignal.timeout(
+        Math.ceil(Math.min(QUEUE_POLL_MS, Math.max(end - performance.now(), 0))),
+      );
+      const next = once(this.emitter, "event", { signal }).catch(ignore);
+      if (queuesAreRead) {
+        queuesAreRead = false;
+        void inEachCapture(readSilentQueues)
+          .catch(ignore)
+          .then(() => (queuesAreRead = true));
+      }
+      await next;
     }
   }
 
   private async waitFor(
     name: string,
+    inEachCapture: InEachCapture,
     { timeout = WAIT_MS, where }: WaitOptions = {},
   ): Promise<SeenEvent> {
     const isWanted = ({ seen }: Arrival) => seen.event === name && (!where || where(seen));
-    await this.waitUntil((arrivals) => arrivals.some(isWanted), timeout);
+    await this.waitUntil((arrivals) => arrivals.some(isWanted), inEachCapture, timeout);
     const found = this.arrivals.find(isWanted);
     if (found) return found.seen;
     const kind = where ? " that fits `where`" : "";

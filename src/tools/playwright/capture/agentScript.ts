@@ -1,27 +1,26 @@
 // The script that runs first in every frame: the built code of `inPage/`, and a call that starts it.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readBuiltFile } from "../../readBuiltFile.js";
 import { VENDORS } from "../../vendors/registry.js";
 import type { CaptureOptions } from "../common/types.js";
 import type { AgentOptions } from "./inPage/messages.js";
 
 let code: string | undefined;
 
-function readBuiltCode(): string {
-  // The package's own name finds the file from the source and from the build alike.
-  const manifest = require.resolve("avo-inspector/package.json");
-  return readFileSync(join(manifest, "../dist/playwright/inPage.js"), "utf8");
-}
-
 export function agentScript(given: CaptureOptions, hasCdp: boolean): string {
-  code ??= readBuiltCode();
+  code ??= readBuiltFile("playwright/inPage.js");
+  const dataLayerName = typeof given.dataLayer === "string" ? given.dataLayer : "dataLayer";
   const options: AgentOptions = {
     hasCdp,
     hidesAutomation: !!given.hideAutomation,
-    dataLayerName: typeof given.dataLayer === "string" ? given.dataLayer : "dataLayer",
+    dataLayerName,
     reportsDataLayer: !!given.dataLayer,
-    blocks: !!given.block,
+    blocks: given.block ?? true,
     vendorUrls: VENDORS.flatMap(({ defaultUrls }) => defaultUrls?.source ?? []).join("|"),
+    queues: VENDORS.flatMap(({ source, queue, readsDataLayer }) => {
+      if (!queue) return [];
+      const arrays = readsDataLayer ? [dataLayerName] : queue.arrays;
+      return { ...queue, source, arrays, script: queue.script.source };
+    }),
   };
   return `(() => { ${code}\ninPage.start(${JSON.stringify(options)}); })()`;
 }

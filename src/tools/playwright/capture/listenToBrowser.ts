@@ -21,6 +21,8 @@ export interface RawRequest {
   /** With names in lower case. */
   headers: Record<string, string>;
   bytes: Buffer | null;
+  type?: string;
+  page?: string;
 }
 
 export interface Reply {
@@ -54,7 +56,13 @@ function onIntercepted(
       Object.entries(request.headers).map(([name, value]) => [name.toLowerCase(), value]),
     );
     const bytes = parts ? Buffer.concat(parts) : null;
-    const raw = { method: request.method, url: request.url, headers, bytes };
+    const raw = {
+      method: request.method,
+      url: request.url,
+      headers,
+      bytes,
+      type: resourceType.toLowerCase(),
+    };
     const reply = await onRequest(raw, frameId, resourceType).catch(ignore);
     const sending = reply
       ? session.send("Fetch.fulfillRequest", {

@@ -34,7 +34,11 @@ interface Handled {
   analytics?: AnalyticsRequest;
 }
 
-function replyOf({ status, type, body }: Answer, { headers }: RawRequest): Reply {
+/** Some hits load a script, whose failure the library would take for a lost hit. */
+const EMPTY_SCRIPT: Answer = { status: 200, type: "text/javascript", body: "" };
+
+function replyOf(answer: Answer, { headers, type: kind }: RawRequest): Reply {
+  const { status, type, body } = kind === "script" ? EMPTY_SCRIPT : answer;
   const cors = {
     "Access-Control-Allow-Origin": headers.origin ?? "*",
     "Access-Control-Allow-Credentials": "true",
@@ -48,13 +52,22 @@ function fingerprintOf({ url, bytes }: RawRequest): string {
   return digest(url.replace(/^\w+:\/\/[^/]*/, "")) + digest(bytes ?? "");
 }
 
-function parse({ method, url: text, headers, bytes }: RawRequest): TrafficRequest | undefined {
+function parse({
+  method,
+  url: text,
+  headers,
+  bytes,
+  type,
+  page,
+}: RawRequest): TrafficRequest | undefined {
   const body = keptBody(bytes, headers["content-length"], headers["content-type"]);
   return attempt(() => ({
     method,
     url: new URL(text),
     body,
     authorization: headers.authorization,
+    type,
+    page: page ?? headers.referer ?? headers.origin,
   }));
 }
 
@@ -63,6 +76,8 @@ const rawOf = (request: Request): RawRequest => ({
   url: request.url(),
   headers: request.headers(),
   bytes: request.postDataBuffer(),
+  type: request.resourceType(),
+  page: attempt(() => request.frame().page().url()),
 });
 
 export function listenToRequests(context: BrowserContext, options: ListenOptions) {

@@ -1,7 +1,7 @@
 import type { CheckOptions } from "../../inspection/CheckOptions.js";
 
 export interface CaptureOptions {
-  /** Answers analytics requests, so that no event reaches a vendor. The fixture does by default. */
+  /** Answers analytics requests, so that no event reaches a vendor. It is on by default. */
   block?: boolean;
   /** Requests to these hosts and their subdomains are neither checked nor blocked. */
   ignoreHosts?: string[];
@@ -80,6 +80,11 @@ export interface SentOptions {
   source?: string;
 }
 
+export interface ConsentOptions {
+  /** Vendors that need no consent, such as `"plausible"`. */
+  except?: string | string[];
+}
+
 export interface Traffic {
   /** The app's events so far, and any others that the plan lists, in the order in which they were sent. */
   events: SeenEvent[];
@@ -91,5 +96,5 @@ export interface Traffic {
    */
   issues(): Promise<TrafficIssue[]>;
   /** Runs the steps, and makes each event that is tracked in them a `TrackedWithoutConsent` issue. */
-  withoutConsent<T>(steps: () => T | Promise<T>): Promise<T>;
+  withoutConsent<T>(steps: () => T | Promise<T>, options?: ConsentOptions): Promise<T>;
 }

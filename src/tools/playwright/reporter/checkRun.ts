@@ -6,6 +6,7 @@ import { Inspection } from "../../inspection/Inspection.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE } from "../../inspection/result.js";
 import { switchedOff } from "../../inspection/switches.js";
+import { formatUnread } from "../../report/inventoryReport.js";
 import { formatReport } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
 import type { Line } from "../../report/terminal.js";
@@ -89,7 +90,11 @@ async function checkGroup(
       ? [`in ${snapshots.issues.get(issue)}`]
       : inspection.originsOf(issue);
   }
-  const lines = [...written.lines, ...formatReport(result, testsOf)];
+  const lines = [
+    ...written.lines,
+    ...formatUnread(inspection.inventory),
+    ...formatReport(result, testsOf),
+  ];
   if (excuse) lines.push(`Those are only listed, since ${excuse}.`);
   const needsChange = result.issues.some(({ code }) => groupOf(code) === "plan");
   const failures = [

@@ -9,6 +9,7 @@ import { InputError } from "../../InputError.js";
 import { clip } from "../../inspection/issues/IssueList.js";
 import { maskNameBroadly } from "../../inspection/personalData/maskPath.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
+import { DATA_LAYER, vendorOf } from "../../vendors/registry.js";
 import { isSteady, type Described } from "./describeEvents.js";
 import { formatValue, parseRange, type Line } from "./lines.js";
 
@@ -78,7 +79,17 @@ export class CountsFile {
   /** It counts a call under the name of the event that carries it, and knows only the vendors that it lists. */
   describe(events: TrafficEvent[], late: Set<TrafficEvent>): Described[] {
     const sources = new Set(this.rows.map(({ to }) => to));
+    // The calls of `gtag` used to be read as pushes to the dataLayer, and are GA4's events now.
+    const pushed = new Set(
+      events.flatMap((each) => (each.source === DATA_LAYER ? each.eventName : [])),
+    );
+    const wasPush = ({ source, kind, eventName }: TrafficEvent) =>
+      kind === "app" &&
+      vendorOf(source)?.readsDataLayer &&
+      !pushed.has(eventName) &&
+      this.rows.some(({ event, to }) => event === eventName && to === DATA_LAYER);
     return events
+      .flatMap((event) => (wasPush(event) ? [event, { ...event, source: DATA_LAYER }] : event))
       .filter((event) => isSteady(event) && event.kind !== "call" && sources.has(event.source))
       .map((event) => ({
         event: clip(maskNameBroadly(event.eventName)),

@@ -42,8 +42,8 @@ export function matchNames(patterns: NamePattern[] = []): (name: string) => bool
 
 export function maskText(text: string): string {
   const shaped = SHAPES.reduce((rest, [shape, mask]) => rest.replace(shape, mask), redact(text));
-  const masked =
-    shaped.includes("/") && !/\s/.test(shaped) ? maskPath(shaped) : maskRandomRuns(shaped);
+  // A text such as `cart/ADD_TO_CART` is a name, and not a path.
+  const masked = /^(\w+:\/|<\w+>)?\/\S*$/.test(shaped) ? maskPath(shaped) : maskRandomRuns(shaped);
   const short = masked.replaceAll("<e-mail address>", "<email>");
   return short.length > MAX_TEXT ? `${short.slice(0, MAX_TEXT)}…` : short;
 }

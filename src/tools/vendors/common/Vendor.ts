@@ -3,6 +3,7 @@
 import type { Json } from "../../../support/json.js";
 import type { Envelope, ReadItem, TrafficEvent } from "./event.js";
 import type { Limits } from "./limits.js";
+import type { Queue } from "./queue.js";
 
 export interface TrafficRequest {
   method: string;
@@ -11,6 +12,10 @@ export interface TrafficRequest {
   body: Buffer | undefined;
   /** That header, in which some libraries send their write key. */
   authorization?: string;
+  /** The browser's name for its kind, in lower case, such as `image`, or `ping` for a beacon. */
+  type?: string;
+  /** The URL of the page that made it. */
+  page?: string;
 }
 
 /**
@@ -41,6 +46,8 @@ interface Format {
   itemsOfRequest?(request: TrafficRequest, urlMatch: UrlMatch): unknown[] | undefined;
   /** Reads one item. It gives `undefined` if that is no event, and throws an InputError if malformed. */
   read(item: Json): ReadItem | undefined;
+  /** For a request without items that still tracks the visitor, such as a copy of a hit. */
+  readCopy?(url: URL): ReadItem;
   /** What a request as a whole says about each of its events. */
   readBatchFields?(
     body: Json,
@@ -69,6 +76,8 @@ interface Library {
   emptySettings?: string;
   /** The app passes its events to the library through the dataLayer. */
   readsDataLayer?: boolean;
+  /** Where its snippet keeps the app's calls until its script has loaded. */
+  queue?: Queue;
   /** Matches the URLs that it sends events to by default, for a page that must decide without Node. */
   defaultUrls?: RegExp;
   /** The local Inspector's answer to a request for settings, if the URL is one. */

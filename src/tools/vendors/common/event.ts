@@ -104,8 +104,8 @@ export interface Refusal extends Pick<
   TrafficEvent,
   "source" | "eventName" | "id" | "envelope" | "origin"
 > {
-  /** The answer's status, or the page's Content-Security-Policy. */
-  refusedBy: number | "CSP";
+  /** The answer's status, the page's Content-Security-Policy, or a tag that has no destination. */
+  refusedBy: number | "CSP" | "noConfig";
 }
 
 export interface TrafficSink {
@@ -128,6 +128,9 @@ export const kindOf = (isAutomatic: boolean): Kind => (isAutomatic ? "automatic"
 export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
   return id ? JSON.stringify([id, ...parts]) : undefined;
 }
+
+/** The name of an unread event that only repeats a hit, or has no event in it. */
+export const COPY = "$copy";
 
 /** A hit or a part of a session replay. Its content is not read, but it counts where consent is checked. */
 export function unreadEvent(eventName = "$hit", envelope: Envelope = {}): ReadItem {

@@ -6,9 +6,9 @@ import { digest } from "../../hashOf.js";
 import { MAX_REQUEST_EVENTS, textOf } from "../common/body.js";
 import { timeIn } from "../common/readers.js";
 import type { TrafficRequest } from "../common/Vendor.js";
-import { unreadEvent, type ReadItem } from "./event.js";
+import { COPY, unreadEvent, type ReadItem } from "./event.js";
 import { numberIn, otherMeaning } from "./readers.js";
-import { PIXEL, type Vendor } from "./Vendor.js";
+import { PIXEL, type Answer, type Vendor } from "./Vendor.js";
 
 /**
  * One advertising pixel or other tracker, as data. A hit is read as a flat list of parameters, in
@@ -28,6 +28,8 @@ export interface PixelRow {
   script?: RegExp;
   /** Its parameters are in the path, with `;` between them. */
   hasPathParameters?: boolean;
+  /** A parameter `name.` begins a group, and `.name` ends it. */
+  hasGroups?: boolean;
   /** Its events are in the body, so a hit whose body was not kept cannot be checked. */
   needsBody?: boolean;
   /** The key of the list, in a JSON body that has several events. */
@@ -36,7 +38,9 @@ export interface PixelRow {
   /** These name parameters. Of several, the first that the hit has is used. */
   account: string[];
   event: string[];
-  /** The event's name if the hit has none of those. */
+  /** If the hit has none of those: the first of these parameters that it has gives the event's name. */
+  kinds?: [parameter: string, value: RegExp, name: string][];
+  /** The event's name otherwise. */
   defaultEvent: string;
   page: [url: string, referrer?: string, title?: string];
   time?: string;
@@ -53,6 +57,8 @@ export interface PixelRow {
   /** The value of a parameter which says that the visitor has denied consent. */
   denied?: [parameter: string, value: RegExp];
   readsDataLayer?: boolean;
+  /** The default is an image. */
+  answer?: Answer;
 }
 
 const MAX_DEPTH = 10;
@@ -71,7 +77,19 @@ function addFlattened(parameters: Parameters, name: string, value: unknown, dept
 
 const parseJson = (text: string) =>
   /^[{[]/.test(text) ? attempt((): unknown => JSON.parse(text)) : undefined;
-const parseQuery = (text: string) => Object.fromEntries(new URLSearchParams(text));
+
+/** A parameter inside groups has their names before its own, as in `c.user.email`. */
+function parseQuery(text: string, { hasGroups }: PixelRow): Json {
+  const groups: string[] = [];
+  const entries: [string, string][] = [];
+  for (const [name, value] of new URLSearchParams(text)) {
+    if (hasGroups && !value && name.endsWith(".") && groups.length < MAX_DEPTH) groups.push(name);
+    else if (hasGroups && !value && name.startsWith(".")) groups.pop();
+    else entries.push([groups.join("") + name, value]);
+  }
+  return Object.fromEntries(entries);
+}
+
 const parseList = (text: string) =>
   Object.fromEntries(
     text.split(";").flatMap((item) => [/^([^=]+)=([^]*)/.exec(item)?.slice(1) ?? []]),
@@ -85,21 +103,22 @@ function parseMultipart(text: string): Json {
 }
 
 /** One item for each event in the body. */
-function itemsOfBody(text: string, { list }: PixelRow): unknown[] {
+function itemsOfBody(text: string, pixel: PixelRow): unknown[] {
+  const { list } = pixel;
   if (text.startsWith("--")) return [parseMultipart(text)];
   const json = parseJson(text);
   const items = (list && recordIn(json)[list]) || json || text.split("\n", MAX_REQUEST_EVENTS);
   return [items]
     .flat()
     .slice(0, MAX_REQUEST_EVENTS)
-    .map((item) => (typeof item === "string" ? parseQuery(item.trim()) : item));
+    .map((item) => (typeof item === "string" ? parseQuery(item.trim(), pixel) : item));
 }
 
 function parametersOf(pixel: PixelRow, url: URL, groups: Json, item: unknown): Parameters {
   const parameters: Parameters = new Map();
   const path = url.pathname.replace(/^[^;=]*[;/]/, "").replace(/[&+]/g, encodeURIComponent);
-  const ofPath = pixel.hasPathParameters ? parseQuery(path.replaceAll(";", "&")) : {};
-  for (const part of [parseQuery(url.search), ofPath, item, groups])
+  const ofPath = pixel.hasPathParameters ? parseQuery(path.replaceAll(";", "&"), pixel) : {};
+  for (const part of [parseQuery(url.search, pixel), ofPath, item, groups])
     addFlattened(parameters, "", part);
   for (const name of pixel.nested ?? []) {
     const text = parameters.get(name);
@@ -118,10 +137,14 @@ function select(parameters: Parameters, pattern: RegExp | undefined): Json {
   return selected;
 }
 
+const isDenied = ({ denied }: PixelRow, parameters: Parameters) =>
+  denied?.[1].test(String(parameters.get(denied[0]))) || undefined;
+
 function eventOf(pixel: PixelRow, parameters: Parameters): ReadItem {
   const textAt = (name = "") => String(parameters.get(name) ?? "").trim() || undefined;
   const first = (names: string[]) => names.map(textAt).find(Boolean);
-  const [eventName = pixel.defaultEvent, account] = [pixel.event, pixel.account].map(first);
+  const kind = pixel.kinds?.find(([name, value]) => value.test(textAt(name) ?? ""))?.[2];
+  const [eventName = kind ?? pixel.defaultEvent, account] = [pixel.event, pixel.account].map(first);
   const [url, referrer, title] = pixel.page.map(textAt);
   const properties = select(parameters, pixel.custom);
   const contact = Object.entries(select(parameters, pixel.contact));
@@ -149,7 +172,7 @@ function eventOf(pixel: PixelRow, parameters: Parameters): ReadItem {
       time: timeIn(textAt(pixel.time)),
       destination: account,
       userProperties: Object.fromEntries(contact.filter(([, value]) => !HASH.test(String(value)))),
-      isStorageDenied: pixel.denied?.[1].test(textAt(pixel.denied[0]) ?? "") || undefined,
+      isStorageDenied: isDenied(pixel, parameters),
     },
   };
 }
@@ -188,5 +211,11 @@ export const pixel = (row: PixelRow): Vendor => ({
   itemsOfRequest: (request) => itemsOf(row, request),
   read: ({ hit }) => (hit ? eventOf(row, hit as Parameters) : unreadEvent()),
   isSetupRequest: ({ hostname, pathname }) => !!row.script?.test(hostname + pathname),
-  answer: () => PIXEL,
+  readCopy: (url) =>
+    unreadEvent(COPY, { isStorageDenied: isDenied(row, parametersOf(row, url, {}, {})) }),
+  // A pattern for any host could also match the app's own API.
+  defaultUrls: row.url.source.startsWith("^")
+    ? new RegExp(row.url.source.replace("^", "^https?://").replace(/\$$/, "(\\?|$)"))
+    : undefined,
+  answer: () => row.answer ?? PIXEL,
 });

@@ -7,6 +7,7 @@ import { kindOf } from "../common/event.js";
 import { listWith, nameIn, objectIn } from "../common/readers.js";
 import type { TrafficRequest, Vendor } from "../common/Vendor.js";
 import { findIncomplete, numbersOf } from "./ecommerce.js";
+import { queue } from "./queue.js";
 import { ALWAYS_AUTOMATIC, contentOf, readHit, type Hit } from "./readHit.js";
 
 /** Where Google's tag repeats an event, or its value, for advertising. */
@@ -105,6 +106,7 @@ export const ga4: Vendor = {
   isSetupRequest: ({ hostname, pathname }) =>
     hostname === "www.googletagmanager.com" || pathname.endsWith("/gtag/js"),
   readsDataLayer: true,
+  queue,
   defaultUrls: /\/g\/collect\?/,
   limits: {
     eventName: [40, "drops it"],

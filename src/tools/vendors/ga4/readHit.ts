@@ -18,7 +18,7 @@ const OPTION =
 /** What a tagging server is given for its own tags, and does not pass on to GA4. */
 const FOR_SERVER = /^(user_data\.|x-[a-z]+-)/;
 /** The parameters that travel under keys of their own, and that gtag.js often fills in itself. */
-const LIBRARY_KEYS = new Map(
+export const LIBRARY_KEYS = new Map(
   Object.entries({
     dl: "page_location",
     dr: "page_referrer",
@@ -38,7 +38,9 @@ const LIBRARY_KEYS = new Map(
     cc: "campaign_content",
   }),
 );
-const LIBRARY_FLAGS = new Map(Object.entries({ ni: "non_interaction", ir: "ignore_referrer" }));
+export const LIBRARY_FLAGS = new Map(
+  Object.entries({ ni: "non_interaction", ir: "ignore_referrer" }),
+);
 const MAY_BE_NUMBER = /^(user|campaign|session)_id$/;
 
 /** What makes one event differ from the next in a request. */

@@ -31,6 +31,23 @@ const ITEM_TEXTS: Record<string, string> = {
 
 type Guess = (key: string, value: unknown) => void;
 
+const CODES = new Map(
+  Object.entries({ ...ITEM_NUMBERS, ...ITEM_TEXTS }).flatMap(([code, name]) => [
+    // The tag also takes the names of Universal Analytics, such as `id` and `name`.
+    [name.replace(/^item_/, ""), code],
+    [name, code],
+  ]),
+);
+
+/** As gtag.js writes an item, apart from the numbers of its custom fields. */
+export function writeItem(item: Json): string {
+  const escape = (value: unknown) => String(value).replaceAll("~", "~~");
+  return Object.entries(item)
+    .filter(([, value]) => value !== null)
+    .map(([name, value]) => (CODES.get(name) ?? `k0${escape(name)}~v0`) + escape(value))
+    .join("~");
+}
+
 export function readItem(text: string, guess: Guess): Json {
   const item = Object.create(null) as Json;
   let customName = "";

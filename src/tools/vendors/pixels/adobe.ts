@@ -1,15 +1,18 @@
 import { pixel } from "../common/pixel.js";
+import { jsonAnswer } from "../common/Vendor.js";
 
 export const adobe = pixel({
   source: "adobe",
   label: "Adobe Analytics",
   url: /\/b\/ss\/([^/]+)\/\d+(?:\/.*\/(s\d+))?/,
   account: ["$1"],
-  event: ["pe"],
+  hasGroups: true,
+  event: ["pev2", "pe"],
   defaultEvent: "page_view",
   page: ["g", "r", "pageName"],
   identity: ["$2"],
-  custom: /^([cvlh]\d+|pev\d|events|products|ch|purchaseID)$/,
+  // Context data is the group `c`, in which `a` has what the library adds.
+  custom: /^(?:[cvlh]\d+|pev\d|events|products|ch|purchaseID|c\.(?!a\.)(.+))$/,
 });
 
 /** No public HAR has its bodies, so they follow Omnibug: github.com/MisterPhilip/omnibug. */
@@ -27,4 +30,6 @@ export const adobeWebSdk = pixel({
   time: "xdm.timestamp",
   custom: /^(?:data\.(.+)|xdm\.(?:_|commerce\.|productListItems\.).+)$/,
   automatic: /^decisioning\./,
+  // The library throws if the answer is not JSON.
+  answer: jsonAnswer({ handle: [] }),
 });

@@ -1,6 +1,6 @@
 import { LIBRARY_NAMES } from "../../../../../scripts/lib/libraryShop.cjs";
 import { describeInChromium } from "../../../helpers/chromium";
-import { specOf, useSuite } from "../../../helpers/suite";
+import { failedIn, specOf, useSuite } from "../../../helpers/suite";
 
 jest.setTimeout(300_000);
 
@@ -118,7 +118,7 @@ describeInChromium("an audit, with the real libraries", () => {
     suite.configure({});
     const { status, output } = await suite.run();
     const counts = issuesIn(output).map((line) => line.replace(" TrackedWithoutConsent", ""));
-    expect([status, output.match(/\d passed/)[0]]).toEqual([1, "1 passed"]);
+    expect([status, failedIn({ output })]).toEqual([1, ["own", "steps"]]);
     expect(counts.sort()).toEqual(["1× own", "1× own", ...Array(5).fill("1× steps"), "2× steps"]);
     expect((await suite.run("-g", "denied")).status).toBe(0);
   });

@@ -87,7 +87,9 @@ describeInChromium("the fixture, with the real libraries", () => {
     suite.configure({ plan: "plan.json" });
     expect(await suite.run()).toEqual({
       status: 1,
-      output: expect.stringMatching(/1 passed[^]*14× {2}RequiredMissing/),
+      output: expect.stringMatching(
+        /Error: The test's analytics have 1 issue[^]*14× {2}RequiredMissing/,
+      ),
     });
   });
 
@@ -182,10 +184,10 @@ describeInChromium("the fixture, with the real libraries", () => {
     expect(output).toContain('A page was still busy after a long time in "hangs"');
   });
 
-  test("says once that nothing was checked without the reporter", async () => {
+  test("says once what is not checked without the reporter or a snapshot", async () => {
     suite.write("a.spec.ts", `${IMPORT} for (const n of [1, 2, 3, 4]) test("t" + n, () => {});`);
     suite.configure({});
     const { status, output } = await suite.run("--reporter=line");
-    expect([status, output.match(/Nothing was checked/g)]).toEqual([0, ["Nothing was checked"]]);
+    expect([status, output.match(/would not notice/g)]).toEqual([0, ["would not notice"]]);
   });
 });

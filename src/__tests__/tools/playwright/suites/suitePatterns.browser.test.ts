@@ -1,6 +1,6 @@
 // Things that ordinary suites and apps do, which must work as they do without the fixture.
 import { describeInChromium } from "../../../helpers/chromium";
-import { IMPORT, specOf, useSuite } from "../../../helpers/suite";
+import { IMPORT, OWN_ERROR, specOf, useSuite } from "../../../helpers/suite";
 
 jest.setTimeout(400_000);
 
@@ -17,7 +17,7 @@ describeInChromium("a suite with the fixture", () => {
     suite.write("app.spec.ts", spec);
     suite.configure({ record: "run.ndjson" });
     const result = await suite.run();
-    expect(result.output).not.toMatch(/\d+ failed/);
+    expect(result.output).not.toMatch(OWN_ERROR);
     return result;
   }
 
@@ -126,12 +126,17 @@ describeInChromium("a suite with the fixture", () => {
     expect([suite.shop.apiRequests, suite.counts()]).toEqual([[], { signed_in: 1 }]);
   });
 
-  test("warns of an event that is tracked while withoutConsent waits after its steps", async () => {
-    const steps = `${open("segment")} await traffic.withoutConsent(() =>
-      page.evaluate(() => void setTimeout(() => track("queued", {}), 4500)));`;
-    const { output } = await run(specOf({ steps }));
-    expect(suite.counts()).toEqual({ queued: 1 });
-    expect(output).toContain('"queued" was tracked just after the steps of withoutConsent');
+  test("counts what is tracked until withoutConsent returns, also after a slow answer", async () => {
+    const steps = (code) => `${open("segment")}
+      await page.route("**/api/slow", (route) => setTimeout(() => route.fulfill(), 800));
+      await traffic.withoutConsent(() => page.evaluate(() => void ${code}));`;
+    await run(
+      specOf({
+        timer: steps('setTimeout(() => track("timed", {}), 4500)'),
+        answer: steps('fetch("/api/slow").then(() => track("answered", {}))'),
+      }),
+    );
+    expect(suite.counts()).toEqual({ "timed!": 1, "answered!": 1 });
   });
 
   test("places events correctly if each test of a shared page sets the same time", async () => {

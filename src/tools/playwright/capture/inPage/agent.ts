@@ -5,6 +5,7 @@ import { cutOff } from "./cutOff.js";
 import { countDataLayerEvents, muteDataLayerWhile, reportMissedItems } from "./dataLayer.js";
 import { hide } from "./hide.js";
 import type { FrameStatus, Step } from "./messages.js";
+import { searchQueues } from "./queues.js";
 import { isReading } from "./reads.js";
 import { listTimers, runTimers, runTimersDueIn, skipTo } from "./timers.js";
 
@@ -29,6 +30,7 @@ async function skipLateTime(): Promise<void> {
 
 export function getStatus(): FrameStatus {
   reportMissedItems();
+  searchQueues();
   return {
     isBusy: isReading() || document.readyState === "loading",
     timers: listTimers(),

@@ -27,6 +27,12 @@ export function wrap(owner: object | undefined, names: string, trap: Trap): void
   }
 }
 
+/** The array's own `push` is not enumerable, so the page's loops do not meet it. */
+export function wrapPush(array: unknown[], trap: Trap): void {
+  const value = new Proxy(array.push as AnyFunction, { apply: trap });
+  Reflect.defineProperty(array, "push", { value, writable: true, configurable: true });
+}
+
 /** Calls `onCreated` with each new instance of a global class, and its constructor's arguments. */
 export function watchClass<T>(name: string, onCreated: (made: T, args: unknown[]) => void): void {
   const original = Reflect.get(globalThis, name) as AnyFunction | undefined;

@@ -1,10 +1,10 @@
 // Reads the page's dataLayer, and can keep the app's events out of it.
 import { attempt } from "../../../../support/safely.js";
-import { tell } from "./browser.js";
+import { wrapPush } from "./browser.js";
 import type { AgentOptions } from "./messages.js";
-import { isUnloading, tellLater } from "./unload.js";
-
-const MAX_DEPTH = 20;
+import { plainCopy } from "./plainCopy.js";
+import { reportMuted } from "./queues.js";
+import { tellEvenIfUnloading } from "./unload.js";
 
 /** Frames may share an array, so the mark that one of them watches it is on the array itself. */
 const WATCHED = Symbol.for("avo-inspector dataLayer");
@@ -20,32 +20,15 @@ function isEvent(item: unknown): boolean {
   return command === "event" || (typeof event === "string" && !/^gtm\.(?!timer)/.test(event));
 }
 
-/** Items often have DOM elements and cycles, which JSON cannot express. */
-function plainCopy(value: unknown, parents: unknown[]): unknown {
-  if (typeof value === "bigint") return String(value);
-  if (typeof value !== "object" || !value || value instanceof Date) return value;
-  if (value instanceof Node || parents.includes(value) || parents.length > MAX_DEPTH) return {};
-  const copy = (child: unknown) => plainCopy(child, [...parents, value]);
-  if (Array.isArray(value)) return value.map(copy);
-  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, copy(child)]));
-}
-
 function report(item: unknown): void {
   // A getter of the item may throw, and the page must not see that.
   attempt(() => {
-    if (!isEvent(item)) return;
+    // Calls of `gtag` are read as GA4's queue.
+    if (!isEvent(item) || 0 in (item as object)) return;
     reported.add(item as object);
-    const json = JSON.stringify(plainCopy(item, []));
-    const send = isUnloading() && self === top ? tellLater : tell;
-    void send({ type: "dataLayer", at: Date.now(), url: location.href, json });
+    const json = JSON.stringify(plainCopy(item));
+    tellEvenIfUnloading({ type: "dataLayer", at: Date.now(), url: location.href, json });
   });
-}
-
-function wrapPush(layer: unknown[], select: (items: unknown[]) => unknown[]): void {
-  const value = new Proxy(layer.push, {
-    apply: (push, self, items) => Reflect.apply(push, self, select(items)) as number,
-  });
-  Reflect.defineProperty(layer, "push", { value, writable: true, configurable: true });
 }
 
 /** For the items that got into the array without our `push`, as when a page replaces that function. */
@@ -58,7 +41,7 @@ function reportItems(layer: unknown): void {
   Reflect.defineProperty(layer, WATCHED, {});
   watched = layer;
   reportMissedItems();
-  wrapPush(layer, (items) => (items.forEach(report), items));
+  wrapPush(layer, (push, self, items) => (items.forEach(report), Reflect.apply(push, self, items)));
 }
 
 export function watchDataLayer({ dataLayerName, reportsDataLayer }: AgentOptions): void {
@@ -81,9 +64,15 @@ export const countDataLayerEvents = () => findLayer()?.filter(isEvent).length;
 export function muteDataLayerWhile(isMuted: () => boolean, isLate: () => boolean): void {
   const layer = findLayer();
   if (!layer) return;
-  wrapPush(layer, (items) => {
-    if (!isMuted()) return items;
-    if (layer === watched && isLate()) items.forEach(report);
-    return items.filter((item) => !isEvent(item));
+  wrapPush(layer, (push, self, items) => {
+    if (!isMuted()) return Reflect.apply(push, self, items);
+    const events = items.filter(isEvent);
+    if (isLate()) reportMuted(layer, events);
+    if (isLate() && layer === watched) events.forEach(report);
+    return Reflect.apply(
+      push,
+      self,
+      items.filter((item) => !isEvent(item)),
+    );
   });
 }

@@ -8,6 +8,7 @@ import { watchDataLayer } from "./dataLayer.js";
 import { preventSecondHiding } from "./hide.js";
 import { hideAutomation } from "./hideAutomation.js";
 import { AGENT_KEY, type AgentOptions } from "./messages.js";
+import { watchQueues } from "./queues.js";
 import { watchReads } from "./reads.js";
 import { reportWhileLeaving } from "./reportWhileLeaving.js";
 import { watchTimers } from "./timers.js";
@@ -54,6 +55,7 @@ export function start(options: AgentOptions): void {
   watchReads();
   watchDataLayer(options);
   watchInput();
+  watchQueues(options);
   watchDialogs();
   if (self === top) delayClose();
 }

@@ -12,6 +12,37 @@ export interface AgentOptions {
   blocks: boolean;
   /** A pattern for the vendors' default URLs, about which Node need not, or cannot, be asked. */
   vendorUrls: string;
+  queues: QueueRow[];
+}
+
+/** What a page needs of a vendor's `Queue`. */
+export interface QueueRow {
+  source: string;
+  arrays: string[];
+  script: string;
+  entry?: string;
+  sendsText?: boolean;
+}
+
+/** It is `refused` if the page's Content-Security-Policy blocked it. */
+export type ScriptState = "loading" | "loaded" | "failed" | "refused";
+
+/** The state of one vendor's queue in one document, and the calls that are new in it. */
+export interface QueueMessage {
+  type: "queue";
+  source: string;
+  documentId: number;
+  now: number;
+  scripts: [url: string, state: ScriptState][];
+  isTakenOver: boolean;
+  calls: {
+    array: string;
+    json: string;
+    page: { url: string; title: string; referrer: string };
+    at: number;
+    /** The call was kept from the script. */
+    isMuted?: boolean;
+  }[];
 }
 
 /** What a frame whose test is over is to do, in this order. */
@@ -73,6 +104,7 @@ export type PageMessage =
   /** `at` is by the page's clock, which its libraries use too. */
   | { type: "input"; at: number; input: string; path?: string; isLoad?: boolean }
   | { type: "dataLayer"; at: number; url: string; json: string }
+  | QueueMessage
   /** It is repeated for as long as the answer is `true`. */
   | ({ type: "leaving" } & LeavingReport)
   /** Playwright reports no end for the request of its script. */

@@ -15,9 +15,14 @@ export const isUnloading = () => document === unloadingDocument;
 
 const readSaved = () => JSON.parse(sessionStorage.getItem(KEY) ?? "[]") as PageMessage[];
 
-export function tellLater(message: PageMessage): void {
+function tellLater(message: PageMessage): void {
   // A sandboxed frame has no storage.
   attempt(() => sessionStorage.setItem(KEY, JSON.stringify([...readSaved(), message])));
+}
+
+export function tellEvenIfUnloading(message: PageMessage): void {
+  if (isUnloading() && self === top) tellLater(message);
+  else void tell(message);
 }
 
 function tellSaved(): void {

@@ -1,0 +1,64 @@
+// A vendor's snippet keeps the app's calls in an array until its script has loaded. If the script
+// never sends them, they are turned into the items that it would have sent.
+import { recordIn, type Json } from "../../../support/json.js";
+
+export interface QueuedCall {
+  /** The path of the array that had it. */
+  array: string;
+  /** A call's `arguments` are an object with the keys 0, 1 and so on. */
+  item: unknown;
+  page: { url: string; title: string; referrer: string };
+  /** By the page's clock. */
+  at: number;
+}
+
+/** What is known of one load of a page. */
+export interface QueueState {
+  id: string;
+  /** The URLs of the vendor's scripts that the page has asked for. */
+  scripts: string[];
+  hasLoaded: boolean;
+  calls: QueuedCall[];
+  /** Stands for the library's storage, which outlasts a page. */
+  visitor: Visitor;
+}
+
+export interface Visitor {
+  userId?: unknown;
+  /** The properties that the app has set for every event. */
+  shared?: Json;
+  isOptedOut?: boolean;
+}
+
+export interface Queue {
+  /** Their paths from `window`. */
+  arrays: string[];
+  /** Matches the URL of its script. */
+  script: RegExp;
+  /** The global function that the app calls. With it, calls are still seen once the script runs. */
+  entry?: string;
+  /** The script sends values as text, so `NaN` does not become `null` as it does in JSON. */
+  sendsText?: boolean;
+  /** Gives a function that turns each call of a page, in order, into items for the vendor's `read`. */
+  open(state: QueueState): (call: QueuedCall) => Json[];
+  /** The event's name, if this call would reach nobody even with the script. */
+  nameIfLost?(call: QueuedCall, state: QueueState): string | undefined;
+}
+
+export const argumentsOf = (item: unknown): unknown[] =>
+  Array.isArray(item) ? item : Array.from({ ...recordIn(item), length: 5 });
+
+/** Applies the calls that PostHog's and Mixpanel's libraries have in common. */
+export function updateVisitor(visitor: Visitor, [method, value]: unknown[]): void {
+  const name = String(method);
+  if (name === "identify") visitor.userId = value ?? visitor.userId;
+  if (name === "reset") visitor.userId = visitor.shared = undefined;
+  if (/^register(_for_session)?$/.test(name))
+    visitor.shared = { ...visitor.shared, ...recordIn(value) };
+  if (name === "register_once") visitor.shared = { ...recordIn(value), ...visitor.shared };
+  if (name.startsWith("unregister")) delete visitor.shared?.[String(value)];
+  if (/^opt_(in|out)_/.test(name)) visitor.isOptedOut = name.startsWith("opt_out");
+}
+
+/** Stands for the id that a library makes up for a browser. */
+export const QUEUED_VISITOR = "queued visitor";
