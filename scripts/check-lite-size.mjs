@@ -7,7 +7,8 @@ holdBudget("lite, esbuild, ESM", await esmSize("lite.mjs"), 6100);
 holdBudget("lite, require → esbuild ES5 → terser", await es5Size("lite.cjs"), 6100);
 holdBudget("full, what prod loads, esbuild splitting", await splitSize("full.mjs"), 6900);
 
-for (const name of ["inspectDataLayer", "segmentPlugin", "snowplowPlugin"]) {
+const libraries = ["amplitude", "mixpanel", "posthog", "segment", "snowplow"];
+for (const name of ["inspectDataLayer", ...libraries.map((library) => `${library}Plugin`)]) {
   holdBudget(`${name}, alone`, await pluginSize(name), 1200);
 }
 for (const { name, raw, minified, gzipped } of await measureDemos()) {

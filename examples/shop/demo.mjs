@@ -3,7 +3,16 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { pathOf, startLocalInspector } from "./localInspector.mjs";
 
-const local = await startLocalInspector(process.argv[2] ?? "4747");
+const port = process.argv[2] ?? "4747";
+// The local Inspector's own advice names a flag that npm would not pass on.
+await new Promise((resolve) => {
+  const probe = createServer().listen(Number(port) || 0, "127.0.0.1", () => probe.close(resolve));
+  probe.on("error", () => {
+    console.error(`Port ${port} cannot be used. To take a free one, run: npm run demo -- 0`);
+    process.exit(2);
+  });
+});
+const local = await startLocalInspector(port);
 const read = (path) => readFileSync(pathOf(path), "utf8");
 
 const files = new Map([

@@ -77,6 +77,21 @@ const checked = local.run(
 console.log("A plan drafted from one release's traffic, and the next release checked against it\n");
 console.log(indent(`${drafted.stderr}\n${checked.stdout}`));
 
+// The same two releases, as 100 visitors of each would send them.
+const production = [correct, nextRelease].flatMap((events, minor) =>
+  Array.from({ length: 100 }, (_, visitor) =>
+    events.map(([, event, properties]) => ({
+      event,
+      properties,
+      appVersion: `1.${minor}.0`,
+      streamId: `visitor ${visitor}`,
+    })),
+  ),
+);
+const compared = local.run(["diff", "-"], JSON.stringify(production.flat()));
+console.log("What a release changed, by `diff`, which needs no plan\n");
+console.log(indent(compared.stdout));
+
 // A click handler that was added twice. Both events fit any plan.
 const [, event, properties] = correct[2];
 const batch = ["2026-03-01T10:00:00.120Z", "2026-03-01T10:00:00.123Z"].map((timestamp) => ({
@@ -89,5 +104,5 @@ const batch = ["2026-03-01T10:00:00.120Z", "2026-03-01T10:00:00.123Z"].map((time
 const audited = local.run(["check", "-"], JSON.stringify({ batch }));
 console.log("A mistake that no plan can find, by `check`, which first says what it read\n");
 process.stdout.write(indent(audited.stdout), () =>
-  process.exit(checked.status === 1 && audited.status === 1 ? 0 : 1),
+  process.exit([checked, compared, audited].every(({ status }) => status === 1) ? 0 : 1),
 );

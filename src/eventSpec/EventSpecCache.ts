@@ -50,6 +50,7 @@ export class EventSpecCache {
       answer: load().then((spec) => {
         if (spec) this.switchTo(spec.metadata?.branchId);
         entry.answeredAt = Date.now();
+        if (spec?.metadata?.isLive) entry.uses = MAX_USES;
         return spec;
       }),
     };

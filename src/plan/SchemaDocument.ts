@@ -19,6 +19,8 @@ export class SchemaDocument {
   readonly root: Json;
   private drafts = new Map<Json, number | undefined>();
   private copies = new Map<unknown, unknown>();
+  /** The schemas that have each anchor. `$recursiveAnchor` has the name "". */
+  private anchors = new Map<string, Json[]>();
   private byUri?: Record<string, unknown>;
 
   constructor(source: Json) {
@@ -27,23 +29,26 @@ export class SchemaDocument {
     this.copies.clear();
   }
 
-  /** `undefined` if there is no `$schema`, in which case the keywords of every draft apply. */
-  draftOf(schema: Json): number | undefined {
-    return this.drafts.get(schema);
-  }
-
   /** Before 2019, `$ref` replaces the schema that it stands in. */
   isOnlyReference(schema: Json): boolean {
-    return typeof schema.$ref === "string" && this.draftOf(schema)! < 2019;
+    return typeof schema.$ref === "string" && this.drafts.get(schema)! < 2019;
   }
 
   /** A pointer that leads nowhere from the root is also tried from `inner`. */
-  resolve(schema: Json, inner: unknown): unknown {
+  resolve(schema: Json, inner: unknown, keyword: string): unknown {
+    const reference = schema[keyword];
+    if (typeof reference !== "string") return undefined;
+    const [anchored, rival] = this.anchors.get(reference.replace(/^#/, "")) ?? [];
+    // Which of several anchors a dynamic reference means depends on the way to it.
+    if (keyword !== "$ref" && anchored) return rival ? undefined : anchored;
     // It throws on ids that are repeated or malformed, as exported plans' can be.
     this.byUri ??= attempt(() => dereference(this.root as Schema)) ?? {};
-    const found = this.byUri[schema.__absolute_ref__ as string];
-    const reference = schema.$ref;
-    if (found !== undefined || typeof reference !== "string" || !/^#(\/|$)/.test(reference)) {
+    const found =
+      keyword === "$ref"
+        ? (this.byUri[schema.__absolute_ref__ as string] ??
+          (reference === "#" || rival ? undefined : anchored))
+        : undefined;
+    if (found !== undefined || !/^#(\/|$)/.test(reference)) {
       return found;
     }
     const steps = reference.split("/").slice(1);
@@ -70,6 +75,9 @@ export class SchemaDocument {
       copy[key] = isData ? value : this.copy(value, draft, !isMap && SCHEMA_MAPS.test(key));
     }
     if (isMap) return copy;
+    const anchor = copy.$recursiveAnchor === true ? "" : (copy.$dynamicAnchor ?? copy.$anchor);
+    if (typeof anchor === "string")
+      this.anchors.set(anchor, [...(this.anchors.get(anchor) ?? []), copy]);
     // The library takes either key for a new base URI, in any dialect.
     if (draft! > 4 || this.isOnlyReference(copy)) delete copy.id;
     if (this.isOnlyReference(copy) && this.copies.size > 1) delete copy.$id;

@@ -54,7 +54,7 @@ function reportShorthand(name: string, source: unknown, where: string, warn: War
   const isType = list.every((each) => TYPES.has(each));
   const isKeyword = /^(description|title|required|type|\$\w+)$/.test(name) && !isType;
   if (isKeyword || typeof list[0] !== "string") {
-    return warn(`"${name}" at ${where} is not checked: it is no schema.`);
+    return warn(`"${name}" at ${where} is not checked: it is no schema.`, true);
   }
   const schema = isType
     ? { type: source }
@@ -78,16 +78,17 @@ function listProperties(
       if (source !== null && !isSchema(source)) reportShorthand(name, source, where, warn);
       sources.set(name, [...(sources.get(name) ?? []), source]);
     }
-    for (const name of (part.required ?? []) as unknown[]) required.add(String(name));
+    if (Array.isArray(part.required)) for (const name of part.required) required.add(String(name));
   }
   required.forEach((name) => sources.set(name, sources.get(name) ?? []));
 
   const properties = new Map<string, Property>();
   sources.forEach((schemas, name) => {
+    const rule = compile(schemas, `${where}.${name}`);
     const property = {
       names: [name].concat(...schemas.filter(isRecord).map(mappedNames)),
-      isRequired: required.has(name),
-      rule: compile(schemas, `${where}.${name}`),
+      isRequired: required.has(name) || rule.schemas!.some((schema) => schema.required === true),
+      rule,
     };
     // A property's own name wins over another's alias.
     for (const each of property.names) {

@@ -1,12 +1,17 @@
 import { isRecord, type Json } from "../support/json.js";
-import type { Rule, Warn } from "../validation/rules.js";
+import { asText, type Rule, type Warn } from "../validation/rules.js";
 import { addListRules, addLogic, addObjectRules, listOf, type Compiler } from "./compileParts.js";
-import { FIRST_DRAFT, isSchema, STRUCTURE, TYPES } from "./keywords.js";
+import { FORMATS } from "./formats.js";
+import { didYouMean } from "../validation/nearMiss.js";
+import { isSchema, STRUCTURE, TYPES } from "./keywords.js";
+import { keywordMeantBy } from "./misspeltKeyword.js";
 import { checkMakers } from "./schemaChecks.js";
 import type { SchemaDocument } from "./SchemaDocument.js";
 
 /** The schema `false`. */
 const NOTHING: Json = { type: [] };
+
+const REFERENCES = ["$ref", "$dynamicRef", "$recursiveRef"];
 
 export interface SchemaOptions {
   /**
@@ -35,7 +40,8 @@ export function compileSchema(
     if (source === false) found.add(NOTHING);
     if (!isRecord(source) || found.has(source)) return;
     found.add(source);
-    if ("$ref" in source) flatten(document.resolve(source, schema), found);
+    for (const keyword of REFERENCES)
+      if (keyword in source) flatten(document.resolve(source, schema, keyword), found);
     if (Array.isArray(source.allOf) && !document.isOnlyReference(source)) {
       for (const part of source.allOf) flatten(part, found);
     }
@@ -56,25 +62,47 @@ export function compileSchema(
     addListRules(rule, parts, where, compiler);
     addObjectRules(rule, parts, where, compiler);
     addLogic(rule, parts, where, compiler);
+    parts.forEach((part, index) => {
+      for (const keyword of ["unevaluatedProperties", "unevaluatedItems"]) {
+        if (!(keyword in part) || part[keyword] === true) continue;
+        const rest = part[keyword] ? compile([part[keyword]], `${where}.*`) : undefined;
+        const owner = compile([schemas[index]], where);
+        (rule.unevaluated ??= []).push({ keyword, schema: schemas[index], owner, rest });
+      }
+    });
     return rule;
   }
 
   /** Adds the schema's types and checks to the rule, and gives its usable structure keywords. */
   function readKeywords(source: Json, rule: Rule, where: string): Json {
     const structure: Json = {};
-    const draft = document.draftOf(source);
+    const isReplaced = document.isOnlyReference(source);
+    function lose(keyword: string, ending: string): void {
+      warn(`"${keyword}" at ${where} is not checked${ending}`, true);
+      rule.isPartial = true;
+    }
 
-    for (const keyword of document.isOnlyReference(source) ? ["$ref"] : Object.keys(source)) {
-      const value = source[keyword];
-      if (isStrict && draft! < FIRST_DRAFT.get(keyword)!) {
-        warn(`"${keyword}" at ${where} is not checked: its $schema, draft ${draft}, lacks it.`);
+    for (const [keyword, value] of Object.entries(source)) {
+      const isRule = STRUCTURE.has(keyword) || checkMakers.has(keyword);
+      if (isReplaced && keyword !== "$ref") {
+        if (isRule)
+          warn(`"${keyword}" at ${where} is not checked: before 2019, "$ref" replaces it.`);
       } else if (STRUCTURE.get(keyword)?.(value)) {
         structure[keyword] = value;
+      } else if (REFERENCES.includes(keyword)) {
+        if (!isSchema(document.resolve(source, schema, keyword)))
+          lose(`${keyword} ${asText(value)}`, ": it cannot be resolved.");
+      } else if (!isRule && keyword !== "type") {
+        const meant = keywordMeantBy(keyword, source);
+        if (meant) lose(keyword, `; did you mean "${meant}"?`);
       } else if (STRUCTURE.has(keyword) || !apply(keyword, source, rule)) {
-        const detail =
-          typeof value === "string" && /^(\$ref|format)$/.test(keyword) ? ` ${value}` : "";
-        warn(`"${keyword}${detail}" at ${where} is not checked.`);
-        rule.isPartial = true;
+        if (keyword !== "format") lose(keyword, ": its value is not valid.");
+        else {
+          // JSON Schema lets a tool add formats of its own, such as OpenAPI's `int64`.
+          const hint = didYouMean(asText(value), FORMATS);
+          warn(`"format ${asText(value)}" at ${where} is not checked${hint || "."}`, !!hint);
+          rule.isPartial = true;
+        }
       }
     }
     return structure;
@@ -83,7 +111,6 @@ export function compileSchema(
   /** False for a constraint that stays unchecked, because it is unsupported or malformed. */
   function apply(keyword: string, source: Json, rule: Rule): boolean {
     const value = source[keyword];
-    if (keyword === "$ref") return isSchema(document.resolve(source, schema));
     if (keyword === "type") {
       const named = listOf(value).map((name) => TYPES.get(name));
       if (named.includes(undefined)) return false;
@@ -91,9 +118,8 @@ export function compileSchema(
       rule.types = types.filter((type) => rule.types?.includes(type) ?? true);
       return true;
     }
-    const makeCheck = checkMakers.get(keyword);
-    if (!makeCheck || (/^exclusive/.test(keyword) && typeof value === "boolean")) return true;
-    const check = makeCheck(value, source, warn);
+    if (/^exclusive/.test(keyword) && typeof value === "boolean") return true;
+    const check = checkMakers.get(keyword)!(value, source, warn);
     if (check) rule.checks.push(check);
     return !!check;
   }

@@ -20,6 +20,6 @@ const ADJUSTED: Record<string, Test> = {
   url: (text) => /^(https?|ftp):\/\/[^\s/]\S*$/i.test(text),
 };
 
-const FORMATS = new Map(Object.entries({ ...format, ...ADJUSTED }));
+export const FORMATS = new Map(Object.entries({ ...format, ...ADJUSTED }));
 
 export const formatNamed = (name: unknown): Test | undefined => FORMATS.get(name as string);

@@ -1,11 +1,10 @@
-// Which of JSON Schema's keywords can be used, and in which drafts.
+// Which of JSON Schema's keywords can be used.
 import { isRecord } from "../support/json.js";
 
 export const isSchema = (value: unknown) => isRecord(value) || typeof value === "boolean";
 const isSchemaList = (value: unknown) => Array.isArray(value) && value.every(isSchema);
 const isChoice = (value: unknown) => isSchemaList(value) && (value as unknown[]).length > 0;
 const isNumber = (value: unknown) => typeof value === "number";
-const isUnchecked = (value: unknown) => value === true;
 
 /** The keywords that contain or select other schemas, and what each one's value must be. */
 export const STRUCTURE = new Map<string, (value: unknown) => boolean>(
@@ -24,32 +23,16 @@ export const STRUCTURE = new Map<string, (value: unknown) => boolean>(
     minContains: isNumber,
     maxContains: isNumber,
     properties: isRecord,
-    required: Array.isArray,
+    // On a property, `true` makes that property required, as in draft 3.
+    required: (value: unknown) => Array.isArray(value) || typeof value === "boolean",
     patternProperties: isRecord,
     additionalProperties: isSchema,
     propertyNames: isSchema,
     dependencies: isRecord,
     dependentRequired: isRecord,
     dependentSchemas: isRecord,
-    unevaluatedItems: isUnchecked,
-    unevaluatedProperties: isUnchecked,
-    $dynamicRef: isUnchecked,
-    $recursiveRef: isUnchecked,
-  }),
-);
-
-/** The first draft that has each keyword, where that is not draft 4. */
-export const FIRST_DRAFT = new Map(
-  Object.entries({
-    const: 6,
-    contains: 6,
-    propertyNames: 6,
-    if: 7,
-    minContains: 2019,
-    maxContains: 2019,
-    dependentRequired: 2019,
-    dependentSchemas: 2019,
-    prefixItems: 2020,
+    unevaluatedItems: isSchema,
+    unevaluatedProperties: isSchema,
   }),
 );
 

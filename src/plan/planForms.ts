@@ -1,6 +1,12 @@
 // Detects a plan file's form, and reads its events.
 import { isRecord, type Json } from "../support/json.js";
-import type { Candidate, Property, Rule, Warn } from "../validation/rules.js";
+import {
+  CONTEXT,
+  type Candidate,
+  type Property,
+  type Rule,
+  type Warn,
+} from "../validation/rules.js";
 import { listOf, mappedNames } from "./compileParts.js";
 import { compileSchema } from "./compileSchema.js";
 import { STRUCTURE, TYPES } from "./keywords.js";
@@ -85,6 +91,12 @@ function isMessageSchema(rules: Json, isSegment: boolean): boolean {
   return isObject && (hasOnlyParts || "nameMapping" in rules || "nameMappings" in rules);
 }
 
+const hasRules = (schema: unknown) =>
+  isRecord(schema) &&
+  [schema.properties, schema.required, schema.$ref, schema.allOf].some(
+    (each) => Object.keys(Object(each)).length,
+  );
+
 function compileMessage(
   document: SchemaDocument,
   name: string,
@@ -105,8 +117,10 @@ function compileMessage(
             rule.properties!.set(key, { ...extra, isRequired: false });
         });
       }
-    } else if (isRecord(schema) && Object.keys({ ...(schema.properties as Json) }).length) {
-      warn(`"${part}" at ${name} is not checked: only an event's properties are.`);
+    } else if (hasRules(schema)) {
+      const property = { names: [CONTEXT], isRequired: false, rule: compile(schema) };
+      if (part === "context") rule.properties!.set(CONTEXT, property);
+      else warn(`"${part}" at ${name} is not checked: only an event's properties and context are.`);
     }
   }
   return rule;
@@ -165,7 +179,7 @@ function readSegment(entries: unknown[], global: unknown, warn: Warn): PlannedEv
     else if (/^common$/i.test(type))
       commons.push((fields.jsonSchema ?? fields.rules ?? {}) as Json);
     else if (!OTHER_CALLS.test(type))
-      warn(`rules[${index}] is skipped: its type, "${type}", is unknown.`);
+      warn(`rules[${index}] is skipped: its type, "${type}", is unknown.`, true);
   });
   for (const rules of commons) {
     // It always describes a whole message, even where it names only the context.

@@ -30,6 +30,18 @@ const lengthOf = (value: unknown) => (typeof value === "string" ? ucs2length(val
 const itemsOf = (value: unknown) => (Array.isArray(value) ? value.length : undefined);
 const keysOf = (value: unknown) => (isRecord(value) ? sentKeys(value).length : undefined);
 
+/** A whole number may arrive as a float from an SDK in another language. */
+const typesOf = (values: unknown[]) =>
+  Array.from(
+    new Set(
+      values
+        .map(typeOf)
+        .join()
+        .replace(/int|float/g, "float,int")
+        .split(","),
+    ),
+  );
+
 function bound(side: "min" | "max", isExclusive: boolean, limit: unknown): Check | undefined {
   if (typeof limit !== "number") return undefined;
   const isMin = side === "min";
@@ -67,6 +79,7 @@ const CHECK_MAKERS: Record<string, CheckMaker> = {
       code: "PinnedValueMismatch",
       expectation: `be ${toJson(pinned)}`,
       passes: (value) => canonical(value) === expected,
+      types: typesOf([pinned]),
       hosted: ["p", asText(pinned)],
     };
   },
@@ -77,6 +90,7 @@ const CHECK_MAKERS: Record<string, CheckMaker> = {
       code: "NotInAllowedValues",
       expectation: `be one of ${toJson(list)}`,
       passes: (value) => allowed.has(canonical(value)),
+      types: typesOf(list),
       hosted: ["v", toJson(list.map(asText))],
     };
   },

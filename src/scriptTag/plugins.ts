@@ -1,4 +1,18 @@
-import { inspectDataLayer, segmentPlugin, snowplowPlugin } from "../plugins/index.js";
+import {
+  amplitudePlugin,
+  inspectDataLayer,
+  mixpanelPlugin,
+  posthogPlugin,
+  segmentPlugin,
+  snowplowPlugin,
+} from "../plugins/index.js";
 import { page } from "./stub.js";
 
-page().AvoInspectorPlugins = { inspectDataLayer, segmentPlugin, snowplowPlugin };
+page().AvoInspectorPlugins = {
+  amplitudePlugin,
+  inspectDataLayer,
+  mixpanelPlugin,
+  posthogPlugin,
+  segmentPlugin,
+  snowplowPlugin,
+};

@@ -8,6 +8,8 @@ export function escapeControls(text: string): string {
   return text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
+export const escapePattern = (text: string) => text.replace(/[\\^$.|?*+()[\]{}]/g, "\\$&");
+
 export function listSome(names: string[], most = 10, separator = ", "): string {
   const rest = names.length - most;
   return names.slice(0, most).join(separator) + (rest > 0 ? ` and ${rest} more` : "");

@@ -20,6 +20,9 @@ export interface Verdict {
 
 type EventToValidate = Circumstances & { values?: Json };
 
+const countUnexpected = ({ violations }: Outcome) =>
+  violations.filter(({ code, path }) => code === "UnexpectedProperty" && path.length === 1).length;
+
 function toViolations(violations: RawViolation[]): Violation[] {
   // A plan can state one thing twice, as for an entity that an event also declares.
   const byMessage = new Map<string, Violation>();
@@ -88,7 +91,10 @@ export function validateEvent(spec: Spec, event: EventToValidate): Verdict {
     violations: validateAgainst(candidate, event).concat(ofEntities),
   }));
   const closest = outcomes.reduce((best, outcome) => {
-    const order = compareFit(outcome.violations, best.violations);
+    // A variant is known by its properties, even if one of them has a wrong value.
+    const order =
+      countUnexpected(outcome) - countUnexpected(best) ||
+      compareFit(outcome.violations, best.violations);
     const winsTie = outcome.candidate.isVariant && !best.candidate.isVariant;
     return order < 0 || (order === 0 && winsTie) ? outcome : best;
   });

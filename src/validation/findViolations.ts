@@ -6,6 +6,7 @@ import type { ViolationCode } from "../support/violation.js";
 import { visitList } from "./visitList.js";
 import { visitLogic } from "./visitLogic.js";
 import { visitObject } from "./visitObject.js";
+import { visitUnevaluated } from "./visitUnevaluated.js";
 import { hasWithheld, mayBeLonger, typeOfValue, Withheld } from "./Withheld.js";
 
 /** What is known of an event beside its values. */
@@ -96,6 +97,7 @@ class ViolationFinder implements Walk {
       this.check(rule, value);
       if (type === "object") visitObject(this, rule, value as Json);
       if (type === "list") visitList(this, rule, value as unknown[]);
+      if (rule.unevaluated && isContainer(value)) visitUnevaluated(this, rule, value as Json);
     }
     visitLogic(this, rule, value);
   }
@@ -131,6 +133,8 @@ class ViolationFinder implements Walk {
 
   /** The ids say that a value rule of the sender's spec failed, but not which one. */
   private checkWithheld(rule: Rule, value: Withheld): void {
+    const unfit = rule.checks.find(({ types }) => types && !types.includes(value.type));
+    if (unfit) return addTypeMismatch(this, unfit.types!, value.type);
     if (rule.checks.length || value.type === "object" || value.type === "list") this.doubt();
     if (this.openTrials || !value.hasFailed?.(this.id)) return;
     const suspects = rule.checks.filter((check) => check.hosted);

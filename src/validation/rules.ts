@@ -2,7 +2,8 @@ import type { Json } from "../support/json.js";
 import type { IgluNames } from "../support/types.js";
 import type { ViolationCode } from "../support/violation.js";
 
-export type Warn = (message: string) => void;
+/** With `isLostRule`, the plan has a rule that cannot be applied. The tools refuse such a plan. */
+export type Warn = (message: string, isLostRule?: boolean) => void;
 
 /** The keys of a hosted spec's value rules. */
 export type ValueRuleKey = "p" | "v" | "rx" | "minmax";
@@ -13,6 +14,8 @@ export interface Check {
   expectation: string;
   /** Returns `undefined` if it cannot decide. */
   passes(value: unknown): boolean | undefined;
+  /** Set if only values of these types can pass. */
+  types?: string[];
   /** The same check as a hosted spec states it, where one can. */
   hosted?: [ValueRuleKey, string];
 }
@@ -54,6 +57,9 @@ export interface Rule {
   /** The value must fit none of these. */
   excluded?: Rule[];
 
+  /** For the properties or items that no keyword of `schema`, whose rule is `owner`, has evaluated. */
+  unevaluated?: { keyword: string; schema: Json; owner: Rule; rest?: Rule }[];
+
   /** The JSON Schemas that it was made from, for what they say beyond rules. */
   schemas?: Json[];
 }
@@ -87,8 +93,8 @@ export interface Spec {
   nearMiss?: string;
   /** The rule for `$entities`, in addition to any that a candidate has. */
   entities?: Rule;
-  /** Hosted specs only. */
-  metadata?: { branchId?: string };
+  /** Hosted specs only. The local Inspector sets `isLive`, since its plan may be edited at any time. */
+  metadata?: { branchId?: string; isLive?: boolean };
 }
 
 /**
@@ -100,6 +106,8 @@ export interface SpecSource {
 }
 
 export const ENTITIES = "$entities";
+/** Holds the `context` of a Segment message, for a plan that has rules about it. */
+export const CONTEXT = "$context";
 /** Holds a Snowplow event's data if that is not an object. */
 export const DATA = "$data";
 

@@ -98,7 +98,7 @@ describe("results", () => {
     ]);
   });
 
-  test("prefers any number of structural violations to one wrong value", async () => {
+  test("prefers the event that has the properties, and then any violation to a wrong value", async () => {
     const events = [
       { id: "pinned", p: { a: { t: "int", p: { 2: ["pinned"] } } } },
       { id: "missing", p: { a: { t: "int" }, b: { r: true } } },
@@ -106,7 +106,12 @@ describe("results", () => {
       { id: "mistyped", p: { a: { t: "string" } } },
     ];
     for (let count = 1; count <= 4; count++) await track(hosted(events.slice(0, count)), { a: 1 });
-    expect(reports.map((report) => report.eventId)).toEqual(events.map((event) => event.id));
+    expect(reports.map((report) => report.eventId)).toEqual([
+      "pinned",
+      "missing",
+      "missing",
+      "mistyped",
+    ]);
   });
 
   test("reports an event that the spec does not know", async () => {

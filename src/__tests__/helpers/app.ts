@@ -33,6 +33,7 @@ export function useApp(source) {
       "@segment",
       "@playwright",
       "playwright",
+      "vite",
       "playwright-core",
       "@types",
     ]) {

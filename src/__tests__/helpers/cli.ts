@@ -44,6 +44,7 @@ export function useCli() {
             headers,
             body: typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body),
           }),
+        signal: (name) => child.kill(name),
         stop: () => child.kill() && once(child, "exit"),
       };
       servers.push(server);

@@ -7,7 +7,7 @@ import { parse as parseYaml } from "yaml";
 import { scripts } from "../../../package.json";
 import { CHECK_OF_CODE } from "../../tools/inspection/checks/registry";
 import { useApi } from "../helpers/api";
-import { tool, useApp } from "../helpers/app";
+import { run, tool, useApp } from "../helpers/app";
 import { describeInChromium, root, useBrowser } from "../helpers/chromium";
 import { eventually } from "../helpers/wait";
 
@@ -106,13 +106,28 @@ describe("in an app that has installed the tarball", () => {
       return `sample${index}.mts`;
     });
     const flags =
-      "--strict --skipLibCheck --resolveJsonModule --types jest --target es2022 --module esnext --moduleResolution bundler";
+      "--strict --skipLibCheck --resolveJsonModule --types jest,vite/client --target es2022 --module esnext --moduleResolution bundler";
     expect(await app.run(tool("tsc"), ...flags.split(" "), ...files)).toEqual({
       status: 0,
       output: "",
     });
     expect((await app.node("sample0.mjs")).status).toBe(0);
     expect(api.names()).toEqual(["Cart Viewed"]);
+  });
+
+  test("the Vite recipe leaves the plan out of a production build", async () => {
+    const { code } = samplesOf("ts").find((each) => each.code.includes("import.meta.env"));
+    app.write("recipe.ts", code);
+    app.write("index.html", '<script type="module" src="/recipe.ts"></script>');
+    const hasPlan = async (NODE_ENV) => {
+      const env = { ...process.env, NODE_ENV };
+      expect((await run(tool("vite"), ["build"], { cwd: app.folder, env })).status).toBe(0);
+      const folder = join(app.folder, "dist/assets");
+      return readdirSync(folder).some((name) =>
+        readFileSync(join(folder, name), "utf8").includes("product_added"),
+      );
+    };
+    expect([await hasPlan("development"), await hasPlan("production")]).toEqual([true, false]);
   });
 
   test("the CLI samples run", async () => {

@@ -97,7 +97,7 @@ test.each([
 test("gives the first few warnings, and the number of the rest", async () => {
   const plan = Array.from({ length: 50 }, (_, n) => ({
     title: `e${n}`,
-    unevaluatedProperties: false,
+    maxLenght: 1,
   }));
   await judge(plan, "e1", {});
   expect(output.warn).toHaveLength(6);

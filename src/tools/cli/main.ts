@@ -1,18 +1,20 @@
 import { LIB_VERSION } from "../../support/libVersion.js";
+import { causeOf, InputError } from "../InputError.js";
+import { print, printError } from "../report/terminal.js";
 import { check } from "./commands/check.js";
 import { suggest, type Command } from "./commands/Command.js";
 import { convert } from "./commands/convert.js";
 import { decrypt } from "./commands/decrypt.js";
 import { dev } from "./commands/dev.js";
+import { diff } from "./commands/diff.js";
 import { draft } from "./commands/draft.js";
 import { generateKeys } from "./commands/generateKeys.js";
 import { types } from "./commands/types.js";
-import { causeOf, InputError } from "../InputError.js";
-import { print, printError } from "../report/terminal.js";
 
 const COMMANDS = new Map<string, Command>([
   ["dev", dev],
   ["check", check],
+  ["diff", diff],
   ["draft", draft],
   ["types", types],
   ["convert", convert],

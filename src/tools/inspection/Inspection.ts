@@ -90,6 +90,17 @@ export class Inspection implements TrafficSink, CheckRun {
     return timed.slice(0, MAX_ISSUES).map(({ issue }) => issue);
   }
 
+  /** Gives a function that lists an earlier event's issues as they stand now. */
+  review(): (inspected: Inspected) => EventIssue[] {
+    const finders = this.finders.filter(({ review }) => review);
+    const reviews = finders.map(({ review }) => review!());
+    const isSettled = ({ code }: EventIssue) => !finders.some(({ check }) => code in check.codes);
+    return ({ event, eventIssues }) => [
+      ...eventIssues.filter(isSettled),
+      ...reviews.flatMap((review) => review(event)).filter(({ code }) => this.seeks(code)),
+    ];
+  }
+
   /** Where one of `issues()` occurred. */
   originsOf(issue: Issue): string[] {
     return this.origins.get(issue) ?? [];

@@ -40,7 +40,7 @@ export async function inspectTraffic(
   const capture = await ContextCapture.start(context as BrowserContext, options, () => log);
   const traffic = log.traffic(async (act) => {
     await act(capture);
-    capture.notes.takeWarnings("the wait").forEach(warnings.warn);
+    capture.notes.takeWarnings("the wait").forEach((warning) => warnings.warn(warning));
   });
   const { issues: findIssues } = traffic;
   traffic.issues = async () => {

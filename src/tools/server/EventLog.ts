@@ -1,5 +1,5 @@
-import type { Values } from "../../support/types.js";
-import type { EventIssue } from "../inspection/issues/IssueList.js";
+import type { Inspected } from "../inspection/Inspection.js";
+import type { TrafficEvent } from "../vendors/common/event.js";
 import type { EventRow } from "./page/view.js";
 
 const MAX_EVENTS = 10_000;
@@ -7,13 +7,13 @@ const MAX_EVENTS = 10_000;
 const MAX_SIZE = 100_000_000;
 
 export interface LoggedEvent {
-  row: EventRow;
-  /** As `/api/events` gives it. */
+  row: Omit<EventRow, "issueCount">;
+  /** As it came, so that it can be checked against a new plan. */
+  sent: TrafficEvent;
+  inspected: Inspected;
+  /** As `/api/events` gives it, but without its issues. */
   json: string;
-  values: Values;
-  pageUrl?: string;
-  eventIssues: EventIssue[];
-  /** The names of the event and its top-level properties, in lower case. */
+  /** The names and values of the event, in lower case. */
   searchText: string;
 }
 

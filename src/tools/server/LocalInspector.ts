@@ -1,5 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Plan } from "../../plan/Plan.js";
+import { isContainer } from "../../support/typeOf.js";
+import { Withheld } from "../../validation/Withheld.js";
 import { Draft } from "../drafting/Draft.js";
 import type { Recorder } from "../files/events/recorder.js";
 import { causeOf, InputError } from "../InputError.js";
@@ -21,6 +23,8 @@ import { EventLog } from "./EventLog.js";
 const isOnlyAutomatic = ({ isPrimary, eventIssues }: Inspected) =>
   !isPrimary && !eventIssues.length;
 
+const timeOf = (date: Date) => date.toTimeString().slice(0, 8);
+
 function linesFor(inspected: Inspected, time: string): Line[] {
   const { name, eventIssues, newIssues } = inspected;
   if (isOnlyAutomatic(inspected)) {
@@ -36,6 +40,28 @@ function linesFor(inspected: Inspected, time: string): Line[] {
   ];
 }
 
+const MAX_SEARCH_LENGTH = 20_000;
+
+function textsIn(value: unknown): string[] {
+  if (value instanceof Withheld) return [];
+  if (!isContainer(value)) return [String(value)];
+  return Object.entries(value).flatMap(([key, part]) => [
+    Array.isArray(value) ? "" : key,
+    ...textsIn(part),
+  ]);
+}
+
+/** An SDK marks the values that broke the rules of the plan that it had then. */
+function withoutMarks(event: TrafficEvent): TrafficEvent {
+  const isMark = (key: string) => /^(failed|passed)EventIds$/.test(key);
+  const json =
+    event.eventProperties &&
+    JSON.stringify(event.eventProperties, (key, value: unknown) =>
+      isMark(key) ? undefined : value,
+    );
+  return json ? { ...event, eventProperties: JSON.parse(json) as unknown[] } : event;
+}
+
 /** The state of a running `dev`: what has arrived, and what was found in it. */
 export class LocalInspector {
   log = new EventLog();
@@ -45,7 +71,12 @@ export class LocalInspector {
   revision = randomUUID();
   /** Changes with the plan, which clears the SDKs' caches. */
   branchId = "local";
+  /** The ids of events begin again with each run. */
+  readonly runId = randomUUID();
   planError?: string;
+  planWarnings: string[] = [];
+  /** Says that the plan was reloaded. */
+  planNotice?: string;
   inspection: Inspection;
   private lastId = 0;
 
@@ -57,8 +88,19 @@ export class LocalInspector {
     this.inspection = new Inspection(options);
   }
 
-  setPlan(plan: Plan): void {
-    this.inspection.plan = this.options.plan = plan;
+  /** The events that are kept are checked again. */
+  setPlan(plan: Plan, warnings: string[]): void {
+    const events = this.log.list(true);
+    this.options.plan = plan;
+    this.forget();
+    for (const { sent, row } of events) {
+      const event = withoutMarks(sent);
+      const inspected = this.inspection.onEvent(event);
+      if (inspected) this.keep(event, inspected, new Date(row.receivedAt), row.id);
+    }
+    const again = events.length ? `, and ${plural(events.length, "event")} checked again` : "";
+    this.planNotice = `The plan was reloaded at ${timeOf(new Date())}${again}.`;
+    this.planWarnings = warnings;
     this.setPlanError(undefined);
     this.branchId = `local-${this.revision}`;
   }
@@ -72,13 +114,14 @@ export class LocalInspector {
     this.inspection = new Inspection(this.options);
     this.log = new EventLog();
     this.draft = new Draft();
+    this.planNotice = undefined;
     this.revision = randomUUID();
   }
 
   /** Takes a batch, and gives the cause for each item that it could not take. */
   receive(batch: Batch): string[] {
     const receivedAt = new Date();
-    const time = receivedAt.toTimeString().slice(0, 8);
+    const time = timeOf(receivedAt);
     const lines: Line[] = [];
     const records: string[] = [];
     const inputErrors: string[] = [];
@@ -89,7 +132,7 @@ export class LocalInspector {
       const inspected = this.inspection.onEvent(event);
       // An event that only carries a call is shown as that call.
       if (!inspected || (!hasContent(event) && isOnlyAutomatic(inspected))) return;
-      this.keep(inspected, receivedAt);
+      this.keep(event, inspected, receivedAt, ++this.lastId);
       lines.push(...linesFor(inspected, time));
     };
     const onEvent = (event: TrafficEvent) => {
@@ -110,33 +153,31 @@ export class LocalInspector {
     return inputErrors;
   }
 
-  private keep(inspected: Inspected, receivedAt: Date): void {
-    const { event, name, eventIssues } = inspected;
+  private keep(sent: TrafficEvent, inspected: Inspected, receivedAt: Date, id: number): void {
+    const { event, name } = inspected;
     const isAutomatic = isOnlyAutomatic(inspected);
-    const record = toRecord(event, receivedAt);
     const { values, properties } = event;
     const eventName = clip(name);
-    const url = event.envelope?.url;
     const extras = JSON.stringify({
-      id: ++this.lastId,
+      id,
       isAutomatic: isAutomatic || undefined,
-      issues: eventIssues,
       values: properties ? undefined : values,
     });
     this.log.add({
       row: {
-        id: this.lastId,
+        id,
         eventName,
         source: labelOfSource(event.source),
         receivedAt: receivedAt.getTime(),
-        issueCount: eventIssues.length,
         isAutomatic,
       },
-      json: `${record.slice(0, -1)},${extras.slice(1)}`,
-      values,
-      pageUrl: typeof url === "string" ? clip(url) : undefined,
-      eventIssues,
-      searchText: [eventName, ...Object.keys(values)].join("\n").toLowerCase(),
+      sent,
+      inspected,
+      json: `${toRecord(event, receivedAt).slice(0, -1)},${extras.slice(1)}`,
+      searchText: [eventName, ...textsIn(values)]
+        .join("\n")
+        .slice(0, MAX_SEARCH_LENGTH)
+        .toLowerCase(),
     });
   }
 }

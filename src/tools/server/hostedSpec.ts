@@ -1,6 +1,6 @@
 import type { Json } from "../../support/json.js";
 import { findViolations } from "../../validation/findViolations.js";
-import { ENTITIES, type Property, type Rule, type Spec } from "../../validation/rules.js";
+import { CONTEXT, ENTITIES, type Property, type Rule, type Spec } from "../../validation/rules.js";
 
 /** A recursive plan would never end. The server itself checks what lies deeper. */
 const MAX_DEPTH = 5;
@@ -20,7 +20,7 @@ function describeProperties(
   const described = Object.create(null) as Json;
   rule.properties?.forEach((listed, name) => {
     const { names, isRequired, rule: own } = listed;
-    if (name === ENTITIES && !depth) return;
+    if ((name === ENTITIES || name === CONTEXT) && !depth) return;
     const isList = typeWord(own) === "list" && !!own.items;
     const valueRule = isList ? own.items! : own;
     // The hosted format cannot express "required, but may be null", or "either a property or an
@@ -62,6 +62,12 @@ export function toHostedSpec({ candidates }: Spec, branchId: string): Json {
       p: describeProperties(rule, id, 0, entityProperties),
       ...(!rule.isClosed && { open: true }),
     })),
-    metadata: { schemaId: "local", branchId, latestActionId: branchId, sourceId: "local" },
+    metadata: {
+      schemaId: "local",
+      branchId,
+      latestActionId: branchId,
+      sourceId: "local",
+      isLive: true,
+    },
   };
 }

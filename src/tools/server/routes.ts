@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import type { IncomingMessage } from "node:http";
 import { extname, join } from "node:path";
 import { linesOfPlan } from "../drafting/Draft.js";
 import { toText } from "../report/terminal.js";
@@ -36,7 +37,12 @@ export function pageRoutes(inspector: LocalInspector): Routes {
 
     "GET /api/events"({ query, response }) {
       const events = inspector.log.list(query.automatic === "true");
-      sendJson(response, 200, `[${events.map((event) => event.json).join()}]`);
+      const issuesOf = inspector.inspection.review();
+      const items = events.map(
+        ({ json, inspected }) =>
+          `${json.slice(0, -1)},"issues":${JSON.stringify(issuesOf(inspected))}}`,
+      );
+      sendJson(response, 200, `[${items.join()}]`);
     },
     "DELETE /api/events"({ response }) {
       inspector.forget();
@@ -56,15 +62,19 @@ export function pageRoutes(inspector: LocalInspector): Routes {
     "GET /page/event"({ query, response }) {
       const event = inspector.log.list(true).find(({ row }) => row.id === Number(query.id));
       if (!event) throw new HttpError(404, "That event is no longer kept.");
-      sendJson(response, 200, JSON.stringify(detailOf(event)));
+      sendJson(response, 200, JSON.stringify(detailOf(event, inspector.inspection)));
     },
   };
 }
 
-/** The routes that SDKs and libraries need apart from sending events. Any origin may call them. */
-export function openRoutes(inspector: LocalInspector): Routes {
+/** The routes that SDKs and libraries need apart from sending events. */
+export function openRoutes(
+  inspector: LocalInspector,
+  refuseOtherSites: (request: IncomingMessage) => void,
+): Routes {
   return {
-    "GET /trackingPlan/eventSpec"({ query, response }) {
+    "GET /trackingPlan/eventSpec"({ request, query, response }) {
+      refuseOtherSites(request);
       if (!query.eventName) throw new HttpError(400, "The eventName parameter is missing.");
       const spec = inspector.inspection.plan?.specFor(query.eventName);
       sendJson(response, 200, JSON.stringify(spec ? toHostedSpec(spec, inspector.branchId) : null));

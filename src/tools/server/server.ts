@@ -1,12 +1,15 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { isIP, type AddressInfo } from "node:net";
 import { attempt } from "../../support/safely.js";
+import { createWarn } from "../../validation/warnings.js";
 import { causeOf, InputError } from "../InputError.js";
+import { printWarning } from "../report/terminal.js";
 import { decodeRequest } from "../traffic/decodeRequest.js";
 import { BodyError } from "../vendors/common/body.js";
 import { VENDORS } from "../vendors/registry.js";
 import { allowOtherOrigins, HttpError, sendJson } from "./http.js";
 import type { LocalInspector } from "./LocalInspector.js";
+import { guardPlan, isEveryAddress, refuseStrangers } from "./origins.js";
 import { openRoutes, pageRoutes } from "./routes.js";
 import { takeTraffic } from "./takeTraffic.js";
 
@@ -19,22 +22,7 @@ const HEADERS = {
 /** A pixel carries its whole event in the URL. */
 const MAX_HEADER_BYTES = 256 * 1024;
 
-const isEveryAddress = (host: string) => host === "0.0.0.0" || host === "::";
-
 const isPixel = (url: URL) => !!decodeRequest({ method: "GET", url, body: Buffer.alloc(0) });
-
-/** Prevents DNS rebinding, in which a site points its own name at this machine. */
-function refuseStrangers({ headers }: IncomingMessage, listeningOn: string): void {
-  const own = attempt(() => new URL(`http://${headers.host}`));
-  const name = own?.hostname.replace(/^\[|\]$/g, "") ?? "";
-  const isOwnName =
-    ["localhost", "127.0.0.1", "::1", listeningOn.toLowerCase()].includes(name) ||
-    (isEveryAddress(listeningOn) && isIP(name) > 0);
-  if (!isOwnName) throw new HttpError(403, "The Host header does not name this machine.");
-  if (headers.origin !== undefined && headers.origin !== own!.origin) {
-    throw new HttpError(403, "Other origins may not read events.");
-  }
-}
 
 function refusalOf(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
@@ -51,9 +39,13 @@ export async function startServer(
   inspector: LocalInspector,
   host: string,
   port: number,
+  allowedOrigins: string[],
 ): Promise<string> {
   const closed = pageRoutes(inspector);
-  const routes = { ...openRoutes(inspector), ...closed };
+  const routes = {
+    ...openRoutes(inspector, guardPlan(allowedOrigins, host, createWarn(printWarning))),
+    ...closed,
+  };
   const hasPath = (some: typeof routes, path: string) =>
     Object.keys(some).some((key) => key.split(" ")[1] === path);
 

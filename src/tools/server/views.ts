@@ -1,8 +1,10 @@
 import type { Values } from "../../support/types.js";
 import { nameOf, type Path } from "../../validation/walk.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
-import { CHECK_OF_CODE, groupOf } from "../inspection/checks/registry.js";
-import { clip, keyOf } from "../inspection/issues/IssueList.js";
+import { CHECK_OF_CODE } from "../inspection/checks/registry.js";
+import { Inspection } from "../inspection/Inspection.js";
+import { clip, keyOf, type EventIssue } from "../inspection/issues/IssueList.js";
+import { inspector as inspectorSdk } from "../vendors/inspector.js";
 import { VENDORS } from "../vendors/registry.js";
 import type { LoggedEvent } from "./EventLog.js";
 import type { LocalInspector } from "./LocalInspector.js";
@@ -11,52 +13,60 @@ import type { EventDetail, Filter, Overview, TreeNode } from "./page/view.js";
 /** The page stays quick by showing this many rows. Its search covers all. */
 const MAX_ROWS = 300;
 
-function matcherFor({ search = "", onlyIssues, source, issue }: Partial<Filter>) {
+type Reviewed = LoggedEvent & { issues: EventIssue[] };
+
+function matcherFor(
+  { search = "", onlyIssues, source, issue }: Partial<Filter>,
+  names?: Set<string>,
+) {
   const text = search.trim().toLowerCase();
-  const hasIssue = ({ row: { eventName }, eventIssues }: LoggedEvent) =>
-    eventIssues.some(
+  const hasIssue = ({ row: { eventName }, issues }: Reviewed) =>
+    issues.some(
       ({ code, propertyName, kind }) =>
         keyOf({ code, eventName, propertyName: clip(propertyName), kind }) === issue,
     );
-  return (event: LoggedEvent) =>
-    (onlyIssues !== "true" || event.eventIssues.length > 0) &&
+  return (event: Reviewed) =>
+    (onlyIssues !== "true" || event.issues.length > 0) &&
     (!source || event.row.source === source) &&
+    (!names || names.has(event.row.eventName)) &&
     event.searchText.includes(text) &&
     (!issue || hasIssue(event));
 }
 
 export function overviewOf(inspector: LocalInspector, filter: Partial<Filter>): Overview {
-  const { log, revision, planError } = inspector;
-  const { plan, coverage, eventCount } = inspector.inspection;
-  const issues = inspector.inspection.issues();
+  const { log, revision, runId, planError, planWarnings, planNotice, inspection } = inspector;
+  const { plan, coverage, eventCount } = inspection;
+  const [issues, issuesOf] = [inspection.issues(), inspection.review()];
   const events = log.list(filter.automatic !== "false");
-  let matches = events.filter(matcherFor(filter));
-  // The side of a disagreement that arrived first has no marked events, but may be the one that is
-  // blamed now.
-  const blamed = !matches.length && issues.find((issue) => keyOf(issue) === filter.issue);
-  if (blamed && groupOf(blamed.code) === "drift") {
-    const others = events.filter(matcherFor({ ...filter, issue: "", onlyIssues: "" }));
-    matches = others.filter(({ row }) => row.eventName === blamed.eventName);
-  }
+  // A planned event may be sent under several names.
+  const names = filter.name ? (plan?.events.get(filter.name) ?? new Set([filter.name])) : undefined;
+  const matches = events
+    .map((event) => ({ ...event, issues: issuesOf(event.inspected) }))
+    .filter(matcherFor(filter, names));
   return {
     revision,
     received: eventCount,
     automaticCount: log.automaticCount,
-    libraries: VENDORS.filter(({ pageKeys, hits }) => pageKeys && !hits).map(({ label }) => label),
+    libraries: VENDORS.filter(({ source, hits }) => !hits && source !== inspectorSdk.source).map(
+      ({ label }) => label,
+    ),
     libraryAdvice: VENDORS.flatMap(({ silence }) => silence?.localAdvice ?? []),
     sources: Array.from(new Set(events.map(({ row }) => row.source))).sort(),
     matching: matches.length,
     rows: matches
       .slice(-MAX_ROWS)
       .reverse()
-      .map((event) => event.row),
+      .map(({ row, issues: own }) => ({ ...row, issueCount: own.length })),
     issues: issues.map((issue) => ({
       ...issue,
       key: keyOf(issue),
       occurrences: coverage.occurrences.get(issue.eventName),
     })),
     coverage: plan && coverage.of(plan),
+    runId,
     planError,
+    planWarnings,
+    planNotice,
   };
 }
 
@@ -76,10 +86,14 @@ function treeOf(container: unknown, parent: Path): TreeNode[] {
   });
 }
 
-export function detailOf({ row, values, pageUrl, eventIssues }: LoggedEvent): EventDetail {
-  const issues = eventIssues.map((issue) => ({
-    ...issue,
-    mayBeInEnvelope: CHECK_OF_CODE.get(issue.code)?.mayBeInEnvelope,
-  }));
-  return { ...row, pageUrl, tree: treeOf(values, []), issues };
+export function detailOf({ row, inspected }: LoggedEvent, inspection: Inspection): EventDetail {
+  const { values, envelope: { url } = {} } = inspected.event;
+  const pageUrl = typeof url === "string" ? clip(url) : undefined;
+  const issues = inspection
+    .review()(inspected)
+    .map((issue) => ({
+      ...issue,
+      mayBeInEnvelope: CHECK_OF_CODE.get(issue.code)?.mayBeInEnvelope,
+    }));
+  return { ...row, issueCount: issues.length, pageUrl, tree: treeOf(values, []), issues };
 }

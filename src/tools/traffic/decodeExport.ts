@@ -2,7 +2,6 @@
 import { readDataLayerItem } from "../../plugins/readDataLayerItem.js";
 import { isRecord, type Json } from "../../support/json.js";
 import { InputError } from "../InputError.js";
-import { maskName } from "../inspection/personalData/maskPath.js";
 import type { Refusal, TrafficEvent } from "../vendors/common/event.js";
 import { countingEverySend, inspector } from "../vendors/inspector.js";
 import { DATA_LAYER, VENDORS } from "../vendors/registry.js";
@@ -22,10 +21,9 @@ function whyUnreadable(item: Json): string | undefined {
   if (!("eventName" in item) || item.properties != null || item.eventProperties != null)
     return undefined;
   const stray = Object.keys(item).find((key) => !BESIDE_NAME.test(key));
-  return (
-    stray &&
-    `an event's values belong under "properties", not beside its name as "${maskName(stray)}" is`
-  );
+  // Any other key may be an address or a token.
+  const example = /^[a-z_]{1,30}$/i.test(stray ?? "") ? ` as "${stray}" is` : "";
+  return stray && `an event's values belong under "properties", not beside its name${example}`;
 }
 
 /** A whole request's body, saved as it was sent. */

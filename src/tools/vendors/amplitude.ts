@@ -1,8 +1,9 @@
+import { isAmplitudeEvent, isAmplitudeKey } from "../../plugins/libraryKeys.js";
 import { hasAny, isRecord, recordIn, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
 import { parseBody, textOf } from "./common/body.js";
-import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
+import { callOfTraits, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, retryKey, unreadEvent, type Call } from "./common/event.js";
 import { argumentsOf, QUEUED_VISITOR, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
@@ -28,10 +29,6 @@ const EXTRAS = [
   "quantity",
 ];
 
-const isAutomatic = (name: string) => /^(\[(Amplitude|Experiment|Guides-Surveys)\]|\$)/.test(name);
-/** Its browser library copies a visit's campaign into every event. */
-const isLibraryKey = (key: string) =>
-  isAutomatic(key) || CAMPAIGN_KEY.test(key) || /^(referrer|referring_domain)$/.test(key);
 const isEvent = (item: Json) => "event_type" in item;
 
 /** The JSON in the form that the older `amplitude-js` posts, or that the first HTTP API takes. */
@@ -50,7 +47,7 @@ function callOf(eventName: string, item: Json): Call | undefined {
   const isGroup = eventName === "$groupidentify";
   const given = recordIn(isGroup ? item.group_properties : item.user_properties);
   const parts = [given, given.$set, given.$setOnce, given.$add];
-  const isAdded = (key: string) => isLibraryKey(key) || isAttributionKey(key);
+  const isAdded = (key: string) => isAmplitudeKey(key) || isAttributionKey(key);
   const call = callOfTraits(isGroup ? "group" : "identify", parts, isAdded);
   return call && { ...call, isExplicit: isGroup || eventName === "$identify" };
 }
@@ -138,6 +135,16 @@ export const amplitude: Vendor = {
 
   isExported: (item) => isEvent(item) && !("event" in item),
 
+  csvRow: {
+    matches: (headers) => headers.some((header) => /^event[ _]type$/i.test(header)),
+    toItem: (event_type, event_properties, fields) => ({
+      ...fields,
+      event_type,
+      event_properties,
+      user_properties: attempt((): unknown => JSON.parse(String(fields.user_properties))),
+    }),
+  },
+
   readBatchFields(body) {
     const shortestId = Number(recordIn(body.options).min_id_length ?? NaN);
     return {
@@ -153,11 +160,9 @@ export const amplitude: Vendor = {
     const [url = all["[Amplitude] Page URL"], referrer, title] = PAGE_KEYS.map((key) => all[key]);
     return {
       eventName,
-      kind: kindOf(
-        isAutomatic(eventName) || /^(session_(start|end)|revenue_amount)$/.test(eventName),
-      ),
+      kind: kindOf(isAmplitudeEvent(eventName)),
       isExplicit: eventName === "revenue_amount",
-      ...splitLibraryKeys(all, isLibraryKey),
+      ...splitLibraryKeys(all, isAmplitudeKey),
       call: callOf(eventName, item),
       // The id is `$insert_id` in exports, and `uuid` in `amplitude-js`.
       id: retryKey(item.insert_id ?? item.$insert_id ?? item.uuid, item.device_id),

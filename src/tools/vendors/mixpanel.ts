@@ -1,7 +1,8 @@
+import { isMixpanelEvent, isMixpanelKey } from "../../plugins/libraryKeys.js";
 import { isRecord, recordIn, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { parseBody } from "./common/body.js";
-import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
+import { callOfTraits, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, retryKey, unreadEvent, type ReadItem } from "./common/event.js";
 import { argumentsOf, QUEUED_VISITOR, updateVisitor, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
@@ -15,9 +16,7 @@ const isReplay = ({ hostname, pathname, searchParams: query }: URL) =>
   /\/record\/?$/.test(pathname) &&
   (HOST.test(hostname) || (query.has("replay_id") && query.has("distinct_id")));
 
-const isLibraryKey = (key: string) =>
-  /^(\$|mp_|(token|time|distinct_id)$)/.test(key) || CAMPAIGN_KEY.test(key);
-const isLibraryKeyOfPageView = (key: string) => isLibraryKey(key) || key.startsWith("current_");
+const isLibraryKeyOfPageView = (key: string) => isMixpanelKey(key) || key.startsWith("current_");
 const countKeys = ({ properties }: Json, keys: string[]) =>
   isRecord(properties) ? keys.filter((key) => key in properties).length : 0;
 
@@ -101,6 +100,7 @@ export const mixpanel: Vendor = {
       ((isAtPath && HOST.test(url.hostname)) || /^\?verbose=1&ip=[01]&_=\d+$/.test(url.search))),
   defaultUrls: /^https:\/\/api(-\w+)?\.mixpanel\.com\/(track|engage|groups|record)/,
   marks: /"(mp_lib|\$insert_id)"/,
+  appVersionOf: (added) => added.$app_version_string,
   pageKeys: ["$current_url", "$referrer", "current_page_title"],
   isSetupRequest: ({ hostname }) => /^cdn\d?\.mxpnl\.com$/.test(hostname),
   queue,
@@ -122,6 +122,15 @@ export const mixpanel: Vendor = {
       .filter((item) => isRecord(item) && isUpdate(item));
   },
   isExported: (item) => isUpdate(item) || countKeys(item, MARKS) > 0 || countKeys(item, HINTS) > 1,
+  csvRow: {
+    matches: (headers) =>
+      headers.some((header) => /distinct[ _]id|insert[ _]id|mp_lib/i.test(header)),
+    toItem(event, given, { time, distinct_id, insert_id: $insert_id }) {
+      // Its page of events exports a property that an event lacks as this word.
+      const own = Object.entries(given).filter(([, value]) => value !== "undefined");
+      return { event, properties: { time, distinct_id, $insert_id, ...Object.fromEntries(own) } };
+    },
+  },
 
   read(item) {
     if (item.replayQuery instanceof URLSearchParams)
@@ -132,12 +141,12 @@ export const mixpanel: Vendor = {
     const eventName = nameIn(item, "event");
     const all = objectIn(item, "properties");
     const callType = CALL_OF_EVENT.get(eventName);
-    const isAutomatic = eventName[0] === "$";
+    const isAutomatic = isMixpanelEvent(eventName);
     const { $current_url: url, $referrer: referrer, current_page_title: title } = all;
     return {
       eventName,
       kind: kindOf(isAutomatic),
-      ...splitLibraryKeys(all, isAutomatic ? isLibraryKeyOfPageView : isLibraryKey),
+      ...splitLibraryKeys(all, isAutomatic ? isLibraryKeyOfPageView : isMixpanelKey),
       call: callType ? { eventName: callType, isExplicit: true } : undefined,
       id: retryKey(all.$insert_id, all.distinct_id, all.time),
       envelope: {

@@ -1,7 +1,8 @@
+import { isPostHogEvent, isPostHogKey } from "../../plugins/libraryKeys.js";
 import { hasAny, isRecord, recordIn, type Json } from "../../support/json.js";
 import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
-import { callOfTraits, CAMPAIGN_KEY, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
+import { callOfTraits, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, unreadEvent, type Call } from "./common/event.js";
 import { argumentsOf, QUEUED_VISITOR, updateVisitor, type Queue } from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
@@ -11,9 +12,6 @@ import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 const isStartRequest = ({ pathname, searchParams }: URL) =>
   /\/array\/[^/]+\/config(\.js)?$/.test(pathname) ||
   (/\/(flags|decide)\/$/.test(pathname) && searchParams.has("v"));
-
-const isLibraryKey = (key: string) =>
-  /^(\$|(token|distinct_id|ph_keyword)$)/.test(key) || CAMPAIGN_KEY.test(key);
 
 function isExported(item: Json): boolean {
   const { event, properties } = item;
@@ -42,7 +40,7 @@ function callOf(eventName: string, item: Json, all: Json): Call | undefined {
   const type = isGroup ? "group" : eventName === "$create_alias" ? "alias" : "identify";
   const parts = isGroup ? [all.$group_set] : [item.$set, item.$set_once, all.$set, all.$set_once];
   if (!isExplicit && !parts.some(Boolean)) return undefined;
-  const call = callOfTraits(type, parts, (key) => isLibraryKey(key) || isAttributionKey(key));
+  const call = callOfTraits(type, parts, (key) => isPostHogKey(key) || isAttributionKey(key));
   // The library sends `$set` by itself too, with only its own keys.
   if (!call && (!isExplicit || eventName === "$set")) return undefined;
   return { eventName: type, ...call, isExplicit };
@@ -97,6 +95,7 @@ export const posthog: Vendor = {
       ["ver", "ip", "_"].every((key) => query.has(key))),
   defaultUrls: /^https:\/\/[^/]*\.posthog\.com\/(i\/v\d|e|s|batch)\//,
   marks: /"\$lib"/,
+  appVersionOf: (added) => added.$app_version,
   pageKeys: ["$current_url", "$referrer", "title"],
   limits: {
     userId: [200, "cuts it"],
@@ -110,6 +109,11 @@ export const posthog: Vendor = {
     return listWith(list, urlMatch, (item) => isEvent(item, urlMatch, hasKey(item)));
   },
   isExported,
+  csvRow: {
+    matches: (headers) =>
+      headers.some((header) => /^(uuid|elements_chain|properties\.\$lib)$/i.test(header)),
+    toItem: (event, properties, fields) => ({ ...fields, event, properties }),
+  },
   readBatchFields: (body) => ({ destination: body.api_key ?? undefined }),
 
   read(item) {
@@ -125,10 +129,7 @@ export const posthog: Vendor = {
     const properties =
       typeof given === "string" ? (attempt(() => JSON.parse(given) as unknown) ?? given) : given;
     const all = objectIn({ properties }, "properties");
-    // The events of its surveys and tours have no `$`, but do have the survey's or the tour's id.
-    const isAutomatic =
-      eventName[0] === "$" ||
-      (/^(survey|product tour) /.test(eventName) && hasAny(all, "$survey_id", "$product_tour_id"));
+    const isAutomatic = isPostHogEvent(eventName, all);
     const { $current_url: url, $referrer: referrer } = all;
     const userId = item.distinct_id ?? all.distinct_id;
     const envelope = {
@@ -146,7 +147,7 @@ export const posthog: Vendor = {
     return {
       eventName,
       kind: kindOf(isAutomatic),
-      ...splitLibraryKeys(all, isLibraryKey),
+      ...splitLibraryKeys(all, isPostHogKey),
       call: callOf(eventName, item, all),
       id: item.uuid,
       envelope,

@@ -1,5 +1,6 @@
 // Segment and RudderStack.
 import { hasAny, isRecord, recordIn, type Json } from "../../support/json.js";
+import { CONTEXT } from "../../validation/rules.js";
 import { hashOf } from "../hashOf.js";
 import { parseBody } from "./common/body.js";
 import { callOfTraits, splitLibraryKeys } from "./common/calls.js";
@@ -98,6 +99,7 @@ export const segment: Vendor = {
     (HOST.test(hostname) || (searchParams.has("writeKey") && !RUDDERSTACK_HOST.test(hostname))),
   marks: /"(anonymousId|writeKey)"/,
   defaultUrls: /^https:\/\/[^/]*\.(segment\.io|segmentapis\.com|dataplane\.rudderstack\.com)\//,
+  appVersionOf: (added) => recordIn(recordIn(added[CONTEXT]).app).version,
   pageKeys: ["context.page.url", "context.page.referrer", "context.page.title"],
   limits: { eventBytes: [32 * 1024, "refuses it"], requestBytes: [500 * 1024, "refuses it"] },
 
@@ -105,7 +107,13 @@ export const segment: Vendor = {
     if (!isRecord(body)) return undefined;
     if (!("batch" in body)) return isMessage(body, urlMatch) ? [body] : undefined;
     const ofBatch = "writeKey" in body ? "sure" : urlMatch;
-    return listWith(body.batch, ofBatch, (item) => isMessage(item, ofBatch));
+    const messages = listWith(body.batch, ofBatch, (item) => isMessage(item, ofBatch));
+    // A batch's context is merged into that of each message.
+    const withContext = (item: unknown) =>
+      isRecord(item)
+        ? { ...item, context: { ...recordIn(body.context), ...recordIn(item.context) } }
+        : item;
+    return body.context ? messages?.map(withContext) : messages;
   },
 
   itemsOfRequest({ method, url: { pathname, searchParams: query } }, urlMatch) {
@@ -160,13 +168,17 @@ export const segment: Vendor = {
       userId,
     };
     const source = isRudderStacks(item) ? "rudderstack" : undefined;
+    // A queued call has no context yet.
+    const libraryProperties = item.anonymousId === QUEUED_VISITOR ? {} : { [CONTEXT]: context };
     if (type === "track") {
       const properties = objectIn(item, "properties");
-      return { source, kind: "app", eventName: nameIn(item, "event"), properties, id, envelope };
+      const eventName = nameIn(item, "event");
+      return { source, kind: "app", eventName, properties, libraryProperties, id, envelope };
     }
     if (!hasType(item)) return undefined;
     const properties = recordIn(item.properties);
     const call = { ...callOf(String(type), item), isExplicit: true };
+    call.libraryProperties = { ...call.libraryProperties, ...libraryProperties };
     return { source, kind: "automatic", eventName: String(type), call, properties, id, envelope };
   },
 

@@ -1,4 +1,5 @@
 import { attempt } from "../../support/safely.js";
+import type { Warn } from "../rules.js";
 import { parsePattern, type Group } from "./parsePattern.js";
 import { stateSetMatcher } from "./stateSetMatcher.js";
 import { worstCaseSteps } from "./worstCaseSteps.js";
@@ -19,9 +20,9 @@ function longestQuickText(pattern: Group): number {
 }
 
 /** A matcher that never hangs, and warns of what it leaves unchecked. */
-export function compileMatcher(source: string, warn: (message: string) => void): Matcher {
-  function skip(reason: string): undefined {
-    warn(`The pattern /${source}/ is not checked${reason}.`);
+export function compileMatcher(source: string, warn: Warn): Matcher {
+  function skip(reason: string, isLostRule?: boolean): undefined {
+    warn(`The pattern /${source}/ is not checked${reason}.`, isLostRule);
     return undefined;
   }
 
@@ -30,7 +31,7 @@ export function compileMatcher(source: string, warn: (message: string) => void):
   const regExp = unicode || attempt(() => new RegExp(source));
   const pattern = regExp && attempt(() => parsePattern(regExp));
   if (!regExp || !pattern) {
-    skip(": it cannot be parsed");
+    skip(": it cannot be parsed", true);
     return () => undefined;
   }
 

@@ -1,3 +1,4 @@
+import { AvoInspector } from "../../../../dist/index";
 import { createCipheriv, createECDH, createHash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { version } from "../../../../package.json";
@@ -103,4 +104,16 @@ test.each([
 ])("decrypt names what is wrong with the key %s", (key, cause) => {
   cli.write("private.key", key);
   expectOneLineError(decrypt([encrypted]), cause);
+});
+
+test("decrypt prints a recording's events with their values", async () => {
+  const server = await cli.dev("--record", "events.ndjson");
+  const options = { apiKey: "k", env: "staging", version: "1", endpoint: server.url };
+  const inspector = new AvoInspector({ ...options, publicEncryptionKey: keys.publicKey });
+  await inspector.trackSchemaFromEvent("buy", { item: { total: 9.5 }, tags: ["a"] });
+  await inspector.destroy();
+  expect(JSON.parse(decrypt(["events.ndjson"]).stdout)).toEqual({
+    event: "buy",
+    properties: { item: { total: 9.5 }, tags: ["<string>"] },
+  });
 });

@@ -48,6 +48,7 @@ const plan = [
   { title: "Loose", type: "object", anyOf: [{ required: ["a"] }, { required: ["b"] }] },
   iglu("play", object({ id: { type: "integer" } }, ["id"])),
   iglu("play", object({ url: { type: "string" } }, ["url"]), "2-0-0"),
+  { title: "identify", ...object({ seats: { type: "integer" } }) },
   { events: [avoEvent("Empty", { type: "object" })] },
 ];
 
@@ -58,6 +59,8 @@ export const direct: Track = send;
 const track: Track = (name, properties) => send(name, properties);
 export const spread: Track = (...given) => send(...given);
 export const name: EventName = "Buy";
+track("Buy", { currency: "EUR", note: undefined });
+export const traits: import("./plan").IdentifyTraits = { seats: 2 };
 export const tree: TrackingPlan["Tree"] = { children: [{ children: [{ name: "leaf" }] }] };
 track("Buy", { currency: "EUR", items: [{ sku: "a" }], note: null, counts: { a: 1 } });
 track('Odd "name"\n\\', { "a-b": true });
@@ -95,7 +98,13 @@ test("the compiler takes right calls, and refuses wrong ones", () => {
   expect(cli.run(["types", "--plan", cli.write("plan.json", plan), "-o", "plan.ts"]).status).toBe(
     0,
   );
-  const options = { strict: true, noEmit: true, types: [], lib: ["lib.es5.d.ts"] };
+  const options = {
+    strict: true,
+    exactOptionalPropertyTypes: true,
+    noEmit: true,
+    types: [],
+    lib: ["lib.es5.d.ts"],
+  };
   const program = ts.createProgram([cli.path(cli.write("calls.ts", calls))], options);
   expect(ts.getPreEmitDiagnostics(program).map(({ messageText }) => messageText)).toEqual([]);
 

@@ -63,8 +63,6 @@ test.each([
     "title: buy\nproperties: { a: { properties: { b: [s, m] } } }",
     /at buy.a .*"b": \{"enum":\["s","m"\]\}/,
   ],
-  ["plan.json", '{\n  // the first\n  "title": "buy"\n}', /plan.json:2: .*comment/],
-  ["plan.json", '/* all */\n{ "title": "buy" }', /plan.json:1: .*comment/],
   [
     "plan.json",
     `{"title":"buy",${'"properties":{"a":{'.repeat(5000)}${"}}".repeat(5000)}}`,
@@ -91,8 +89,6 @@ test.each([
     ndjson([{ event: "buy", price: 1 }, { name: "sell" }, { name: "sell" }]),
     /:2: .*needs a name.*2 items/,
   ],
-  ["event,price\nbuy,1\n", /looks like CSV.*NDJSON/],
-  ['"event";"price"\n"buy";1\n', /looks like CSV/],
   ['[\n  // one\n  { "event": "buy" }\n]', /comment/],
 ])("refuses events with their cause, case %#", (text, cause) => {
   expectOneLineError(checkWith(cli, undefined, text), cause);

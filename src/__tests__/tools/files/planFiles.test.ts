@@ -35,7 +35,7 @@ test.each([
 test.each([
   ["plan.csv", "Name,Owner\nbuy,me\n", /no column of events.*"Name", "Owner"/],
   ["plan.md", "# Plan\n\nWe track things.\n", /no table of events/],
-  ["plan.xlsx", "PK\x03\x04", /Export the plan's sheet as CSV/],
+  ["plan.xlsx", "PK\x03\x04", /no .xlsx workbook/],
   ["plan.yaml", "title: buy\nproperties:\n  id: [\n", /plan\.yaml:\d: invalid YAML/],
   ["plan.yaml", "title: buy\nproperties: !include other.yaml\n", /plan\.yaml:2: invalid YAML/],
   ["plan.json", JSON.stringify(own), /needs a "title"/],
@@ -56,7 +56,7 @@ describe("a folder", () => {
 
   test("is searched in depth, and its other files are skipped", () => {
     expect(issuesBy("schemas")).toEqual(["TypeMismatch id"]);
-    expect(check("schemas").stderr).toBe("");
+    expect(check("schemas").stderr).toMatch(/^Skipped, as no plan: schemas.LICENSE, .*\n$/);
   });
 
   test("is refused with a broken schema, or with none", () => {

@@ -90,17 +90,6 @@ describe("a row for each property", () => {
     expectOneLineError(result, /"convert"/);
     expect(readFileSync(cli.path("plan.csv"), "utf8")).toBe(clean);
   });
-
-  test("is ignored in a folder", () => {
-    mkdirSync(cli.path("plans"));
-    cli.write("plans/plan.csv", clean);
-    cli.write("plans/README.md", markdown("|| Event | Properties |", "| buy | id |"));
-    cli.write("plans/leave.json", {
-      title: "leave",
-      ...object({}, [], { additionalProperties: true }),
-    });
-    expect(issuesOf("plans", events)).toEqual(["UnexpectedEvent"]);
-  });
 });
 
 test.each([
@@ -131,7 +120,7 @@ Event,buy,LIVE,,,,,
   [
     "a row for each event",
     'Event,Properties\nbuy,"id (string, required); total: number, Coupon Code"\nleave,none',
-    ["buy(id:string! total:number Coupon Code)", "leave(…)"],
+    ["buy(id:string! total:number Coupon Code)", "leave()"],
   ],
   [
     "several columns of names",
@@ -141,7 +130,7 @@ Event,buy,LIVE,,,,,
   [
     "another language",
     "イベント名,パラメータ\nbuy,id(Int)\nleave,なし",
-    ["buy(id:integer)", "leave(…)"],
+    ["buy(id:integer)", "leave()"],
   ],
   [
     "lists with labels, notes and cells in parallel",
@@ -184,7 +173,7 @@ test.each([
       "|| Name | Default |",
       "| debug | false |",
     ),
-    ["buy(app:string id:string=a|b)", "Signed Out(app:string …)"],
+    ["buy(app:string id:string=a|b)", "Signed Out(app:string)"],
   ],
   [
     "subheadings as variants",
@@ -243,7 +232,6 @@ test.each([
 
 test.each([
   ["Event,Property,Type\nbuy,id,money", "buy(id)", /row 2: the type "money" is not known/],
-  ["Event,Property,Regex\nbuy,id,(", "buy(id)", /row 2: "\(" is not a valid pattern/],
   ["Event,Property,Required\nbuy,id,Required/Optional", "buy(id)", /neither yes nor no/],
   ['Event,Property,Allowed values\nbuy,id,"a, b, etc."', "buy(id)", /not a complete list/],
   ["Event,Property\nbuy,id\n,utm_*", "buy(id …)", /row 3: "utm_\*" is not one name/],
@@ -256,7 +244,7 @@ test.each([
   ],
   ['Event,Tiedot\nbuy,"cart_id, total"', "buy(…)", /"Tiedot" is not read/],
   [
-    "## `buy`\n- `id`\n\n## All\n| Event |\n|---|\n| buy |",
+    "## `buy`\n```\nid\n```\n\n## All\n| Event |\n|---|\n| buy |",
     "buy(…)",
     /any property passes for buy/,
   ],
@@ -266,8 +254,7 @@ test.each([
     "buy(id:boolean)",
     /not of the type/,
   ],
-  ["Event,Property,Max\nbuy,cafe\u0301,１０", "buy(caf\u00e9)", /not a plain number/],
-  ["Event;Property;Max\nbuy;id;1.000", "buy(id)", /not a plain number/],
+  ["Event,Property,Type\nbuy,cafe\u0301,money", "buy(caf\u00e9)", /not known/],
   ["Event,Properties\nbuy,id,total", "buy(id)", /more cells than the header/],
   ['Event,Properties\nbuy,"via: mail, phone"', "buy(via phone …)", /may have others/],
   ["Event,cart_id\nbuy,x", "buy(…)", /a column for each property/],

@@ -175,6 +175,6 @@ describeInChromium("the local Inspector's page", () => {
     cli.write("plan.json", "{");
     await expectText("#plan-error", "last good plan");
     await server.stop();
-    await expectText("#status", "stopped");
+    await expectText("#status", "Disconnected");
   });
 });

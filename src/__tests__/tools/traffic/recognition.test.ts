@@ -198,7 +198,6 @@ test.each([
 test("says which events it left out, where there are no others", () => {
   const text = har(entry(hit(""), "en=page_view&_ee=1\nen=scroll\nen=scroll"));
   const note = /These were skipped: GA4's page_view \(1×\), GA4's scroll \(2×\)/;
-  expect(check(text).status).toBe(0);
-  expectOneLineError(check(text, "--no-audit", "--no-personal-data"), note);
+  expectOneLineError(check(text), note);
   expectOneLineError(cli.run(["draft", "traffic"]), note);
 });

@@ -15,11 +15,11 @@ const OPTIONS = {
 } as const;
 
 export const convert: Command = {
-  summary: "Writes a plan that is a CSV or Markdown table as plain JSON Schemas.",
+  summary: "Writes a plan in a table, a list or TypeScript as plain JSON Schemas.",
   example: "tracking-plan.csv -o plan.json",
   usage: `PLAN [-o FILE] [--force] [--no-calls]
 
-  PLAN                A CSV or Markdown file, a YAML list of events, or Avo's import JSON
+  PLAN                A CSV, Excel, Markdown or TypeScript file, or a list of events
   -o, --output FILE   Write the schemas there, instead of to stdout
   --force             Overwrite that file
   --no-calls          Leave out the rules for users, groups and pages`,

@@ -1,9 +1,11 @@
 import { openRecorder } from "../../files/events/recorder.js";
 import { signatureOf } from "../../files/plans/findPlanFiles.js";
+import { referencedFiles } from "../../files/plans/readPlanFiles.js";
 import { causeOf, InputError } from "../../InputError.js";
 import { print, printError, printWarning } from "../../report/terminal.js";
 import { Warnings } from "../../report/Warnings.js";
 import { LocalInspector } from "../../server/LocalInspector.js";
+import { readOrigin } from "../../server/origins.js";
 import { startServer } from "../../server/server.js";
 import { plural } from "../../text.js";
 import { readArgs, type Command } from "./Command.js";
@@ -19,11 +21,15 @@ const WATCH_MS = 200;
 /** Looking at a large folder takes at most this share of the time. */
 const WATCH_SHARE = 0.05;
 
-function watchPlan(paths: string[], signature: string, inspector: LocalInspector): void {
+function watchPlan(given: string[], signature: string, inspector: LocalInspector): void {
+  const signatureOfReferences = () =>
+    signatureOf(referencedFiles.get(inspector.inspection.plan!) ?? []);
+  let ofReferences = signatureOfReferences();
   async function reload(): Promise<void> {
     try {
-      const plan = (await openPlan(paths, printWarning))!;
-      inspector.setPlan(plan);
+      const warnings: string[] = [];
+      const plan = (await openPlan(given, printWarning, warnings))!;
+      inspector.setPlan(plan, warnings);
       print([`Plan reloaded: ${plural(plan.events.size, "event")}.`]);
     } catch (error) {
       const reason = causeOf(error).replace(/\.$/, "");
@@ -32,10 +38,13 @@ function watchPlan(paths: string[], signature: string, inspector: LocalInspector
     }
   }
   async function look(): Promise<void> {
-    const [before, start] = [signature, performance.now()];
-    signature = signatureOf(paths);
+    const [before, start] = [signature + ofReferences, performance.now()];
+    [signature, ofReferences] = [signatureOf(given), signatureOfReferences()];
     const pause = Math.max(WATCH_MS, (performance.now() - start) / WATCH_SHARE);
-    if (signature !== before) await reload();
+    if (signature + ofReferences !== before) {
+      await reload();
+      ofReferences = signatureOfReferences();
+    }
     setTimeout(look, pause).unref();
   }
   setTimeout(look, WATCH_MS).unref();
@@ -48,6 +57,7 @@ export const dev: Command = {
 
   --port PORT         0 picks a free one
   --host HOST         Any other than loopback lets the network read the events
+  --allow-origin URL  Let a site that is not on localhost read the plan's rules. May be repeated.
 ${INSPECTION_HELP}
   --record FILE       Append each event to this file, for check`,
 
@@ -55,7 +65,13 @@ ${INSPECTION_HELP}
     const text = { type: "string" } as const;
     const { values } = readArgs({
       args,
-      options: { ...INSPECTION_OPTIONS, port: text, host: text, record: text },
+      options: {
+        ...INSPECTION_OPTIONS,
+        port: text,
+        host: text,
+        record: text,
+        "allow-origin": { ...text, multiple: true },
+      },
     });
     const { port = "4747", host = "127.0.0.1", record } = values;
     if (!/^\d+$/.test(port) || Number(port) > 65535) {
@@ -66,14 +82,17 @@ ${INSPECTION_HELP}
 
     // Taken first, so that no change made meanwhile is missed.
     const signature = signatureOf(values.plan ?? []);
-    const options = await readInspectionOptions(values, new Warnings());
+    const origins = (values["allow-origin"] ?? []).map(readOrigin);
+    const planWarnings: string[] = [];
+    const options = await readInspectionOptions(values, new Warnings(), planWarnings);
     const inspector = new LocalInspector(
       options,
       print,
       record === undefined ? undefined : openRecorder(record),
     );
+    inspector.planWarnings = planWarnings;
     if (values.plan) watchPlan(values.plan, signature, inspector);
-    const url = await startServer(inspector, host, Number(port));
+    const url = await startServer(inspector, host, Number(port), origins);
     print([
       `Local Inspector at ${url}`,
       "Open it in a browser, and point the SDK, or an analytics library, at it. Ctrl+C stops it.",

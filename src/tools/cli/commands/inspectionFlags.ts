@@ -40,7 +40,7 @@ const codesOf = (group: Group) =>
   [...CHECK_OF_CODE.keys()].filter((code) => groupOf(code) === group).join(", ");
 
 export const PLAN_HELP =
-  "  --plan FILE         A tracking plan as CSV, Markdown, JSON or YAML, or a folder. May be repeated.";
+  "  --plan FILE         A tracking plan in any form, or a folder of them. May be repeated.";
 export const CHECK_HELP = `  --no-calls          Skip pages' properties and the traits of users and groups
   --no-pixels         Skip the hits of advertising pixels
   --strict            Also fail if a part of the input or the plan was skipped with a warning`;
@@ -66,9 +66,18 @@ async function readReveal(keyPath: string, warn: Warn): Promise<Reveal> {
   };
 }
 
-/** Reads the plan that `check` or `dev` validates against. */
-export async function openPlan(paths: string[], skip: Warn): Promise<Plan | undefined> {
-  const plan = await readPlanFiles(paths, { skip });
+/** Reads the plan that `check` or `dev` validates against. Its warnings are also added to `warnings`. */
+export async function openPlan(
+  paths: string[],
+  skip: Warn,
+  warnings: string[] = [],
+): Promise<Plan | undefined> {
+  const plan = await readPlanFiles(paths, {
+    skip(message) {
+      warnings.push(message);
+      skip(message);
+    },
+  });
   const skipped = plan ? patternsSkippedByAvo(plan).map((source) => `/${source}/`) : [];
   if (skipped.length) {
     printWarning(
@@ -90,11 +99,12 @@ export function switchedOffBy(flags: Flags): Set<string> {
 export async function readInspectionOptions(
   flags: Flags,
   { skip }: Warnings,
+  planWarnings?: string[],
 ): Promise<InspectionOptions> {
   const { plan = [], "private-key": keyPath } = flags;
   return {
     off: switchedOffBy(flags),
-    plan: await openPlan(plan, skip),
+    plan: await openPlan(plan, skip, planWarnings),
     reveal: keyPath === undefined ? undefined : await readReveal(keyPath, skip),
     skip,
   };

@@ -17,6 +17,7 @@ import { splitLines, TooLongError, type Splitter } from "../jsonSplitters.js";
 import { proseKind } from "../proseKind.js";
 import { splitFile, splitJson } from "../readJsonItems.js";
 import { labelOf } from "../readText.js";
+import { looksLikeCsvEvents, splitCsvEvents } from "./csvEvents.js";
 
 export const EVENTS_HELP = `  EVENTS              HARs, recordings, vendors' batches and exports, or lists of
                       { event, properties }. Any may be gzipped; - is stdin.
@@ -24,6 +25,8 @@ export const EVENTS_HELP = `  EVENTS              HARs, recordings, vendors' bat
 
 /** This many characters are enough to detect any format. */
 const HEAD_LENGTH = 2000;
+/** An export's header may name hundreds of properties. */
+const CSV_HEAD_LENGTH = 200_000;
 /** A form's `data=`, or the base64 of JSON or of gzip. */
 const ENCODED_BODY = /^(([\w.%-]+=[^&\n]*&)*data=|eyJ|W3s|H4sI)/;
 const CREATOR = /"creator"\s*:\s*\{[^}]{0,500}?"name"\s*:\s*"([^"]*)"/;
@@ -88,17 +91,31 @@ class EventFile {
     }
     if (ENCODED_BODY.test(start) || pathOfSavedBody(start))
       return splitLines((text, line) => this.readBody(text, line));
-    if (!/^[{[]/.test(start) && proseKind(start, this.path) === "CSV") {
-      this.skip(
-        "it looks like CSV, which has no types to check. Export the events as JSON or NDJSON",
-        1,
-      );
-      return { push() {}, end() {} };
-    }
+    if (
+      !/^[{[]/.test(start) &&
+      (proseKind(start, this.path) === "CSV" || looksLikeCsvEvents(start))
+    )
+      return isAll || head.length > CSV_HEAD_LENGTH ? this.splitCsv(head) : undefined;
     return splitJson(head, isAll, {
       onItem: (item, line) => this.readItem(item, line),
       onSyntaxError: (reason, line) => this.skip(reason, line),
     });
+  }
+
+  private splitCsv(head: string): Splitter {
+    try {
+      return splitCsvEvents(head, (read, line) => {
+        this.line = line;
+        try {
+          read().forEach(this.take);
+        } catch (error) {
+          this.skip(messageOf(error), line);
+        }
+      });
+    } catch (error) {
+      this.skip(messageOf(error), 1);
+      return { push() {}, end() {} };
+    }
   }
 
   private openHar(creator: unknown = ""): HarReader {

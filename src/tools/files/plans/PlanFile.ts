@@ -2,13 +2,13 @@
 import { readFileSync } from "node:fs";
 import { Plan } from "../../../plan/Plan.js";
 import { isRecord, type Json } from "../../../support/json.js";
-import { attempt, ignore } from "../../../support/safely.js";
+import { ignore } from "../../../support/safely.js";
 import { InputError } from "../../InputError.js";
 import { isGzip } from "../../vendors/common/body.js";
 import { readTextFile } from "../readText.js";
 import { changeFile } from "../replaceFile.js";
 import { readNamedPlan } from "./convertPlan.js";
-import { editJson } from "./editJson.js";
+import { editJson, parseJsonc } from "./editJson.js";
 import { isFolder } from "./findPlanFiles.js";
 import { readPlanFiles } from "./readPlanFiles.js";
 
@@ -42,10 +42,10 @@ export class PlanFile {
     // The file is read as a plan first, because those errors name the line.
     await readPlanFiles([path], { skip: ignore, isQuiet: true });
     if ("schemas" in (await readNamedPlan(path)))
-      throw refuse('it is a table or a list of events, which "convert" turns into JSON Schemas');
+      throw refuse('it is in a form that "convert" turns into JSON Schemas');
     if (isGzip(readFileSync(path))) throw refuse("it is gzipped");
     const text = await readTextFile(path);
-    const parsed = attempt((): unknown => JSON.parse(text));
+    const parsed = parseJsonc(text);
     if (!parsed || /\.ya?ml$/i.test(path)) throw refuse("it is YAML or NDJSON");
     const schemas = Array.isArray(parsed) ? parsed : [parsed];
     if (!schemas.every(isPlain)) throw refuse("it is in Avo's, Segment's or Snowplow's form");
@@ -55,12 +55,16 @@ export class PlanFile {
   /** Writes the current `schemas`. The file is replaced completely, or not at all. */
   async save(): Promise<void> {
     const { path, schemas } = this;
-    const isList = this.text.trimStart().startsWith("[");
+    const isList = Array.isArray(parseJsonc(this.text));
     const old =
       isList || schemas.length === 1
         ? this.text
         : `[\n${this.text.trim().replace(/^(?=.)/gm, "  ")}\n]\n`;
-    const text = editJson(old, JSON.parse(old), old.trimStart()[0] === "[" ? schemas : schemas[0]);
+    const text = editJson(
+      old,
+      parseJsonc(old),
+      isList || schemas.length > 1 ? schemas : schemas[0],
+    );
     await changeFile(path, (current) => {
       if (current === this.text) return text;
       throw new InputError(

@@ -1,9 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
-import { parseTree, type Node } from "jsonc-parser";
+import { getNodeValue, parseTree, type Node, type ParseError } from "jsonc-parser";
 import { isContainer, typeOf } from "../../../support/typeOf.js";
 import { formatJson } from "../../drafting/formatJson.js";
 
 const endOf = (node: Node) => node.offset + node.length;
+
+/** JSON that may have comments and trailing commas. The library's `parse` would drop a key `__proto__`. */
+export function parseJsonc(text: string): unknown {
+  const errors: ParseError[] = [];
+  const root = parseTree(text, errors, { allowTrailingComma: true });
+  return errors.length ? undefined : JSON.parse(JSON.stringify(getNodeValue(root!)));
+}
 
 /**
  * Rewrites only what differs between `before`, the text's value, and `after`, so that the rest stays

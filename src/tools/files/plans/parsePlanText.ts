@@ -1,7 +1,9 @@
-import { causeOf, TOO_DEEP } from "../../InputError.js";
 import { looksLikeSchema, readerFor } from "../../../plan/planForms.js";
+import { attempt } from "../../../support/safely.js";
+import { causeOf, TOO_DEEP } from "../../InputError.js";
 import { proseKind } from "../proseKind.js";
 import { splitJson } from "../readJsonItems.js";
+import { countLineBreaks } from "../readText.js";
 
 /** The library's own limit, 100, is too low for a plan whose events all share one part. */
 const MAX_ALIASES = 10_000;
@@ -10,7 +12,7 @@ const MAX_ALIASES = 10_000;
 export interface PlanText {
   items: { item: unknown; line: number }[];
   error?: { reason: string; line: number };
-  /** Set if the file is CSV or Markdown. Such a file is read only if it is named, and not in a folder. */
+  /** Set if the file is CSV or Markdown. */
   tableKind?: string;
 }
 
@@ -23,6 +25,21 @@ function parseJson(text: string): PlanText {
   splitter.push(text);
   splitter.end();
   return parsed;
+}
+
+/** For JSON with comments or trailing commas. */
+async function parseLooseJson(text: string): Promise<PlanText | undefined> {
+  const { getNodeValue, parseTree } = await import("jsonc-parser");
+  const errors: Parameters<typeof parseTree>[1] = [];
+  const root = attempt(() => parseTree(text, errors, { allowTrailingComma: true }));
+  if (!root || errors.length) return undefined;
+  let [line, end] = [1, 0];
+  const items = (root.type === "array" ? root.children! : [root]).map((node) => {
+    line += countLineBreaks(text.slice(end, node.offset));
+    end = node.offset;
+    return { item: getNodeValue(node) as unknown, line };
+  });
+  return { items };
 }
 
 async function parseYaml(text: string): Promise<PlanText> {
@@ -64,6 +81,8 @@ export async function parsePlanText(text: string, path: string): Promise<PlanTex
   const isNamedYaml = /\.ya?ml(\.gz)?$/i.test(path);
   const json = isNamedYaml ? undefined : parseJson(text);
   if (json && !json.error) return json;
+  const loose = json && /^\s*([{[]|\/[/*])/.test(text) && (await parseLooseJson(text));
+  if (loose) return loose;
   const isNamedTable = /\.(md|markdown|mdx|[ct]sv)(\.gz)?$/i.test(path);
   const isJson = json && /^\s*[{[]/.test(text);
 
@@ -71,7 +90,7 @@ export async function parsePlanText(text: string, path: string): Promise<PlanTex
   if (yaml?.items.some(({ item }) => readerFor(item) || looksLikeSchema(item))) return yaml;
   const kind = proseKind(text, path.replace(/\.gz$/i, ""));
   if (kind) {
-    const reason = `it looks like ${kind}, which is read as a plan only if the file itself is named.`;
+    const reason = `it looks like ${kind}.`;
     const mayBeTable = isNamedTable || !(isJson || isNamedYaml);
     if (mayBeTable) return { items: [], error: { reason, line: 1 }, tableKind: kind };
   }

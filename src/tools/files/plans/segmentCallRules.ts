@@ -36,7 +36,8 @@ export function segmentCallRules(file: unknown): { key: string; jsonSchema: Json
       required: parts.flatMap((part) => part.required ?? []),
     };
     return schemas.slice(0, hasTraits ? 1 : undefined).map((schema, index) => {
-      const properties = { properties: hasTraits ? merged : parts[index] };
+      const { context } = recordIn(schema.properties);
+      const properties = { properties: hasTraits ? merged : parts[index], context };
       return { key, jsonSchema: { ...schema, properties, required: [] } };
     });
   });

@@ -11,7 +11,9 @@ const CALL_NAMES = /^(page|screen|identify|group|alias)$/;
 
 /** Whether the plan expects this value's type, and not the string that was sent for it. */
 function prefers(rules: Rule[], value: unknown): boolean {
-  const types = rules.flatMap((rule) => rule.types ?? []);
+  const types = rules.flatMap(
+    (rule) => rule.types ?? rule.checks.flatMap((check) => check.types ?? []),
+  );
   if (value === null)
     return types.includes("null") || (types.length > 0 && !types.includes("string"));
   return !types.includes("string") && types.includes(typeOf(value));

@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
 import { joinRecordings } from "../../files/events/recorder.js";
+import { planExists } from "../../files/plans/findPlanFiles.js";
 import { readPlanFiles } from "../../files/plans/readPlanFiles.js";
 import { groupOf } from "../../inspection/checks/registry.js";
 import { Inspection } from "../../inspection/Inspection.js";
@@ -63,7 +63,7 @@ async function checkGroup(
     : { lines: [], isNotNeeded: true };
   const baseline = await openBaseline(options.baseline);
   const paths = [options.plan ?? []].flat();
-  const plan = await readPlanFiles(written.isNotNeeded ? paths.filter(existsSync) : paths, {
+  const plan = await readPlanFiles(written.isNotNeeded ? paths.filter(planExists) : paths, {
     skip,
   });
   const inspection = new Inspection({
@@ -122,7 +122,7 @@ export async function checkRun(
   const warnings = new Warnings(groups.some(({ options }) => options.strict));
   const { warn, skip } = warnings;
   for (const { notes } of run.watched) {
-    notes.warnings.forEach(warn);
+    notes.warnings.forEach((warning) => warn(warning));
     if (notes.skipWarning) skip(notes.skipWarning);
   }
   if (run.watched.length && run.unwatched.length) {

@@ -1,8 +1,9 @@
 // The plan works as a snapshot does: a run drafts it if it is missing, and updates it under `-u`.
-import { existsSync, mkdirSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { FullConfig } from "@playwright/test";
 import { linesOfPlan } from "../../drafting/Draft.js";
+import { planExists, TYPESCRIPT } from "../../files/plans/findPlanFiles.js";
 import { UnwritablePlanError } from "../../files/plans/PlanFile.js";
 import {
   draftPlan,
@@ -77,7 +78,7 @@ export async function draftOrUpdatePlan(
     (sink) => readTests(tests, () => sink, true),
     switchedOff(settings),
   );
-  if (plans.length !== 1 || existsSync(path))
+  if (plans.length !== 1 || planExists(path))
     return mode === "update" && path ? update(plans, run, tests, read) : { lines: [] };
 
   const drafted = await draftPlan(read).catch((error: unknown) => {
@@ -88,7 +89,8 @@ export async function draftOrUpdatePlan(
     const lines = [`No plan was drafted at ${path}, since only automatic events came.`];
     return { lines, isNotNeeded: true };
   }
-  if (proseKind("", path)) throw new InputError(`There is no plan at ${path}.`);
+  if (proseKind("", path) || TYPESCRIPT.test(path) || /\.xlsx$/i.test(path))
+    throw new InputError(`There is no plan at ${path}.`);
   if (mode === "none")
     throw new InputError(`There is no plan at ${path}, and updateSnapshots is "none".`);
   if (run.isShard)

@@ -11,7 +11,7 @@ import type { TrafficEvent } from "../../vendors/common/event.js";
 import { isHeartbeat } from "../../vendors/registry.js";
 import type { SnapshotOptions } from "../common/types.js";
 import { formatSent, type Sent } from "./lines.js";
-import { maskText, maskValues, matchNames } from "./maskValues.js";
+import { isMaskedByName, maskText, maskValues, matchNames } from "./maskValues.js";
 
 /** Whether and when these are sent depends on the machine's speed. */
 const WEB_VITAL = /^(CLS|FCP|FID|INP|LCP|TTFB|(core.?)?web.?vitals?)$/i;
@@ -100,7 +100,10 @@ export function describeEvents(
     const { source, kind, envelope = {} } = event;
     const values = withoutAutomaticEntities(readEvent(event, undefined));
     const named = kind === "call" && envelope.view ? { ...values, name: envelope.view } : values;
-    const { properties, ids } = maskValues(named, isMasked, isTraits(event));
+    // The `value` of an event such as `time_on_page` is what its name says.
+    const varies = (name: string) =>
+      isMasked(name) || (name === "value" && isMaskedByName(event.eventName));
+    const { properties, ids } = maskValues(named, varies, isTraits(event));
     const { destination, visitor, idKind } = envelope;
     const identity = premature.has(event) ? "before identify" : idKind && `identified by ${idKind}`;
     const sent: Described = {

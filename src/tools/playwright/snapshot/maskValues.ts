@@ -3,6 +3,7 @@ import { isRecord, type Json } from "../../../support/json.js";
 import { typeOfValue, Withheld } from "../../../validation/Withheld.js";
 import { redact } from "../../inspection/personalData/findPersonalData.js";
 import { maskName, maskPath, maskRandomRuns } from "../../inspection/personalData/maskPath.js";
+import { escapePattern } from "../../text.js";
 
 const MAX_TEXT = 300;
 
@@ -31,8 +32,6 @@ const IS_PRIVATE =
 /** A name, in which `*` stands for any text, or a pattern. */
 export type NamePattern = string | RegExp;
 
-export const escapePattern = (text: string) => text.replace(/[\\^$.|?*+()[\]{}]/g, "\\$&");
-
 export function matchNames(patterns: NamePattern[] = []): (name: string) => boolean {
   const all = patterns.map((each) =>
     typeof each === "string" ? RegExp(`^${each.split("*").map(escapePattern).join(".*")}$`) : each,
@@ -48,7 +47,7 @@ export function maskText(text: string): string {
   return short.length > MAX_TEXT ? `${short.slice(0, MAX_TEXT)}…` : short;
 }
 
-function isMaskedByName(key: string): boolean {
+export function isMaskedByName(key: string): boolean {
   const words = key
     .replace(/([a-z])([A-Z])/g, "$1 $2")
     .replace(/[\W_]+/g, " ")

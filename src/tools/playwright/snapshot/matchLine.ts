@@ -1,7 +1,7 @@
 // Compares an event with a stored line, which may have masks and wildcards.
 import { isRecord, type Json } from "../../../support/json.js";
+import { escapePattern } from "../../text.js";
 import { formatValue, type Sent } from "./lines.js";
-import { escapePattern } from "./maskValues.js";
 
 const PARTS = ["event", "source", "destination", "visitor", "page", "properties"] as const;
 

@@ -22,12 +22,35 @@ export const plural = (count: number, noun: string) =>
   `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const formatTime = (time: number) => new Date(time).toTimeString().slice(0, 8);
 
-/** Replaces a container's content, and keeps the focus on the control with the same `data-key`. */
-export function refill(container: HTMLElement, children: Node[]): void {
-  const focused = document.activeElement as HTMLElement;
-  const key = container.contains(focused) ? focused.dataset.key : undefined;
-  container.replaceChildren(...children);
-  if (key === undefined) return;
-  const controls = Array.from(container.querySelectorAll<HTMLElement>("[data-key]"));
-  controls.find((control) => control.dataset.key === key)?.focus({ preventScroll: true });
+const keyOf = (node: Node) => (node instanceof HTMLElement ? node.dataset.key : undefined);
+
+function update(old: Node, fresh: Node): void {
+  if (old.isEqualNode(fresh)) return;
+  if (!(old instanceof Element && fresh instanceof Element))
+    return void (old.nodeValue = fresh.nodeValue);
+  for (const { name } of Array.from(old.attributes))
+    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of Array.from(fresh.attributes)) old.setAttribute(name, value);
+  refill(old, Array.from(fresh.childNodes));
+}
+
+/**
+ * Gives a container this content, but keeps each node that is still wanted, and with it the focus,
+ * the selection and a click that is under way. A control's `data-key` must determine what it does.
+ */
+export function refill(container: Element, children: Node[]): void {
+  const olds = Array.from(container.childNodes);
+  const keyed = new Map(olds.map((node) => [keyOf(node), node]));
+  const kept = children.map((fresh, index) => {
+    const old = keyOf(fresh) === undefined ? olds[index] : keyed.get(keyOf(fresh));
+    if (old?.nodeName !== fresh.nodeName || keyOf(old) !== keyOf(fresh)) return fresh;
+    update(old, fresh);
+    return old;
+  });
+  const wanted = new Set(kept);
+  for (const node of olds) if (!wanted.has(node)) node.remove();
+  kept.forEach((node, index) => {
+    if (container.childNodes[index] !== node)
+      container.insertBefore(node, container.childNodes[index] ?? null);
+  });
 }

@@ -2,7 +2,8 @@ import { byId, element, formatTime, plural } from "./dom.js";
 import type { EventRow } from "./view.js";
 
 const list = byId("rows");
-let items = new Map<number, HTMLElement>();
+/** By all that a row shows, since its issues can change, and a new run uses the same ids. */
+let items = new Map<string, HTMLElement>();
 
 function createItem(row: EventRow, onSelect: (id: number) => void): HTMLElement {
   const className = row.issueCount ? "row bad" : row.isAutomatic ? "row automatic" : "row";
@@ -23,14 +24,18 @@ export function showRows(
   selectedId: number | undefined,
   onSelect: (id: number) => void,
 ): void {
-  const next = new Map(rows.map((row) => [row.id, items.get(row.id) ?? createItem(row, onSelect)]));
-  items.forEach((item, id) => next.has(id) || item.remove());
+  const keys = rows.map((row) => JSON.stringify(row));
+  const next = new Map(
+    keys.map((key, at) => [key, items.get(key) ?? createItem(rows[at], onSelect)]),
+  );
+  items.forEach((item, key) => next.has(key) || item.remove());
   items = next;
 
   // The list is one tab stop, and the arrow keys move within it.
-  const tabStop = selectedId !== undefined && next.has(selectedId) ? selectedId : rows[0]?.id;
+  const tabStop = rows.some(({ id }) => id === selectedId) ? selectedId : rows[0]?.id;
   let cursor = list.firstElementChild;
-  next.forEach((item, id) => {
+  rows.forEach(({ id }, at) => {
+    const item = next.get(keys[at])!;
     if (item === cursor) cursor = item.nextElementSibling;
     else list.insertBefore(item, cursor);
     const button = item.firstElementChild as HTMLElement;

@@ -6,6 +6,8 @@ import type { EventDetail, Filter, IssueRow, Overview } from "./view.js";
 
 /** Polling gives the page a fixed amount of work, however fast events arrive. */
 const POLL_MS = 300;
+/** A server that is suspended accepts a request, and never answers. */
+const TIMEOUT_MS = 3000;
 const TABS = ["events", "issues", "coverage"];
 
 const search = byId<HTMLInputElement>("search");
@@ -16,20 +18,23 @@ const source = byId<HTMLSelectElement>("source");
 let overview: Overview | undefined;
 /** The event that the user chose. Without one, the newest is shown. */
 let pinnedId: number | undefined;
-/** The issue whose events are listed. */
-let chosenIssue: IssueRow | undefined;
-let shownId: number | undefined;
+/** The event, or the issue, whose events are listed alone. */
+let chosen: { name: string; issue?: IssueRow } | undefined;
+let lastDetailRequest = 0;
 let lastRequest = 0;
+/** Nothing moves while the pointer is down, or the click could end on another element. */
+let isPressed = false;
 
 const currentTab = () => TABS.find((tab) => location.hash === `#${tab}`) ?? TABS[0];
 
 async function showDetail(id: number | undefined): Promise<void> {
-  if (id === shownId) return;
-  shownId = id;
+  const request = ++lastDetailRequest;
   const response =
     id === undefined ? undefined : await fetch(`/page/event?id=${id}`).catch(() => undefined);
   const detail = response?.ok ? ((await response.json()) as EventDetail) : undefined;
-  if (id === shownId) refill(byId("detail"), detail ? renderDetail(detail) : []);
+  // An event that is no longer kept stays in view.
+  if (request === lastDetailRequest && (detail || id === undefined))
+    refill(byId("detail"), detail ? renderDetail(detail) : []);
 }
 
 function pin(id: number | undefined): void {
@@ -48,13 +53,33 @@ function showSources(sources: string[]): void {
   source.value = value;
 }
 
-function showEvents(eventName: string, issue?: IssueRow): void {
-  chosenIssue = issue;
-  source.value = "";
-  search.value = issue ? "" : eventName;
+function resetFilter(): void {
+  chosen = undefined;
+  source.value = search.value = "";
+  onlyIssues.checked = false;
+}
+
+function showEvents(name: string, issue?: IssueRow): void {
+  resetFilter();
+  chosen = name ? { name, issue } : undefined;
   onlyIssues.checked = !issue && currentTab() === "issues";
   location.hash = "events";
   applyFilter();
+}
+
+function showPlanMessages({ planError, planNotice, planWarnings }: Overview): void {
+  byId("plan-error").textContent = planError
+    ? `${planError}. The last good plan stays in force.`
+    : "";
+  byId("plan-notice").textContent = planError ? "" : (planNotice ?? "");
+  byId("plan-warnings").hidden = !planWarnings.length;
+  refill(byId("plan-warnings-title"), [
+    new Text(`The plan has ${plural(planWarnings.length, "warning")}`),
+  ]);
+  refill(
+    byId("plan-warnings-list"),
+    planWarnings.map((text) => element("li", "", text)),
+  );
 }
 
 function render(): void {
@@ -63,10 +88,10 @@ function render(): void {
     byId(`${name}-panel`).hidden = name !== tab;
     byId(`${name}-tab`).setAttribute("aria-current", name === tab ? "page" : "false");
   }
-  if (!overview) return;
-  const { automaticCount, matching, rows, issues, coverage, planError } = overview;
+  if (!overview || isPressed) return;
+  const { automaticCount, matching, rows, issues, coverage } = overview;
   const received = overview.received + automaticCount;
-  if (!received) pinnedId = chosenIssue = undefined;
+  if (!received) pinnedId = undefined;
 
   document.title = `${issues.length ? `(${issues.length}) ` : ""}Local Inspector`;
   byId("events-count").textContent = formatCount(received);
@@ -75,18 +100,16 @@ function render(): void {
   byId("coverage-count").textContent = coverage
     ? `${coverage.filter(({ count }) => count).length}/${coverage.length}`
     : "";
-  byId("plan-error").textContent = planError
-    ? `${planError}. The last good plan stays in force.`
-    : "";
+  showPlanMessages(overview);
 
   showSources(overview.sources);
   byId("automatic-filter").hidden = !automaticCount;
   byId("automatic-count").textContent = formatCount(automaticCount);
   byId("libraries").textContent =
     `${overview.libraries.join(", ")}. ${overview.libraryAdvice.join(" ")}`;
-  byId("one-issue").hidden = !chosenIssue;
+  byId("one-issue").hidden = !chosen;
   refill(byId("one-issue"), [
-    element("span", "", chosenIssue?.message),
+    element("span", "", chosen?.issue?.message ?? `Only ${chosen?.name}`),
     element("strong", "", "Show all"),
   ]);
   byId("welcome").hidden = received > 0;
@@ -115,15 +138,19 @@ async function refresh(): Promise<void> {
     onlyIssues: String(onlyIssues.checked),
     automatic: String(automatic.checked),
     source: source.value,
-    issue: chosenIssue?.key ?? "",
+    name: chosen && !chosen.issue ? chosen.name : "",
+    issue: chosen?.issue?.key ?? "",
   };
   const filter = String(new URLSearchParams(parts));
   const unless = filter === shownFilter ? overview?.revision : "";
   let isLive = true;
   try {
-    const response = await fetch(`/page/overview?${filter}&unless=${unless}`);
+    const response = await fetch(`/page/overview?${filter}&unless=${unless}`, {
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
     const fresh = response.status === 200 && ((await response.json()) as Overview);
     if (fresh && request === lastRequest) {
+      if (fresh.runId !== overview?.runId) pinnedId = undefined;
       [overview, shownFilter] = [fresh, filter];
       render();
     }
@@ -131,7 +158,7 @@ async function refresh(): Promise<void> {
     isLive = false;
   }
   const status = byId("status");
-  const text = isLive ? "Live" : "Server stopped";
+  const text = isLive ? "Live" : "Disconnected";
   if (status.textContent !== text) status.textContent = text;
   status.classList.toggle("off", !isLive);
 }
@@ -153,9 +180,18 @@ automatic.addEventListener("change", applyFilter);
 source.addEventListener("change", applyFilter);
 byId("one-issue").addEventListener("click", () => showEvents(""));
 byId("follow").addEventListener("click", () => pin(undefined));
-byId("clear").addEventListener("click", () =>
-  fetch("/api/events", { method: "DELETE" }).then(refresh, refresh),
-);
+byId("clear").addEventListener("click", () => {
+  resetFilter();
+  automatic.checked = true;
+  void fetch("/api/events", { method: "DELETE" }).then(refresh, refresh);
+});
+addEventListener("pointerdown", () => (isPressed = true), true);
+for (const type of ["pointerup", "pointercancel", "contextmenu", "blur"]) {
+  addEventListener(type, () => {
+    if (isPressed) setTimeout(render);
+    isPressed = false;
+  });
+}
 addEventListener("hashchange", render);
 addEventListener("keydown", (event) => {
   const isSearching = event.target === search;

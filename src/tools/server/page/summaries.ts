@@ -56,10 +56,9 @@ export function renderIssues({ issues }: Overview, showEvents: ShowEvents): Node
   for (const issue of issues.slice(0, MAX_ISSUES)) {
     const { eventName } = issue;
     if (!groups.has(eventName)) {
-      groups.set(
-        eventName,
-        element("article", "card", element("h2", "", eventLink(eventName, showEvents))),
-      );
+      const card = element("article", "card", element("h2", "", eventLink(eventName, showEvents)));
+      card.dataset.key = eventName;
+      groups.set(eventName, card);
     }
     groups.get(eventName)!.append(issueLink(issue, showEvents));
   }

@@ -18,8 +18,11 @@ export interface IssueText {
   mayBeInEnvelope?: boolean;
 }
 
-/** Empty text leaves a part out. `issue` is an issue's key. */
-export type Filter = Record<"search" | "onlyIssues" | "automatic" | "source" | "issue", string>;
+/** Empty text leaves a part out. `issue` is an issue's key, and `name` an event's whole name. */
+export type Filter = Record<
+  "search" | "name" | "onlyIssues" | "automatic" | "source" | "issue",
+  string
+>;
 
 export interface IssueRow extends IssueText {
   key: string;
@@ -43,7 +46,10 @@ export interface Overview {
   rows: EventRow[];
   issues: IssueRow[];
   coverage?: { name: string; label: string; count: number }[];
+  runId: string;
   planError?: string;
+  planWarnings: string[];
+  planNotice?: string;
 }
 
 export interface TreeNode {

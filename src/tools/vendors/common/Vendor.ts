@@ -55,6 +55,11 @@ interface Format {
   ): Pick<Envelope, "destination" | "shortestId">;
   /** Whether an item that stands alone in a file is this vendor's. */
   isExported?(item: Json): boolean;
+  /** For a vendor that exports events as CSV. `fields` has the other cells, by their headers in snake case. */
+  csvRow?: {
+    matches(headers: string[]): boolean;
+    toItem(event: string, properties: Json, fields: Json): Json;
+  };
   /** Describes a row of one of the vendor's exports that cannot be checked, if the item is one. */
   describeUnusableExport?(item: Json): string | undefined;
   /** Recognises a request body that is not JSON when it is saved in a file, and names its path. */
@@ -116,6 +121,8 @@ interface Events {
   forbidsPersonalData?: boolean;
   /** How to stop the library from tracking without consent, if starting it later is not the only way. */
   consentAdvice?: string;
+  /** The app's version, from the properties that the library added. */
+  appVersionOf?(added: Json): unknown;
   /** Whether the event is sent on a timer, so that it comes or not depending on a visit's length. */
   isHeartbeat?(event: TrafficEvent): boolean;
   /** Whether the library fills in an entity with this schema URI by itself. */

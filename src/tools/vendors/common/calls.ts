@@ -1,13 +1,10 @@
 // What an item holds beside the app's event: the library's own keys, and calls such as `identify`.
+import { CAMPAIGN_KEY } from "../../../plugins/libraryKeys.js";
 import { recordIn, type Json } from "../../../support/json.js";
 import type { Call, TrafficEvent } from "./event.js";
 
 /** The names under which a plan describes them, for every vendor. */
 export const CALL_TYPES = ["page", "screen", "identify", "group"];
-
-/** The URL parameters of ad campaigns, which several libraries copy into events. Amplitude's once misspelt `rdt_cid`. */
-export const CAMPAIGN_KEY =
-  /^(utm_.*|gad_source|mc_cid|gclsrc|[gd]clid|[gw]braid|(fb|ms|tw|tt|q|ir)clid|msclkid|li_fat_id|igshid|r(dt|td)_cid|epik|sccid|oppref|bfcid|_kx|ko_click_id)$/;
 
 /** Libraries store a visitor's first and latest campaign as user properties. */
 export function isAttributionKey(key: string): boolean {

@@ -14,26 +14,32 @@ import type { WarnAt } from "./Table.js";
 const PROPERTIES =
   "(properties|props|parameters|params|attributes|fields|payload|schema|traits|context|dimensions|envelope)";
 /** Such a heading is part of the event above it. */
-const SUBHEADING = new RegExp(
+export const SUBHEADING = new RegExp(
   `^((event|required|optional|additional|custom) )?${PROPERTIES}$|^(details|data)$`,
 );
-const ABOUT_PROPERTIES = new RegExp(`\\b${PROPERTIES}\\b`);
+export const ABOUT_PROPERTIES = new RegExp(`\\b${PROPERTIES}\\b`);
 const OF_ALL_EVENTS =
   /\b(common|global|shared|super|base|default|standard|universal|automatic|(all|every) events?)\b/;
 const OF_USER = /\b(user|people|person|profile|identify|traits)\b/;
 const NO_EVENT =
   /\b(config\w*|options|settings|environment|variables|api|setup|glossary|conventions?|reference|events|dashboards?|metrics|changelog|examples?)$/;
 const NAMED_IN_PROSE = /^[\s*_-]*(?:event(?: name)?|name)[\s*_]*:[\s*_]*`([^`]+)`/i;
-const IDENTIFIER = /^\$?[a-z][a-z\d]*([_.:][a-z\d]+)+$/i;
+export const IDENTIFIER = /^\$?[a-z][a-z\d]*([_.:][a-z\d]+)+$/i;
 
-export const wordsOf = (section: Section) =>
-  plainText(section.title)
+export const wordsOf = ({ title }: Pick<Section, "title">) =>
+  plainText(title)
     .toLowerCase()
     .replace(/\(.*\)|[^\p{L}_ ]/gu, "")
     .trim();
 
-export const isAboutAllEvents = (words: string) =>
+const isAboutAllEvents = (words: string) =>
   OF_ALL_EVENTS.test(words) && (ABOUT_PROPERTIES.test(words) || /events?$/.test(words));
+
+/** The owner of the properties under a title that is about users, or about all events. */
+export function sharedOwnerOf(words: string, plan: PlanBuilder): Entry | undefined {
+  if (ABOUT_PROPERTIES.test(words) && OF_USER.test(words)) return entryIn(plan.calls, "identify");
+  return isAboutAllEvents(words) ? plan.common : undefined;
+}
 
 export const saysNone = ({ prose }: Section) =>
   prose.some((line) =>
@@ -81,9 +87,11 @@ export class Headings {
     const [words, { parent, level, title }] = [wordsOf(section), section];
     const warn = this.warnAt(section.line);
     const isNested = !!parent && parent.level > 1;
-    if (nameOf(section).isCertain) return this.openEvents(section);
-    if (ABOUT_PROPERTIES.test(words) && OF_USER.test(words))
-      return [entryIn(this.plan.calls, "identify")];
+    // A name in a note is not the heading's subject, as in "User properties (set on `login`)".
+    const isNamed = nameOf({ ...section, title: title.replace(/(?<=\S )\(.*\)/, "") }).isCertain;
+    const shared = isNamed ? undefined : sharedOwnerOf(words, this.plan);
+    if (shared && shared !== this.plan.common) return [shared];
+    if (!shared && nameOf(section).isCertain) return this.openEvents(section);
     if (isAboutAllEvents(words)) {
       if (
         isNested &&

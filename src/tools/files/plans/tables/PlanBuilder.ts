@@ -1,5 +1,6 @@
 // Collects events and their properties, in any order, and writes them as plain JSON Schemas.
 import { recordIn, type Json } from "../../../../support/json.js";
+import { escapePattern } from "../../../text.js";
 import { hasRules, type Property } from "./cells/propertySchema.js";
 
 /** An event, a variant of one, a call, or a bundle of properties. */
@@ -10,9 +11,11 @@ export class Entry {
   description?: string;
   /** Whether it may have properties that are not listed. */
   isOpen = false;
+  /** The plan says that it has no properties of its own, which is more than listing none. */
+  hasNone = false;
 
   get isEmpty(): boolean {
-    return !this.properties.size && !this.variants.size;
+    return !this.properties.size && !this.variants.size && !this.hasNone;
   }
 }
 
@@ -53,7 +56,7 @@ function objectSchema(listed: Map<string, Property>, isOpen: boolean): Json {
       properties: Object.fromEntries(Array.from(own, ([name, { schema }]) => [name, schema])),
     }),
     ...(required.length > 0 && { required }),
-    ...(own.size > 0 && !isOpen && { additionalProperties: false }),
+    ...(!isOpen && { additionalProperties: false }),
   };
 }
 
@@ -64,6 +67,8 @@ export class PlanBuilder {
   readonly bundles = new Map<string, Entry>();
   /** The properties that every event may have. */
   readonly common = new Entry();
+  /** The properties that no event may have. */
+  readonly forbidden: string[] = [];
 
   get propertyCount(): number {
     const all = [this.common, ...this.events.values(), ...this.bundles.values()];
@@ -100,7 +105,7 @@ export class PlanBuilder {
       .map((name) => this.bundles.get(name));
     const own = [...bundles, ...chain].flatMap((entry) => [...(entry?.properties ?? [])]);
     const isOpen =
-      !own.length ||
+      (!own.length && !chain.some((entry) => entry.hasNone)) ||
       bundles.includes(undefined) ||
       [common, ...chain].some((entry) => entry.isOpen);
     const all = new Map(common.properties);
@@ -111,11 +116,13 @@ export class PlanBuilder {
       if (!all.has(name) || hasRules(property)) all.set(name, { ...property, isRequired });
     }
     const { description } = chain[0];
+    const forbidden = common === this.common && this.forbidden.map(escapePattern).join("|");
     return {
       $schema: "http://json-schema.org/draft-07/schema#",
       title,
       ...(description && { description }),
       ...objectSchema(all, isOpen),
+      ...(isOpen && forbidden && { patternProperties: { [`^(${forbidden})$`]: false } }),
     };
   }
 }

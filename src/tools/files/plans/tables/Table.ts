@@ -1,4 +1,5 @@
 import type { Warn } from "../../../../validation/rules.js";
+import { InputError } from "../../../InputError.js";
 import type { Columns } from "./cells/columns.js";
 import type { Entry } from "./PlanBuilder.js";
 
@@ -19,3 +20,14 @@ export interface Table {
 }
 
 export type WarnAt = (row: number) => Warn;
+
+/** The file is readable, but has nothing that looks like a plan. */
+export class NoPlanError extends InputError {}
+
+/** Collects warnings that begin with a place in the file, and throws for a rule that would be lost. */
+export const warnInto =
+  (warnings: Set<string>, place: string): Warn =>
+  (text, isLostRule) => {
+    if (isLostRule) throw new InputError(`${place}: ${text}.`);
+    warnings.add(`${place}: ${text}.`);
+  };

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Warn } from "../../../../validation/rules.js";
 import { splitOutside } from "../../../text.js";
-import { isStruckOut, namesIn, plainText } from "./cells/cellText.js";
+import { isStruckOut, namesIn, plainText, saysNothing } from "./cells/cellText.js";
 import { LIST_COLUMNS } from "./cells/columns.js";
 import { parsePropertyList } from "./cells/parsePropertyList.js";
 import {
@@ -20,10 +20,23 @@ export interface Context {
   hasCode: boolean;
 }
 
+/** An empty cell, or a question mark, only says that nobody has written them down. */
+const saysNoProperties = (cell: string) =>
+  /\S/.test(cell) && !/[?…*]|\.\./.test(plainText(cell)) && saysNothing(cell);
+
 /** A wildcard, or a mark that puts a name under the one above it. */
 const NOT_ONE_NAME = /\.\.\.|…|\*|^[↳└├→>-]/;
 
+/** `tags[]` is a list named `tags`, and its rules are those of the items. */
+function asList({ schema: { description, ...rules }, ...rest }: Property): Property {
+  const list = String(rules.type).includes("array")
+    ? rules
+    : { type: "array", ...(Object.keys(rules).length > 0 && { items: rules }) };
+  return { ...rest, schema: { ...list, ...(!!description && { description }) } };
+}
+
 export function addProperty(entry: Entry, name: string, property: Property, warn: Warn): void {
+  if (/.\[\]$/.test(name)) return addProperty(entry, name.slice(0, -2), asList(property), warn);
   const earlier = entry.properties.get(name);
   if (earlier && earlier.platform !== property.platform) earlier.platform = undefined;
   if (!earlier || !hasRules(earlier)) entry.properties.set(name, property);
@@ -53,12 +66,16 @@ export function addList(
     property.isRequired ||= !!isRequired;
     for (const entry of entries) addProperty(entry, name, property, warn);
   });
-  for (const entry of entries) entry.isOpen ||= isIncomplete;
+  for (const entry of entries) {
+    entry.isOpen ||= isIncomplete;
+    entry.hasNone ||= saysNoProperties(cell);
+  }
 }
 
 export function addProperties(entries: Entry[], cells: Cells, context: Context): void {
   const { warn } = context;
   const { property = "" } = cells;
+  if (saysNoProperties(property)) for (const entry of entries) entry.hasNone = true;
   for (const name of isStruckOut(property) ? [] : namesIn(property)) {
     const found = propertyOf(cells, warn);
     const isUnclear = NOT_ONE_NAME.test(name);
@@ -83,6 +100,12 @@ export function addProperties(entries: Entry[], cells: Cells, context: Context):
     ];
     // Beside a list, `Required` may just as well be about the event.
     const stated = required ?? ("type" in cells ? cells.required : "");
-    if (cells[column]) addList(entries, cells[column], { ...cells, required: stated }, context);
+    // That an event has no required properties says nothing of the others.
+    const isSilent =
+      required &&
+      !(cells.requiredProperties && cells.optionalProperties) &&
+      saysNothing(cells[column] ?? "");
+    if (cells[column] && !isSilent)
+      addList(entries, cells[column], { ...cells, required: stated }, context);
   }
 }

@@ -1,7 +1,7 @@
 // Finds the tables of a Markdown file that belong to its plan.
-import { plainText } from "./cells/cellText.js";
 import { columnsByHeader, findColumns, hasProperties, normalizeHeader } from "./cells/columns.js";
-import { Headings, isAboutAllEvents, isDeleted, nameOf, saysNone, wordsOf } from "./Headings.js";
+import { Headings, isDeleted, nameOf, saysNone, wordsOf } from "./Headings.js";
+import { MarkdownLists } from "./markdownLists.js";
 import type { PlanBuilder } from "./PlanBuilder.js";
 import { PSEUDO_LEVEL, splitMarkdown, type MarkdownTable } from "./splitMarkdown.js";
 import type { Table, WarnAt } from "./Table.js";
@@ -9,7 +9,7 @@ import type { Table, WarnAt } from "./Table.js";
 /** In a table without properties, any other header before the events' means that it only refers to them. */
 const GROUPS_EVENTS =
   /^(no|id|category|area|group|section|feature|screen|page|flow|priority|status)?$/;
-const OF_EXAMPLES = /\b(naming|conventions?|examples?|changelog)\b/i;
+export const OF_EXAMPLES = /\b(naming|conventions?|examples?|changelog)\b/i;
 /** These match the line that introduces a table. */
 const OF_A_PART = /`|\b(each|items?|nested|inside|object)\b/i;
 const ADDS_TO_OTHERS = /\b(plus|in addition|same as|inherits?|extends|all (the )?\w+ (of|from))\b/i;
@@ -42,8 +42,12 @@ export interface MarkdownPlan {
   mainHeaders?: string[];
 }
 
-export function markdownTables(text: string, plan: PlanBuilder, warnAt: WarnAt): MarkdownPlan {
-  const sections = splitMarkdown(text).filter((section) => !isDeleted(section));
+export async function markdownTables(
+  text: string,
+  plan: PlanBuilder,
+  warnAt: WarnAt,
+): Promise<MarkdownPlan> {
+  const sections = (await splitMarkdown(text)).filter((section) => !isDeleted(section));
   const tables: Table[] = [];
   const headings = new Headings(plan, warnAt);
   const eventSections = headings.ofEvents;
@@ -64,6 +68,12 @@ export function markdownTables(text: string, plan: PlanBuilder, warnAt: WarnAt):
         rows.map(({ cells }) => cells),
       );
       const names = headers.map(normalizeHeader);
+      const isOfUsers = /^(user|people|person|profile) (properties|traits)$/.test(wordsOf(section));
+      // A table of traits may say which event sets each.
+      if (isOfUsers) {
+        columns.property ??= columns.userProperties ?? 0;
+        delete columns.event;
+      }
       if ("event" in columns) {
         const before = names.slice(0, columns.event);
         const isPlan =
@@ -92,6 +102,9 @@ export function markdownTables(text: string, plan: PlanBuilder, warnAt: WarnAt):
     }
   }
 
+  const lists = new MarkdownLists(plan, headings, warnAt);
+  for (const section of sections) lists.read(section, tables.length > 0);
+
   // An event without properties has a heading like the others', but no table.
   const parents = new Set(Array.from(eventSections, ({ parent }) => parent));
   const levels = new Set(Array.from(eventSections, ({ level }) => level));
@@ -103,7 +116,7 @@ export function markdownTables(text: string, plan: PlanBuilder, warnAt: WarnAt):
     if (eventSections.has(section) || !levels.has(section.level) || section.tables.length) continue;
     const { name, isCertain } = nameOf(section);
     if ((isCertain && !/\(|\/|\.[jt]sx?$/.test(name)) || saysNone(section))
-      headings.openEvents(section);
+      for (const entry of headings.openEvents(section)) entry.hasNone ||= saysNone(section);
     else if (
       parents.has(section.parent) &&
       !containers.has(section) &&
@@ -117,15 +130,6 @@ export function markdownTables(text: string, plan: PlanBuilder, warnAt: WarnAt):
   const withoutTable = sections.filter(
     (each) => each.level && !withTables.has(each) && !saysNone(each),
   );
-  for (const section of withoutTable) {
-    if (
-      isAboutAllEvents(wordsOf(section)) &&
-      section.prose.some((line) => /^\s*[-*] .*`/.test(line))
-    )
-      warnAt(section.line)(
-        `the list under "${plainText(section.title)}" is not a table, so it is not read`,
-      );
-  }
   const headingsWithoutTable = withoutTable.map((section) => nameOf(section).name);
   const [longest] = sections
     .flatMap((each) => each.tables)

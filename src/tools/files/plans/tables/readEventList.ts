@@ -1,13 +1,17 @@
 // Reads the two forms that list events without being tables: Avo's import JSON, and YAML written by hand.
-import { isRecord, recordIn, type Json } from "../../../../support/json.js";
+import { looksLikeSchema, readerFor } from "../../../../plan/planForms.js";
+import { hasAny, isRecord, recordIn, type Json } from "../../../../support/json.js";
 import type { Warn } from "../../../../validation/rules.js";
 import { InputError } from "../../../InputError.js";
 import { addProperty } from "./addProperties.js";
-import { saysDeleted } from "./cells/cellText.js";
+import { saysDeleted, saysNothing } from "./cells/cellText.js";
 import { parseType } from "./cells/parseType.js";
 import { propertyOf, type Cells } from "./cells/propertySchema.js";
-import { entryIn, PlanBuilder } from "./PlanBuilder.js";
+import { EVENT_KEYS, eventsIn, eventsInGroups, namedItems, type Named } from "./findEvents.js";
+import { sharedOwnerOf } from "./Headings.js";
+import { Entry, entryIn, PlanBuilder } from "./PlanBuilder.js";
 import { describeRead, type Converted } from "./readTable.js";
+import { warnInto } from "./Table.js";
 
 const CELLS = [
   "type",
@@ -20,24 +24,7 @@ const CELLS = [
   "maxLength",
   "pattern",
 ] as const;
-const OTHER_KEYS = /^(name|values|enum|allowed_?values|examples?|notes?|source|pii)$/i;
-const EVENT_KEYS = ["properties", "parameters", "params", "props"];
-
-/** A list of objects with a name, a list of names, or a map from names. */
-function namedItems(items: unknown): [name: unknown, value: unknown][] {
-  if (!Array.isArray(items)) return Object.entries(recordIn(items));
-  const hasOneKey = (item: unknown) => isRecord(item) && Object.keys(item).length === 1;
-  // Beside `{ price: number }`, `{ name: string }` is a property called "name".
-  const isMapForm = items.some(
-    (item) => hasOneKey(item) && !/^(name|event)/.test(Object.keys(item)[0]),
-  );
-  return items.map((item) => {
-    if (!isRecord(item)) return [item, {}];
-    const entries = Object.entries(item);
-    const name = item.name ?? item.event ?? item.event_name;
-    return hasOneKey(item) && (isMapForm || name === undefined) ? entries[0] : [name, item];
-  });
-}
+const OTHER_KEYS = /^(name|values|enum|allowed_?values|examples?|notes?|source|pii|update)$/i;
 
 /** Also `{ required: [...], optional: [...] }`. */
 function propertiesIn(listed: unknown): [name: unknown, value: unknown, isRequired?: boolean][] {
@@ -87,44 +74,60 @@ function readProperty(name: unknown, given: unknown, warn: Warn) {
   return propertyOf(cells, warn, Array.isArray(values) && !isChanged ? values : undefined);
 }
 
-function readHandWritten(events: unknown, file: Json, path: string): Converted {
+function readHandWritten(events: Named[], file: Json, path: string): Converted {
   const plan = new PlanBuilder();
-  const warnings: string[] = [];
-  for (const [index, [name, given]] of namedItems(events).entries()) {
+  const warnings = new Set<string>();
+  function addAll(entry: Entry, listed: unknown, name: string, required?: unknown): void {
+    if (typeof listed === "string" && !saysNothing(listed))
+      throw new InputError(`${path}: the properties of "${name}" must be a list or a map.`);
+    const properties = propertiesIn(listed);
+    entry.hasNone ||= listed != null && !properties.length;
+    for (const [key, value, isRequired] of properties) {
+      if (key == null) throw new InputError(`${path}: a property of "${name}" needs a "name".`);
+      const warn = warnInto(warnings, `${path}: "${String(key)}" of "${name}"`);
+      const property = readProperty(key, value, warn);
+      property.isRequired ||= isRequired || [required].flat().includes(key);
+      addProperty(entry, String(key), property, warn);
+    }
+  }
+
+  for (const [index, [name, given]] of events.entries()) {
     if (typeof name !== "string" || !name.trim())
       throw new InputError(`${path}: event ${index + 1} needs a "name".`);
     if (saysDeleted(String(recordIn(given).status))) continue;
     const [event, entry] = [recordIn(given), entryIn(plan.events, name)];
     if (typeof event.description === "string") entry.description = event.description;
-    const listed = EVENT_KEYS.map((key) => event[key]).find(Boolean);
-    if (typeof listed === "string")
-      throw new InputError(`${path}: the properties of "${name}" must be a list or a map.`);
-    for (const [key, value, isRequired] of propertiesIn(listed)) {
-      if (key == null) throw new InputError(`${path}: a property of "${name}" needs a "name".`);
-      const warn = (text: string) =>
-        void warnings.push(`${path}: "${String(key)}" of "${name}": ${text}.`);
-      const property = readProperty(key, value, warn);
-      property.isRequired ||= isRequired || [event.required].flat().includes(key);
-      addProperty(entry, String(key), property, warn);
-    }
+    addAll(entry, EVENT_KEYS.map((key) => event[key]).find(Boolean), name, event.required);
     const unread = Object.keys(event).filter(
       (key) => /prop|param|field/i.test(key) && !EVENT_KEYS.includes(key),
     );
-    for (const key of unread) warnings.push(`${path}: "${key}" of "${name}" is not read.`);
+    for (const key of unread) warnings.add(`${path}: "${key}" of "${name}" is not read.`);
     entry.isOpen ||= unread.length > 0;
   }
-  for (const key of Object.keys(file).filter(
-    (each) => /prop|param|field/i.test(each) && !/user/i.test(each),
-  )) {
-    warnings.push(`${path}: "${key}" is not read, so each event may have any other property.`);
-    plan.common.isOpen = true;
+  for (const key of Object.keys(file).filter((each) => /prop|param|field|traits/i.test(each))) {
+    const words = key
+      .replace(/([a-z])([A-Z])/g, "$1 $2")
+      .replace(/[_-]/g, " ")
+      .toLowerCase();
+    const owner = sharedOwnerOf(words, plan);
+    if (/forbidden|prohibited|banned|disallowed/.test(words))
+      plan.forbidden.push(...namedItems(file[key]).map(([name]) => String(name)));
+    else if (owner) addAll(owner, file[key], key);
+    else {
+      warnings.add(`${path}: "${key}" is not read, so each event may have any other property.`);
+      plan.common.isOpen = true;
+    }
   }
-  const summary = `${describeRead(plan, path)}.`;
-  return { schemas: plan.eventSchemas(), summary, warnings };
+  const schemas = [...plan.eventSchemas(), ...plan.callSchemas()];
+  return { schemas, summary: `${describeRead(plan, path)}.`, warnings: [...warnings] };
 }
 
 /** Returns `undefined` for a file in any other form. */
-export function readEventList(file: unknown, path: string): Converted | undefined {
+export function readEventList(
+  file: unknown,
+  path: string,
+  isInFolder?: boolean,
+): Converted | undefined {
   const isBareList =
     Array.isArray(file) &&
     file.every(
@@ -136,13 +139,17 @@ export function readEventList(file: unknown, path: string): Converted | undefine
     const schemas = imported.map(([name, each]) => ({ ...recordIn(each), title: name }));
     return { schemas, warnings: [] };
   }
-  const items = namedItems(events);
+  const isOtherForm =
+    events !== undefined || [file].flat().some((each) => readerFor(each) || looksLikeSchema(each));
+  const items = isOtherForm ? eventsIn(events, path) : eventsInGroups(file, path);
+  // In a folder, any list of things with names could pass for a plan.
+  if (isInFolder && !items.some(([, each]) => hasAny(each, ...EVENT_KEYS))) return undefined;
   // Avo's export has the same list, with `rules` in each event.
   const isExport = items.some(
     ([, each]) => isRecord(each) && ("rules" in each || "jsonSchema" in each),
   );
   const wasPlainSchema = title && !Array.isArray(events) && "properties" in recordIn(file);
   return items.length && !isExport && !wasPlainSchema
-    ? readHandWritten(events, recordIn(file), path)
+    ? readHandWritten(items, recordIn(file), path)
     : undefined;
 }

@@ -13,6 +13,7 @@ import { warnOfUnread } from "./warnings.js";
 
 const USER_SCOPE = /^(user|people|person|profile)/i;
 const ALL_EVENTS = /^\W*((all|every|any)( events?)?|(global|common|shared|super) properties)\W*$/i;
+const TOTAL = /^((grand |sub-?)?totals?( events)?|summe|gesamt|итого|合計)\W*(\d+( events)?\W*)?$/i;
 const NOT_A_NAME = /→|->|\n|.{150}/;
 
 function listCellsOf({ headers, rows, columns }: Table): string[] {
@@ -47,6 +48,7 @@ function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: bool
     if (CALL_TYPES.includes(kind) && (hasTrackRows || !names.length || kind === "identify"))
       return [entryIn(plan.calls, kind)];
     if (!names.length) return undefined;
+    if (TOTAL.test(names[0]) && !cells.event!.includes("`")) return [new Entry()];
     const hasOwnProperty = !saysNothing(cells.property ?? "");
     // A `Status` on a later row of the same event is that property's.
     const isLaterRow = hasOwnProperty && plan.events.has(names[0]);

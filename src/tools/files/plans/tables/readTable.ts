@@ -1,14 +1,13 @@
 // Turns a spreadsheet's CSV, or a Markdown file, into plain JSON Schemas.
 import type { Json } from "../../../../support/json.js";
-import { InputError } from "../../../InputError.js";
 import { listSome, plural } from "../../../text.js";
 import { plainText } from "./cells/cellText.js";
-import { otherLists } from "./cells/columns.js";
+import { hasProperties, otherLists } from "./cells/columns.js";
 import { csvTables, noEventColumn } from "./csvTables.js";
 import { markdownTables, type MarkdownPlan } from "./markdownTables.js";
 import { PlanBuilder } from "./PlanBuilder.js";
 import { readTables } from "./readRows.js";
-import type { Table } from "./Table.js";
+import { NoPlanError, warnInto, type Table } from "./Table.js";
 import { likeTitles } from "./warnings.js";
 
 export interface Converted {
@@ -36,26 +35,60 @@ function usedHeaders(tables: Table[]): string[] {
   return Array.from(new Set(headers));
 }
 
-export async function readTable(content: string, path: string, kind: string): Promise<Converted> {
-  // Tables are padded with spaces, and a very long run of them would make the patterns slow.
-  // Text from macOS may have its accents as separate characters, which names in code do not.
-  const text = content.replace(/ {10,}/g, "    ").normalize();
-  const plan = new PlanBuilder();
-  const warnings = new Set<string>();
+/** Tables are padded with spaces, and a very long run of them would make the patterns slow. Text from macOS may have its accents as separate characters, which names in code do not. */
+export const tidy = (text: string) => text.replace(/ {10,}/g, "    ").normalize();
+
+/** `ending` completes the summary. */
+export function convertTables(
+  plan: PlanBuilder,
+  tables: Table[],
+  path: string,
+  warnings: Set<string>,
+  ending = "",
+): Converted {
+  for (const name of plan.unknownBundles)
+    warnings.add(
+      `${path}: the bundle "${name}" is not defined, so its events may have any property.`,
+    );
+  const headings = tables.some(({ owners }) => owners) ? "headings and " : "";
+  const by = tables.length ? `${headings}columns ${usedHeaders(tables).join(", ")}` : "lists";
+  return {
+    schemas: [...plan.eventSchemas(), ...plan.callSchemas()],
+    summary: `${describeRead(plan, path)}, by its ${by}.${ending}`,
+    warnings: [...warnings],
+  };
+}
+
+export function warnOfTitles(plan: PlanBuilder, path: string, warnings: Set<string>): void {
+  const titles = likeTitles(plan).map((name) => JSON.stringify(name));
+  if (titles.length)
+    warnings.add(
+      `${path}: these look like titles or notes, but are read as events: ${listSome(titles)}.`,
+    );
+}
+
+/** With `needsTable`, as for a folder's README, Markdown is no plan unless it has a table of properties. */
+export async function readTable(
+  content: string,
+  path: string,
+  kind: string,
+  needsTable?: boolean,
+): Promise<Converted> {
+  const [text, plan, warnings] = [tidy(content), new PlanBuilder(), new Set<string>()];
   const isCsv = kind === "CSV";
-  const warnAt = (number: number) => (text: string) =>
-    void warnings.add(`${path}${isCsv ? ", row " : ":"}${number}: ${text}.`);
+  const warnAt = (number: number) =>
+    warnInto(warnings, `${path}${isCsv ? ", row " : ":"}${number}`);
   const { tables, skippedHeadings, headingsWithoutTable, mainHeaders }: MarkdownPlan = isCsv
     ? { tables: await csvTables(text, path, warnAt), skippedHeadings: [], headingsWithoutTable: [] }
-    : markdownTables(text, plan, warnAt);
+    : await markdownTables(text, plan, warnAt);
   readTables(tables, plan, warnAt);
 
-  if (!plan.events.size) {
+  if (!plan.events.size || (needsTable && !tables.some(({ columns }) => hasProperties(columns)))) {
     if (tables.some(({ owners }) => !owners))
-      throw new InputError(`${path} has a table, but no event in it.`);
+      throw new NoPlanError(`${path} has a table, but no event in it.`);
     if (mainHeaders) throw noEventColumn(path, mainHeaders);
-    throw new InputError(
-      `${path} looks like Markdown, but has no table of events or properties. Bullet lists are not read.`,
+    throw new NoPlanError(
+      `${path} looks like Markdown, but has no table of events, and no list of their names in backticks.`,
     );
   }
   const unread = [...new Set(headingsWithoutTable)].filter(
@@ -63,25 +96,11 @@ export async function readTable(content: string, path: string, kind: string): Pr
   );
   if (unread.length)
     warnings.add(
-      `${path}: any property passes for ${listSome(unread)}, since there is no table under the heading. Bullet lists and code blocks are not read.`,
+      `${path}: any property passes for ${listSome(unread)}, since there is no table or list under the heading. Code blocks are not read.`,
     );
-  const titles = (isCsv ? likeTitles(plan) : []).map((name) => JSON.stringify(name));
-  if (titles.length)
-    warnings.add(
-      `${path}: these look like titles or notes, but are read as events: ${listSome(titles)}.`,
-    );
-  for (const name of plan.unknownBundles)
-    warnings.add(
-      `${path}: the bundle "${name}" is not defined, so its events may have any property.`,
-    );
-  const headings = tables.some(({ owners }) => owners) ? "headings and " : "";
+  if (isCsv) warnOfTitles(plan, path, warnings);
   const skipped = skippedHeadings.length
     ? ` These headings have no table, and were not read as events: ${listSome(skippedHeadings)}.`
     : "";
-  const summary = `${describeRead(plan, path)}, by its ${headings}columns ${usedHeaders(tables).join(", ")}.${skipped}`;
-  return {
-    schemas: [...plan.eventSchemas(), ...plan.callSchemas()],
-    summary,
-    warnings: [...warnings],
-  };
+  return convertTables(plan, tables, path, warnings, skipped);
 }

@@ -38,6 +38,8 @@ export interface Finder {
   find?(event: CheckedEvent): EventIssue[];
   /** For a check that is settled only at the end. Its earlier findings were then provisional. */
   finish?(isListed: IsListed): TimedIssue[];
+  /** For such a check: a function that says what it would now find in an earlier event. */
+  review?(): (event: ReceivedEvent) => EventIssue[];
 }
 
 /** A check that cannot be sure reports nothing. */

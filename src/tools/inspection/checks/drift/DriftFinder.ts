@@ -1,4 +1,5 @@
 // Finds events that disagree with each other. It keeps only counts, so order does not matter.
+import { isContainer } from "../../../../support/typeOf.js";
 import type { Values } from "../../../../support/types.js";
 import { simplify } from "../../../../validation/nearMiss.js";
 import { typeOfValue, Withheld } from "../../../../validation/Withheld.js";
@@ -6,7 +7,7 @@ import { clip, type EventIssue, type IsListed, type TimedIssue } from "../../iss
 import { originOf } from "../../issues/Origins.js";
 import { maskName } from "../../personalData/maskPath.js";
 import type { CheckedEvent } from "../common/Check.js";
-import { describe, driftIssues, type Place, type Sum, type Sums } from "./driftIssues.js";
+import { describe, driftIssues, typesOf, type Place, type Sum, type Sums } from "./driftIssues.js";
 
 /** For event and property names together. An app may put ids into its names. */
 const MAX_NAMES = 100_000;
@@ -43,7 +44,32 @@ export class DriftFinder {
     return driftIssues(this.sums, isListed);
   }
 
-  /** Returns how the event differs from the first one of its kind, for display as it arrives. */
+  /** Gives a function that lists the disagreements in which an event is now on the wrong side. */
+  review(): (eventName: string, values: Values) => EventIssue[] {
+    const blames = new Map<Place, EventIssue[]>();
+    for (const { place, eventIssue } of driftIssues(this.sums, () => false))
+      blames.set(place, [...(blames.get(place) ?? []), eventIssue]);
+
+    const visit = (place: Place | undefined, value: unknown): EventIssue[] => {
+      if (!place) return [];
+      const type = this.typeOf(value);
+      const isBlamed = ({ code }: EventIssue) =>
+        code === "InconsistentType"
+          ? type && type !== typesOf(place)[0][0]
+          : code !== "GlobalTypeMismatch" || type;
+      const parts = value instanceof Withheld || !isContainer(value) ? [] : Object.entries(value);
+      const placeOf = (key: string) =>
+        type === "list" ? place.items : place.children?.get(clip(key));
+      return [
+        ...(blames.get(place) ?? []).filter(isBlamed),
+        ...parts.flatMap(([key, part]) => visit(placeOf(key), part)),
+      ];
+    };
+    return (name, values) =>
+      blames.size ? [...new Set(visit(this.events.get(clip(name)), values))] : [];
+  }
+
+  /** Returns how the event differs from the earlier ones of its kind, for display as it arrives. */
   add(now: CheckedEvent, covered: Covered): EventIssue[] {
     const { eventName, values } = now.fitted!;
     const name = clip(eventName);
@@ -101,10 +127,15 @@ export class DriftFinder {
     }
   }
 
-  private visit(place: Place, value: unknown): void {
+  private typeOf(value: unknown): string | undefined {
     const exact = typeOfValue(value);
-    if (VAGUE.has(exact) || (value === "" && this.isBlankVague)) return;
-    const type = exact === "int" || exact === "float" ? "number" : clip(exact);
+    if (VAGUE.has(exact) || (value === "" && this.isBlankVague)) return undefined;
+    return exact === "int" || exact === "float" ? "number" : clip(exact);
+  }
+
+  private visit(place: Place, value: unknown): void {
+    const type = this.typeOf(value);
+    if (!type) return;
     this.countType(place, type);
 
     if (value instanceof Withheld) return;
@@ -120,15 +151,16 @@ export class DriftFinder {
     if (!sum) {
       if (place.types.size && !this.hasRoom()) return;
       place.types.set(type, (sum = this.newSum()));
-      place.firstType ??= type;
+      place.usualType ??= type;
       place.firstUse ??= join(this.sums.uses, place.path, place);
     }
     if (sum.lastAt !== this.now.number) sum.count++;
     sum.lastAt = this.now.number;
+    if (sum.count > place.types.get(place.usualType!)!.count) place.usualType = type;
 
-    if (type !== place.firstType)
-      this.eventIssues.push(describe.twoTypes(place, [place.firstType!, type]));
-    else if (type !== place.firstUse!.firstType)
+    if (type !== place.usualType)
+      this.eventIssues.push(describe.twoTypes(place, [place.usualType!, type]));
+    else if (type !== place.firstUse!.usualType)
       this.eventIssues.push(describe.otherType(place, place.firstUse!));
   }
 }

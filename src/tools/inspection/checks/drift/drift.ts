@@ -2,10 +2,13 @@
 // So do a user's traits, whose names the vendors define.
 import { DATA, ENTITIES } from "../../../../validation/rules.js";
 import { isTraits } from "../../../vendors/common/calls.js";
+import type { TrafficEvent } from "../../../vendors/common/event.js";
 import type { EventIssue } from "../../issues/IssueList.js";
 import { coversProperty, rootsOf } from "../../plan/rulesAt.js";
 import type { Check, CheckedEvent, CheckRun, Finder } from "../common/Check.js";
 import { DriftFinder } from "./DriftFinder.js";
+
+const keyOf = (event: TrafficEvent) => `${event.source} ${isTraits(event)}`;
 
 function start(run: CheckRun): Finder {
   const finders = new Map<string, DriftFinder>();
@@ -21,7 +24,7 @@ function start(run: CheckRun): Finder {
       if (name === ENTITIES) return !!run.plan;
       return name === DATA ? roots.length > 0 : coversProperty(roots, name);
     };
-    const key = `${sent.source} ${isTraits(sent)}`;
+    const key = keyOf(sent);
     if (!finders.has(key)) finders.set(key, new DriftFinder(!!vendor?.sendsNullAsBlank, onFull));
     const name = !!run.plan?.candidatesFor(fitted.eventName).length;
     return finders.get(key)!.add(event, { name, property });
@@ -30,6 +33,10 @@ function start(run: CheckRun): Finder {
   return {
     find,
     finish: (isListed) => [...finders.values()].flatMap((each) => each.issues(isListed)),
+    review() {
+      const reviews = new Map(Array.from(finders, ([key, finder]) => [key, finder.review()]));
+      return (event) => reviews.get(keyOf(event))?.(event.eventName, event.values) ?? [];
+    },
   };
 }
 

@@ -20,13 +20,15 @@ export interface Place extends Sum {
   path: string;
   isCovered: boolean;
   types: Map<string, Sum>;
-  firstType?: string;
+  usualType?: string;
   /** The earliest place with nearly this name, and the earliest with this path and a type. */
   first?: Place;
   firstUse?: Place;
   children?: Map<string, Place>;
   items?: Place;
 }
+
+export type Blame = TimedIssue & { place: Place; eventIssue: EventIssue };
 
 /** Groups of places that ought to agree. */
 export type Sums = Record<"eventSpellings" | "propertySpellings" | "uses", Map<string, Place[]>>;
@@ -44,10 +46,10 @@ export const describe = {
     propertyName: path,
     message: `"${path}" arrives as both ${usual} and ${other}.`,
   }),
-  otherType: ({ path, firstType }: Place, other: Place): EventIssue => ({
+  otherType: ({ path, usualType }: Place, other: Place): EventIssue => ({
     code: "GlobalTypeMismatch",
     propertyName: path,
-    message: `"${path}" is ${firstType} here, but ${other.firstType} on "${other.eventName}".`,
+    message: `"${path}" is ${usualType} here, but ${other.usualType} on "${other.eventName}".`,
   }),
 };
 
@@ -60,12 +62,14 @@ type Side = { speaker: Place; count: number } & Record<
 const byPlace = (a: Place, b: Place) => byText(a.eventName, b.eventName) || byText(a.path, b.path);
 
 function issueAt(
-  { eventName }: Place,
+  place: Place,
   eventIssue: EventIssue,
   { count, since, origin }: Omit<Sum, "lastAt">,
-): TimedIssue {
-  const { code, propertyName, message } = eventIssue;
+): Blame {
+  const [{ eventName }, { code, propertyName, message }] = [place, eventIssue];
   return {
+    place,
+    eventIssue,
     since,
     origins: new Origins().add(origin),
     issue: { code, eventName, ...(propertyName && { propertyName }), message, count },
@@ -82,9 +86,9 @@ function blameWrongSides(
   sideOf: (place: Place) => string,
   issueOf: (place: Place, right: Place) => EventIssue,
   isListed: IsListed,
-): TimedIssue[] {
+): Blame[] {
   if (group.every((place) => sideOf(place) === sideOf(group[0]))) return [];
-  const sumOf = (place: Place): Sum => (place.count ? place : place.types.get(place.firstType!)!);
+  const sumOf = (place: Place): Sum => (place.count ? place : place.types.get(place.usualType!)!);
   const sides = new Map<string, Side>();
   for (const place of [...group].sort(byPlace)) {
     const key = sideOf(place);
@@ -114,8 +118,12 @@ function blameWrongSides(
     .map((place) => issueAt(place, issueOf(place, speaker), sumOf(place)));
 }
 
-function inconsistency(place: Place): TimedIssue {
-  const sums = Array.from(place.types).sort(([a, x], [b, y]) => y.count - x.count || byText(a, b));
+/** The most common first. */
+export const typesOf = ({ types }: Place) =>
+  Array.from(types).sort(([a, x], [b, y]) => y.count - x.count || byText(a, b));
+
+function inconsistency(place: Place): Blame {
+  const sums = typesOf(place);
   const count = sums.slice(1).reduce((total, [, sum]) => total + sum.count, 0);
   const [, { since }] = Array.from(place.types.values());
   const types = sums.map(([type]) => type);
@@ -126,7 +134,7 @@ function inconsistency(place: Place): TimedIssue {
   });
 }
 
-export function driftIssues(sums: Sums, isListed: IsListed): TimedIssue[] {
+export function driftIssues(sums: Sums, isListed: IsListed): Blame[] {
   const spellings = [...sums.eventSpellings.values(), ...sums.propertySpellings.values()];
   const nameOf = ({ path, eventName }: Place) => path || eventName;
   return [
@@ -137,7 +145,7 @@ export function driftIssues(sums: Sums, isListed: IsListed): TimedIssue[] {
       const steady = group.filter(({ types }) => types.size === 1);
       return [
         ...group.filter(({ types }) => types.size > 1).map(inconsistency),
-        ...blameWrongSides(steady, ({ firstType }) => firstType!, describe.otherType, isListed),
+        ...blameWrongSides(steady, ({ usualType }) => usualType!, describe.otherType, isListed),
       ];
     }),
   ];

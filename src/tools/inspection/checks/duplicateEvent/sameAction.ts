@@ -1,8 +1,8 @@
 // Finds an event that was tracked twice for one action.
 import QuickLRU from "quick-lru";
+import { CAMPAIGN_KEY } from "../../../../plugins/libraryKeys.js";
 import { attempt } from "../../../../support/safely.js";
 import { hashOf, hashOfContent } from "../../../hashOf.js";
-import { CAMPAIGN_KEY } from "../../../vendors/common/calls.js";
 import type { Envelope } from "../../../vendors/common/event.js";
 import { eachText } from "../../values/eachText.js";
 import type { CheckedEvent } from "../common/Check.js";

@@ -48,8 +48,23 @@ export const saysNothing = (text: string) => text.length < 100 && NOTHING.test(p
 
 export const saysDeleted = (text = "") => /^\W*(deleted|removed|archived|retired)\b/i.test(text);
 
-/** A cell may have several names. If it has prose beside names in backticks, only the first is one. */
 export function namesIn(cell: string): string[] {
+  const names = writtenNamesIn(cell).flatMap(expandStem);
+  // In "`visit_d1` / `d7`", the later name only has another number.
+  const [, stem, end] = /^(\w+_)([a-z]*\d+[a-z]*)$/i.exec(names[0]) ?? [];
+  const shapeOf = (text: string) => text.replace(/\d+/, "0");
+  return names.map((name) => (stem && shapeOf(name) === shapeOf(end) ? stem + name : name));
+}
+
+/** `export_started/finished` is two names with one stem. `cart/add` is one name. */
+function expandStem(name: string): string[] {
+  const [, stem] = /^(\w+_)[a-z\d]+(\/\w+)+$/i.exec(name) ?? [];
+  if (!stem) return [name];
+  return name.split("/").map((part) => (part.includes("_") ? part : stem + part));
+}
+
+/** A cell may have several names. If it has prose beside names in backticks, only the first is one. */
+function writtenNamesIn(cell: string): string[] {
   if (saysNothing(cell)) return [];
   const bare = cell.replace(/\s\([^]*\)\s*$/, "");
   const spans = codeSpansIn(bare).slice(0, hasOnlyCode(bare) ? undefined : 1);

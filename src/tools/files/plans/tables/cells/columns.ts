@@ -18,7 +18,7 @@ const SYNONYMS = {
   ],
   /** Any number of properties in a cell. */
   properties: [
-    /((event|key|custom|additional|extra|main|tracked) )*(properties|props|parameters|params|attributes|fields|payload|metadata)( (sent|tracked|captured|included|keys|names|fields))?/,
+    /((event|key|custom|additional|extra|main|tracked) )*(properties|props|parameters|params|attributes|fields|payload|metadata)( (sent|tracked|captured|included|keys|names|fields|summary|shape|schema))?/,
     /(event )?data( sent| captured)?/,
     /propiedades|propriedades|propriétés|eigenschaften|par[áâa]metros|paramètres|параметры|свойства/,
     // These languages have no plural, and a list may have a single name.

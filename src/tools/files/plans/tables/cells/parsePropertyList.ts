@@ -47,7 +47,8 @@ function readNote(note: string, warn: Warn): Omit<ListedProperty, "name"> {
       /^\w+$/.test(inBrackets?.replace(/, ?(required|optional)$/i, "") ?? "-")) &&
     !/^(true|false)$/.test(each) &&
     parseType(each);
-  const type = [words.join(), words[0] ?? ""].find(isType);
+  const isChoice = (each: string) => each.includes("|") && parseType(each)?.values;
+  const type = [words.join(), words[0] ?? ""].find((each) => isChoice(each) || isType(each));
   if (!type && inBrackets && words.length === 1 && /^[a-z]+$/i.test(words[0]))
     warn(`the type "${words[0]}" is not known, so any type passes`);
   return { type, isRequired };

@@ -42,11 +42,24 @@ function parseOne(text: string): ParsedType | undefined {
   return parsed && { ...parsed, isOptional: /\boptional\b/.test(name) };
 }
 
+/** Such as `1 | 2 | 3` or `fast | slow`. A single word among them may happen to name a type. */
+function parseChoice(text: string): ParsedType | undefined {
+  const words = text.split(/\s*\|\s*/);
+  const values = words.filter((word) => !/^(null|undefined)$/.test(word));
+  const isValue = (word: string) =>
+    /^[\w.+-]*\w$/.test(word) && !/^(string|number|integer|boolean|object|array|any)$/i.test(word);
+  if (values.length < 2 || !values.every(isValue) || values.every(parseOne)) return undefined;
+  const type = values.every((word) => /^-?\d+(\.\d+)?$/.test(word)) ? "number" : "string";
+  return { types: words.includes("null") ? [type, "null"] : [type], values };
+}
+
 /** Gives `undefined` for a type that is not known. */
 export function parseType(text: string): ParsedType | undefined {
   if (text.length > 500) return undefined;
   const bare = text.trim().replace(/\?$/, "");
   if (ANY.test(bare.toLowerCase().replace(/ ?, ?null$/, ""))) return { types: [] };
+  const choice = parseChoice(bare);
+  if (choice) return choice;
   const whole = /<.*>$|^(array|list) of .*(?<!null)$/i.test(bare) && parseOne(bare);
   const parts = whole
     ? [whole]

@@ -43,8 +43,23 @@ function parsePattern(cell: string, warn: Warn): string | undefined {
   if (/^([-–—]|n\/a|none)?$/i.test(pattern)) return undefined;
   // JSON Schema has no flags.
   if (!/^\/\^.*\/[a-z]+$/.test(pattern) && attempt(() => new RegExp(pattern))) return pattern;
-  warn(`"${pattern}" is not a valid pattern, so it is not checked`);
+  warn(`"${pattern}" is not a valid pattern`, true);
   return undefined;
+}
+
+/** Reads `1,500.5`, `1.500,5` and `1 500`. A count has no decimals, so its mark separates thousands. */
+function parseLimit(cell: string, isCount: boolean, warn: Warn): number | undefined {
+  const text = cell.replace(/(?<=\d)[ '’\u202f](?=\d{3})/g, "").replace("−", "-");
+  if (/^(no (limit|min|max)\w*|unlimited|any|tbd)$/i.test(text)) return undefined;
+  if (!isCount && /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text))
+    return void warn(
+      `"${cell}" is ambiguous, since its mark may begin decimals or separate thousands`,
+      true,
+    );
+  const mark = /^-?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?$/.exec(text)?.[1];
+  const number = Number((mark ? text.replaceAll(mark, "") : text).replace(",", "."));
+  if (isCount ? Number.isInteger(number) && number >= 0 : Number.isFinite(number)) return number;
+  return void warn(`the limit "${cell}" is not a plain number`, true);
 }
 
 /** `values` replaces the cell of that name, for a form that has a real list. */
@@ -59,14 +74,8 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   }
   function limits(...columns: Column[]): Json {
     const entries = columns.filter(has).flatMap((column) => {
-      // In `1,000` and `1.000`, the mark could be either a decimal one or a separator of thousands.
-      const isAmbiguous = /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(textOf(column));
-      const number = isAmbiguous ? NaN : Number(textOf(column).replace(",", "."));
-      const isValid = /imum$/.test(column)
-        ? Number.isFinite(number)
-        : Number.isInteger(number) && number >= 0;
-      if (!isValid) warn(`"${textOf(column)}" is not a plain number, so that limit is not checked`);
-      return isValid ? [[column, number]] : [];
+      const limit = parseLimit(textOf(column), !/imum$/.test(column), warn);
+      return limit === undefined ? [] : [[column, limit]];
     });
     return Object.fromEntries(entries) as Json;
   }

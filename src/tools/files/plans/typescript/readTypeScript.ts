@@ -1,0 +1,106 @@
+// Reads a plan from the types and constants of a TypeScript file.
+import type { Json } from "../../../../support/json.js";
+import { InputError } from "../../../InputError.js";
+import { listSome, plural } from "../../../text.js";
+import type { Converted } from "../tables/readTable.js";
+import { findPlans, FORMS, type FoundPlan, type PlannedType } from "./findPlans.js";
+import { openProgram, refuseUnresolved, type Opened } from "./openProgram.js";
+import { isAbsent, membersOf, schemaOfObject } from "./schemaOfType.js";
+
+const ABOUT_EVENTS = /event|track|analytics|plan|^default$/i;
+/** Such a list has other names than those of events. */
+const OTHER_NAMES =
+  /(categor(y|ies)|sources?|keys?|status(es)?|props|properties|params|prefix(es)?|version|url|path|endpoint)$/i;
+
+const namesOf = ({ events }: FoundPlan) => new Set(events.map(({ name }) => name));
+const overlaps = (a: FoundPlan, b: FoundPlan) => {
+  const names = namesOf(a);
+  return b.events.some(({ name }) => names.has(name));
+};
+
+/** The plan with the most events or, if several describe those, the one that says most about them. */
+function choose(plans: FoundPlan[]): FoundPlan | undefined {
+  const named = plans.filter(
+    ({ name, form }) => ABOUT_EVENTS.test(name) && !(form === FORMS[2] && OTHER_NAMES.test(name)),
+  );
+  const [largest] = named.sort((a, b) => namesOf(b).size - namesOf(a).size);
+  const isNearlyAll = (plan: FoundPlan) =>
+    plan.form === FORMS[0] || namesOf(plan).size === namesOf(largest).size;
+  const alike = largest ? plans.filter((plan) => overlaps(largest, plan) && isNearlyAll(plan)) : [];
+  return alike.sort(
+    (a, b) => FORMS.indexOf(a.form) - FORMS.indexOf(b.form) || namesOf(b).size - namesOf(a).size,
+  )[0];
+}
+
+function schemasOf(
+  opened: Opened,
+  { name, description, properties, nameKey, hasNone }: PlannedType,
+): Json[] {
+  const { TypeFlags: Flags } = opened.ts;
+  const none = { type: "object", additionalProperties: false };
+  const schemas = (properties ? membersOf(properties) : []).map((member) => {
+    if (isAbsent(opened, member) || member.flags & Flags.Null) return none;
+    const isObject = member.flags & (Flags.Object | Flags.Intersection);
+    return isObject ? schemaOfObject(opened, member, [], nameKey) : { type: "object" };
+  });
+  // No properties at all also fit a form in which none is required.
+  const hasOptionalForm = schemas.some((schema) => schema !== none && !("required" in schema));
+  const forms = schemas.filter((schema) => schema !== none || !hasOptionalForm);
+  return (forms.length ? [...new Set(forms)] : [hasNone ? none : { type: "object" }]).map(
+    (form) => ({
+      $schema: "http://json-schema.org/draft-07/schema#",
+      title: name,
+      description,
+      ...form,
+    }),
+  );
+}
+
+/** `wanted` names the declaration to use, or is empty. */
+export function readTypeScript(file: string, wanted: string): Converted {
+  const opened = openProgram(file);
+  const all = findPlans(opened);
+  const plans = all.filter(({ events }) => events.length);
+  const plan = wanted ? plans.find(({ name }) => name === wanted) : choose(plans);
+  if (!plan) {
+    for (const { name, node } of all)
+      if (wanted ? name === wanted : ABOUT_EVENTS.test(name)) refuseUnresolved(opened, node);
+    const others = plans.length
+      ? ` To use one of these, add its name after a #: ${listSome(plans.map(({ name }) => name))}.`
+      : "";
+    throw new InputError(
+      `${file} has no map of events, union of events or list of their names${wanted && ` called ${wanted}`}. Calls in functions are not read.${others}`,
+    );
+  }
+  refuseUnresolved(opened, plan.node);
+  // A map may describe only those of the listed events that have properties.
+  const list =
+    wanted || plan.form !== FORMS[0]
+      ? undefined
+      : plans.find(
+          (each) => each.form === FORMS[2] && overlaps(each, plan) && ABOUT_EVENTS.test(each.name),
+        );
+  const names = namesOf(plan);
+  const more = list?.events.filter(({ name }) => !names.has(name)) ?? [];
+  const events = [...plan.events, ...more];
+  const rivals = plans
+    .filter(
+      (each) =>
+        each !== list &&
+        ABOUT_EVENTS.test(each.name) &&
+        each.events.some(({ name }) => !names.has(name)),
+    )
+    .map(({ name }) => name);
+  const choice =
+    rivals.length && !wanted
+      ? ` To use ${listSome(rivals, 5, " or ")}, give ${file}#${rivals[0]}, for example.`
+      : "";
+  const used = `${plan.name}, ${plan.form}${more.length ? `, and ${list!.name}` : ""}`;
+  return {
+    schemas: JSON.parse(
+      JSON.stringify(events.flatMap((event) => schemasOf(opened, event))),
+    ) as Json[],
+    summary: `Read ${plural(names.size + more.length, "event")} from ${file}, by ${used}.${choice}`,
+    warnings: [],
+  };
+}

@@ -1,0 +1,99 @@
+// Turns a TypeScript type into the JSON Schema of its values.
+import type TypeScript from "typescript";
+import type { Json } from "../../../../support/json.js";
+import type { Opened } from "./openProgram.js";
+
+type Type = TypeScript.Type;
+
+export const membersOf = (type: Type): Type[] => (type.isUnion() ? type.types : [type]);
+
+export function isAbsent({ ts }: Opened, { flags }: Type): boolean {
+  return !!(flags & (ts.TypeFlags.Undefined | ts.TypeFlags.Void | ts.TypeFlags.Never));
+}
+
+export const typeOfSymbol = ({ checker, file }: Opened, symbol: TypeScript.Symbol) =>
+  checker.getTypeOfSymbolAtLocation(symbol, file);
+
+export const descriptionOf = ({ ts, checker }: Opened, symbol: TypeScript.Symbol) =>
+  ts.displayPartsToString(symbol.getDocumentationComment(checker)) || undefined;
+
+/** A type that contains itself is checked down to where it comes again. */
+const MAX_DEPTH = 8;
+
+/** `omitted` is the key that has the event's name. */
+export function schemaOfObject(
+  opened: Opened,
+  type: Type,
+  around: Type[] = [],
+  omitted?: string,
+): Json {
+  const { ts, checker } = opened;
+  const [properties, required]: [Json, string[]] = [Object.create(null), []];
+  for (const symbol of checker.getPropertiesOfType(type)) {
+    const own = typeOfSymbol(opened, symbol);
+    const absent = membersOf(own).filter((member) => isAbsent(opened, member));
+    if (symbol.name === omitted || absent.length === membersOf(own).length) continue;
+    properties[symbol.name] = {
+      ...schemaOfType(opened, own, [...around, type]),
+      description: descriptionOf(opened, symbol),
+    };
+    if (!(symbol.flags & ts.SymbolFlags.Optional) && !absent.length) required.push(symbol.name);
+  }
+  const rest = checker.getIndexInfosOfType(type)[0]?.type;
+  return {
+    type: "object",
+    ...(Object.keys(properties).length > 0 && { properties }),
+    ...(required.length > 0 && { required }),
+    additionalProperties:
+      !!rest && !isAbsent(opened, rest) && schemaOfType(opened, rest, [...around, type]),
+  };
+}
+
+function schemaOfMember(opened: Opened, type: Type, around: Type[]): Json {
+  const { ts, checker } = opened;
+  const { TypeFlags: Flags } = ts;
+  // A branded type, such as `string & { brand: "id" }`, is sent as its primitive.
+  const has = (flags: number) =>
+    (type.isIntersection() ? type.types : [type]).some((each) => each.flags & flags);
+  if (type.isStringLiteral() || type.isNumberLiteral())
+    return { type: typeof type.value, enum: [type.value] };
+  if (has(Flags.BooleanLiteral))
+    return { type: "boolean", enum: [checker.typeToString(type) === "true"] };
+  if (has(Flags.StringLike) || type.symbol?.name === "Date") return { type: "string" };
+  if (has(Flags.NumberLike | Flags.BigIntLike)) return { type: "number" };
+  if (has(Flags.Null)) return { type: "null", enum: [null] };
+  if (has(Flags.NonPrimitive)) return { type: ["object", "array"] };
+  if (!has(Flags.Object) || around.includes(type) || around.length > MAX_DEPTH) return {};
+  const item = type.getProperty("length") && type.getNumberIndexType();
+  if (item) return { type: "array", items: schemaOfType(opened, item, [...around, type]) };
+  const isAnything = !type.getProperties().length && !checker.getIndexInfosOfType(type).length;
+  return isAnything ? {} : schemaOfObject(opened, type, around);
+}
+
+export function schemaOfType(opened: Opened, type: Type, around: Type[]): Json {
+  const members = membersOf(type).filter((member) => !isAbsent(opened, member));
+  const schemas = members.map((member) => schemaOfMember(opened, member, around));
+  if (schemas.some((schema) => !schema.type)) return {};
+  const byType = new Map<unknown, Json>();
+  const others: Json[] = [];
+  for (const schema of schemas) {
+    const values = byType.get(schema.type)?.enum as unknown[] | undefined;
+    if (!schema.enum) others.push(schema);
+    else if (values) values.push(...(schema.enum as unknown[]));
+    else byType.set(schema.type, schema);
+  }
+  // The compiler writes `boolean` as `true | false`.
+  const isWhole = ({ type: name, enum: values }: Json) =>
+    name === "null" || (name === "boolean" && (values as unknown[]).length === 2);
+  const literals = Array.from(byType.values());
+  const types = Array.from(new Set(schemas.flatMap((schema) => schema.type)));
+  const typed = { type: types.length > 1 ? types : types[0] };
+  if (!others.length && !literals.every(isWhole))
+    return { ...typed, enum: literals.flatMap((each) => each.enum) };
+  const ruled = [
+    ...others.filter((each) => Object.keys(each).length > 1),
+    ...literals.filter((each) => !isWhole(each)),
+  ];
+  const isOneRule = ruled.length < 2 && !ruled[0]?.enum;
+  return isOneRule ? { ...ruled[0], ...typed } : { anyOf: [...others, ...literals] };
+}
