@@ -7,6 +7,7 @@ import { encryption } from "./bench/encryption.mjs";
 import { check, growth, har, longValues } from "./bench/files.mjs";
 import { fixture } from "./bench/fixture.mjs";
 import { patterns } from "./bench/patterns.mjs";
+import { plans } from "./bench/plans.mjs";
 import { reporter } from "./bench/reporter.mjs";
 import { badInput, floor, memory, scaling, speed } from "./bench/sdk.mjs";
 
@@ -25,6 +26,7 @@ const BENCHMARKS = {
   longValues,
   growth,
   har,
+  plans,
   server,
   fixture,
   reporter,

@@ -51,6 +51,7 @@ export const fixture = () =>
         {
           name: "with",
           from: "avo-inspector/playwright/test",
+          analytics: { snapshot: true },
           reporters: [["avo-inspector/playwright/reporter"]],
           expected: libraries === "none" ? "No analytics event came" : "No issues in",
         },

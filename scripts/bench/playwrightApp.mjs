@@ -15,13 +15,14 @@ export async function withPlaywrightApp(measure) {
   symlinkSync(join(root, "node_modules/@playwright"), join(cwd, "node_modules/@playwright"));
 
   /** `wrapper` is an automatic fixture, which is set up before all others. `expected` must be printed. */
-  async function runSuite({ name, from, wrapper, body, count, reporters, expected, flags = [] }) {
+  async function runSuite({ name, from, wrapper, body, count, reporters, expected, ...more }) {
+    const { flags = [], analytics } = more;
     const config = {
       testMatch: `${name}.spec.mjs`,
       outputDir: `results-${name}`,
       workers: 1,
       reporter: [["dot"], ...reporters],
-      use: { baseURL: shop.url, launchOptions: launchOptions() },
+      use: { baseURL: shop.url, launchOptions: launchOptions(), analytics },
     };
     write(`${name}.config.mjs`, `export default ${JSON.stringify(config)};`);
     write(

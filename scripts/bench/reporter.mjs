@@ -1,7 +1,7 @@
-// The time and the memory that the Playwright reporter needs for a large run.
+// The memory that the Playwright reporter needs for a large run.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { alternate, orderCompleted, verdict } from "./common.mjs";
+import { orderCompleted, verdict } from "./common.mjs";
 import { withPlaywrightApp } from "./playwrightApp.mjs";
 
 const MEASURING_REPORTER = `
@@ -26,40 +26,6 @@ const multiplying = (copies) => `async ({}, use, { attachments, testId }) => {
   writeFileSync(path, Array.from({ length: ${copies} }, copy).join(""));
 }`;
 
-/** Gives the reporter a finished run of 5,000 tests with five events each, and prints its time. */
-const MANY_TESTS = `
-  const { existsSync, mkdirSync, writeFileSync } = require("node:fs");
-  const Reporter = require("avo-inspector/playwright/reporter");
-  mkdirSync("many", { recursive: true });
-  const body = JSON.stringify({ requestCount: 1, warnings: [] });
-  const tests = Array.from({ length: 5000 }, (_, n) => {
-    const path = "many/" + n;
-    const line = (k) => JSON.stringify({ recordVersion: 1, source: "segment", eventName: "event " + k, properties: { n }, retryKey: n + " " + k });
-    if (!existsSync(path)) writeFileSync(path, [1, 2, 3, 4, 5].map(line).join("\\n"));
-    const attachments = [{ name: "analytics events", path }, { name: "_analytics", body }];
-    return { results: [{ status: "passed", attachments }], location: { file: "a.spec.js", line: n },
-      outcome: () => "expected", ok: () => true, titlePath: () => ["", "", "a.spec.js", "test " + n] };
-  });
-  const reporter = new Reporter(JSON.parse(process.argv.pop()));
-  const config = { version: "1.60", projects: [], reporter: [], grep: /.*/, updateSnapshots: existsSync("many.json") ? "none" : "all" };
-  reporter.onBegin(config, { allTests: () => tests, suites: [], tests: [] });
-  const start = performance.now();
-  reporter.onEnd({ status: "passed" }).then((failed) => failed ? process.exit(1) : console.log(performance.now() - start));`;
-
-async function measureTime({ write, node }) {
-  const time = async (options) =>
-    Number((await node("many.cjs", JSON.stringify(options))).stdout.trim().split("\n").at(-1));
-  write("many.cjs", MANY_TESTS);
-  await time({ snapshot: "many.json" });
-  const [plain, compared] = await alternate(
-    3,
-    [{}, { snapshot: "many.json" }].map((options) => () => time(options)),
-  );
-  const more = compared - plain;
-  const times = `${compared.toFixed(0)} ms, without a snapshot ${plain.toFixed(0)} ms: ${more.toFixed(0)} ms more`;
-  verdict("The reporter, 5,000 tests", times, "under 1,000 ms", more < 1000);
-}
-
 async function measureMemory({ cwd, write, runSuite }) {
   write("measure.cjs", MEASURING_REPORTER);
   async function measure(events, flags) {
@@ -69,10 +35,7 @@ async function measureMemory({ cwd, write, runSuite }) {
       wrapper: multiplying(events / 40),
       body: SEND_ONE_EVENT,
       count: 40,
-      reporters: [
-        ["./measure.cjs"],
-        ["avo-inspector/playwright/reporter", { snapshot: "snapshot.json" }],
-      ],
+      reporters: [["./measure.cjs"], ["avo-inspector/playwright/reporter"]],
       expected: `No issues in ${events.toLocaleString("en")}`,
       flags,
     });
@@ -91,8 +54,4 @@ async function measureMemory({ cwd, write, runSuite }) {
   console.log(`The runner's peak memory: ${figures("peak")}`);
 }
 
-export const reporter = () =>
-  withPlaywrightApp(async (app) => {
-    await measureTime(app);
-    await measureMemory(app);
-  });
+export const reporter = () => withPlaywrightApp(measureMemory);

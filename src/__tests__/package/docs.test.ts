@@ -9,22 +9,14 @@ import { CHECK_OF_CODE } from "../../tools/inspection/checks/registry";
 import { useApi } from "../helpers/api";
 import { run, tool, useApp } from "../helpers/app";
 import { describeInChromium, root, useBrowser } from "../helpers/chromium";
+import { pages, samples, samplesOf } from "../helpers/docs";
+import { README_HAR } from "../helpers/readmeHar";
+import { simulate, withFourChanges } from "../helpers/releases";
 import { eventually } from "../helpers/wait";
 
 const read = (path) => readFileSync(join(root, path), "utf8");
 const built = (name) => read(`dist/browser/${name}`);
-const docs = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"));
-const pages = ["README.md", ...docs.map((name) => `docs/${name}`)];
-
-const samples = pages.flatMap((page) =>
-  Array.from(read(page).matchAll(/^```(\w*)\n([^]*?)^```/gm), ([, language, code]) => ({
-    page,
-    language,
-    code,
-  })),
-);
-const samplesOf = (language, page) =>
-  samples.filter((each) => each.language === language && (!page || each.page === page));
+const linkingPages = [...pages, "CHANGELOG.md", "CONTRIBUTING.md"];
 
 test("every sample is of a kind that is checked here", () => {
   expect(new Set(samples.map((each) => each.language))).toEqual(
@@ -43,14 +35,14 @@ test("the workflow ends by running the suite", () => {
   expect(parseYaml(code).jobs.playwright.steps.at(-1)).toEqual({ run: "npx playwright test" });
 });
 
-test.each(pages)("%s links to files and names scripts that exist", (page) => {
-  const links = Array.from(read(page).matchAll(/\]\(([^)#]+)/g), (match) => match[1]);
-  expect(links.filter((link) => !existsSync(join(root, dirname(page), link)))).toEqual([]);
+test.each(linkingPages)("%s names examples and scripts that exist", (page) => {
+  const examples = read(page).match(/(?<=`)examples\/[\w/-]+/g) ?? [];
+  expect(examples.filter((path) => !existsSync(join(root, path)))).toEqual([]);
   const named = Array.from(read(page).matchAll(/npm run ([\w:-]+)/g), (match) => match[1]);
   expect(Object.keys(scripts)).toEqual(expect.arrayContaining(named));
 });
 
-test.each(pages)("%s links to headings that exist", (page) => {
+test.each(linkingPages)("%s links to headings that exist", (page) => {
   const anchorsOf = (path) =>
     Array.from(read(path).matchAll(/^#+ (.*)/gm), ([, title]) =>
       title
@@ -80,7 +72,6 @@ test("the list of issue codes has every code that the source can report, and no 
 
 describe("in an app that has installed the tarball", () => {
   const app = useApp();
-  const api = useApi();
   const [plan] = samplesOf("json", "docs/plans.md");
   const [event] = samplesOf("json", "docs/check.md");
 
@@ -97,22 +88,59 @@ describe("in an app that has installed the tarball", () => {
     app.write("tracking-plan.csv", samplesOf("csv")[0].code);
   });
 
-  test("the TypeScript samples compile, and the README's sends its event", async () => {
+  test.each(linkingPages)("%s links to files that the package has", (page) => {
+    const path = join(app.folder, "node_modules/avo-inspector", page);
+    const links = readFileSync(path, "utf8").match(/(?<=\]\()[^)#]+/g) ?? [];
+    expect(links.filter((link) => !existsSync(join(dirname(path), link)))).toEqual([]);
+  });
+
+  test("check and diff print what the docs show", async () => {
+    app.write("site.har", README_HAR);
+    const [report] = samplesOf("text", "README.md");
+    expect(await shell(commandsNamed("check")[0])).toEqual({ status: 1, output: report.code });
+
+    const change = withFourChanges;
+    const events = [...simulate(1, "1.9.0", 300), ...simulate(2, "1.10.0", 300, { change })];
+    app.write("releases.ndjson", events.map((each) => JSON.stringify(each)).join("\n"));
+    const table = samplesOf("text", "docs/check.md").find(({ code }) => code.startsWith("From"));
+    expect(await shell(commandsNamed("diff")[0])).toEqual({
+      status: 1,
+      output: expect.stringContaining(table.code.split("…")[0]),
+    });
+  });
+
+  test("dev prints what the README shows, for the README's event", async () => {
+    const [, , start, line] = samplesOf("text", "README.md").map(({ code }) => code);
+    const bin = join(app.folder, "node_modules/.bin/avo-inspector");
+    const server = spawn(bin, ["dev", "--port", "0"], { cwd: app.folder });
+    let output = "";
+    server.stdout.on("data", (chunk) => (output += chunk));
+    const alike = (text) => text.replace(/http:\S+|\d\d:\d\d:\d\d/g, "…");
+    try {
+      await eventually(() => expect(alike(output)).toBe(alike(start)));
+      const [{ code }] = samplesOf("ts", "README.md");
+      app.write("readme.mjs", code.replace(/http:[^"]+/, output.match(/http:\S+/)[0]));
+      expect((await app.node("readme.mjs")).status).toBe(0);
+      await eventually(() => expect(alike(output)).toBe(alike(start + line)));
+    } finally {
+      server.kill();
+    }
+  });
+
+  test("the TypeScript samples compile", async () => {
     const [types] = commandsNamed("types");
     expect(await shell(types)).toEqual({ status: 0, output: "" });
     app.write("consent.ts", "export const hasConsent = () => true;");
     const files = samplesOf("ts").map(({ code }, index) => {
-      app.write(`sample${index}.mts`, code.replace("http://127.0.0.1:4747", api.url));
+      app.write(`sample${index}.mts`, code);
       return `sample${index}.mts`;
     });
     const flags =
-      "--strict --skipLibCheck --resolveJsonModule --types jest,vite/client --target es2022 --module esnext --moduleResolution bundler";
+      "--noEmit --strict --skipLibCheck --resolveJsonModule --types jest,vite/client --target es2022 --module esnext --moduleResolution bundler";
     expect(await app.run(tool("tsc"), ...flags.split(" "), ...files)).toEqual({
       status: 0,
       output: "",
     });
-    expect((await app.node("sample0.mjs")).status).toBe(0);
-    expect(api.names()).toEqual(["Cart Viewed"]);
   });
 
   test("the Vite recipe leaves the plan out of a production build", async () => {
@@ -132,7 +160,7 @@ describe("in an app that has installed the tarball", () => {
 
   test("the CLI samples run", async () => {
     expect(
-      commandsNamed("generate-keys", "decrypt", "draft", "check", "types", "dev", "convert"),
+      commandsNamed(..."generate-keys decrypt draft check diff types dev convert".split(" ")),
     ).toEqual(commands);
     expect((await shell(commandsNamed("generate-keys")[0])).status).toBe(0);
     const encrypt = `new (require("avo-inspector").AvoInspector)({ apiKey: "key", env: "dev", version: "1", endpoint: null,

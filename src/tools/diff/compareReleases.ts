@@ -11,7 +11,7 @@ const ALPHA = 0.005;
 export const MIN_VISITORS = 30;
 /** The z-test needs about this many visitors on each side of a ratio. */
 const MIN_FOR_RATIO = 10;
-/** A change is large if it reaches this factor or, for a property's share, this difference. */
+/** A change is large if it reaches this factor or, for a share, this difference. */
 const [LARGE_FACTOR, LARGE_DIFFERENCE] = [1.5, 0.2];
 
 export interface Change {
@@ -69,20 +69,20 @@ export function compareReleases(events: Place[], from: Release, to: Release): Co
 
   function compareRates(place: Place): void {
     const [a, b] = [before(place), after(place)];
-    const pValues = [1];
+    const pValues: number[] = [];
     testCount += place.parent ? 1 : 2;
-    const isChanged = isLarge(a.rate.value, b.rate.value, !!place.parent);
-    if (!isChanged || (!a.visitors && !b.visitors)) return;
-    if (Math.min(a.population, b.population) >= MIN_FOR_RATIO)
-      pValues.push(a.rate.pValueAgainst(b.rate));
-    // A doubled event shows much sooner among the visitors who have it.
+    if (isLarge(a.rate.value, b.rate.value, !!place.parent) && (a.visitors || b.visitors)) {
+      const isTestable = Math.min(a.population, b.population) >= MIN_FOR_RATIO;
+      pValues.push(isTestable ? a.rate.pValueAgainst(b.rate) : 1);
+    }
+    // A doubled event shows much sooner in this share, which a few busy visitors cannot sway.
     if (
       !place.parent &&
       Math.min(a.visitors, b.visitors) >= MIN_FOR_RATIO &&
-      isLarge(a.repeats.value, b.repeats.value)
+      Math.abs(a.repeats.value - b.repeats.value) >= LARGE_DIFFERENCE
     )
       pValues.push(a.repeats.pValueAgainst(b.repeats));
-    add("rate", place, figuresOf(place), Math.min(...pValues));
+    if (pValues.length) add("rate", place, figuresOf(place), Math.min(...pValues));
   }
 
   function compareTypes(place: Place): void {

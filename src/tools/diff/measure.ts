@@ -9,25 +9,30 @@ export interface Measure {
   population: number;
   /** An event's count for each visitor, or a property's share of its parent's. */
   rate: Ratio;
-  /** An event's count for each visitor who has it at all. */
+  /** Of the visitors who have an event, the share who have it more than once. */
   repeats: Ratio;
 }
 
-/** The expected count, and the chance of at least one. */
+/** The expected count, and the chances of none and of exactly one. */
 interface Thinned {
   count: number;
-  chance: number;
+  none: number;
+  one: number;
 }
 
+const nothing = (): Thinned => ({ count: 0, none: 1, one: 0 });
+
 function thin(visitor: Visitor, rate: number) {
-  const [places, whole] = [new Map<Place, Thinned>(), { count: 0, chance: 0 }];
+  const [places, whole] = [new Map<Place, Thinned>(), nothing()];
   for (const [ownRate, counts] of visitor) {
     const kept = rate / ownRate;
     for (const [place, count] of counts) {
-      const own = places.get(place) ?? places.set(place, { count: 0, chance: 0 }).get(place)!;
+      const own = places.get(place) ?? places.set(place, nothing()).get(place)!;
+      const [none, one] = [(1 - kept) ** count, count * kept * (1 - kept) ** (count - 1)];
       for (const sum of place.parent ? [own] : [own, whole]) {
         sum.count += count * kept;
-        sum.chance = 1 - (1 - sum.chance) * (1 - kept) ** count;
+        sum.one = sum.one * none + sum.none * one;
+        sum.none *= none;
       }
     }
   }
@@ -49,14 +54,15 @@ export function measure(release: Release, rate: number): (place: Place) => Measu
   }
   for (const visitor of release.visitors.values()) {
     const { places, whole } = thin(visitor, rate);
-    sumOf(undefined).visitors += whole.chance;
-    sumOf(undefined).asParent.add(0, whole.chance);
-    for (const [place, { count, chance }] of places) {
-      const sum = sumOf(place);
+    const isSeen = 1 - whole.none;
+    sumOf(undefined).visitors += isSeen;
+    sumOf(undefined).asParent.add(0, isSeen);
+    for (const [place, { count, none, one }] of places) {
+      const [sum, chance] = [sumOf(place), 1 - none];
       sum.visitors += chance;
       sum.asParent.add(0, count);
-      sum.rate.addNumerator(count, place.parent ? places.get(place.parent)!.count : whole.chance);
-      if (!place.parent) sum.repeats.add(count, chance);
+      sum.rate.addNumerator(count, place.parent ? places.get(place.parent)!.count : isSeen);
+      if (!place.parent) sum.repeats.add(chance - one, chance);
     }
   }
   for (const [place, sum] of sums)

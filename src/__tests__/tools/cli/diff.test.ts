@@ -49,7 +49,7 @@ test.each([
 );
 
 test("finds four changes at 300 visitors", () => {
-  for (const seed of seeds(5))
+  for (const seed of seeds(20))
     expect(
       alarmsFor([
         ...simulate(seed, "1.0", 300),
@@ -83,7 +83,7 @@ test("compares the two newest versions, shows both figures, and exits with 1", (
 });
 
 test("what is only new does not fail", () => {
-  const change = (event) => [event, { event: "new" }];
+  const change = (event) => [event, { event: "new", properties: {} }];
   const { status, stdout } = diff([
     ...simulate(1, "a1f", 300),
     ...simulate(1, "9bc", 300, { change }),
@@ -117,6 +117,7 @@ test.each([
 test("does not compare the versions of two apps", () => {
   const events = ["1", "2"].map((appVersion) => ({
     event: "a",
+    properties: {},
     appVersion,
     appName: `app ${appVersion}`,
   }));

@@ -119,7 +119,7 @@ describe("Markdown", () => {
   test.each([
     [
       table("`export_started/finished` | `tags[]`"),
-      ["export_started { tags?: any[] }", "export_finished { tags?: any[] }"],
+      ["export_started { tags?: array }", "export_finished { tags?: array }"],
     ],
     [table("`visit_d1` / `d7` | —"), ["visit_d1 {  }", "visit_d7 {  }"]],
     [
