@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { maskRecord } from "../../tools/inspection/personalData/maskRecord";
 import { compareLines } from "../../tools/playwright/snapshot/compareLines";
 import { formatSnapshot, parseSnapshot } from "../../tools/playwright/snapshot/lines";
 import { maskText, maskValues } from "../../tools/playwright/snapshot/maskValues";
@@ -81,4 +82,35 @@ test("masks a property by its name, but not a boolean, an empty text or a longer
     loadTimeMs: "<number>",
     app_version: "<string>",
   });
+});
+
+const inSnapshot = (values) =>
+  maskValues(JSON.parse(maskRecord(JSON.stringify(values))), () => false, false).properties;
+
+test.each([
+  [{ order_id: "cm4xk2hqzabcdef8l3f9d1uvw" }, { order_id: "<token>" }],
+  [{ customerId: "cus_NffrFeUf2V2Hib" }, { customerId: "cus_<token>" }],
+  [{ a: "ce1798711082b53da9b2ffee" }, { a: "<token>" }],
+  [{ a: `sk_${"live"}_leak13${"a".repeat(19)}` }, { a: "<token>" }],
+  [
+    { delivery_time: "express", load_time: "12 ms" },
+    { delivery_time: "express", load_time: "<string>" },
+  ],
+  [
+    { product_id: "B08N5WRWNW", plan_id: "enterprise2024" },
+    { product_id: "B08N5WRWNW", plan_id: "enterprise2024" },
+  ],
+])("writes %j as %j", (values, expected) => expect(inSnapshot(values)).toEqual(expected));
+
+test.each([
+  { passwordConfirm: "Hunter2pw" },
+  { new_password: "Hunter2pw" },
+  { Authorization: "Basic Hunter2pw" },
+  { apiKey: "Hunter2pw" },
+  { link: "https://bob:Hunter2pw@shop.test/" },
+  { form: '{"password":"Hunter2pw"}' },
+])("keeps the credential of %j out of attachments and snapshots", (values) => {
+  expect(maskRecord(JSON.stringify(values))).not.toContain("Hunter2pw");
+  expect(inSnapshot(values)).toEqual(maskValues(values, () => false, false).properties);
+  expect(JSON.stringify(inSnapshot(values))).not.toContain("Hunter2pw");
 });

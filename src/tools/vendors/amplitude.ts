@@ -60,6 +60,10 @@ function callIn(item: unknown): unknown[] {
 const queue: Queue = {
   arrays: ["amplitude._q", "amplitude._iq.$default_instance._q"],
   script: /\/\/cdn\.(eu\.)?amplitude\.com\/|\/(analytics-browser|amplitude)-[\w.-]*\.js/,
+  roleOf({ item }) {
+    const method = String(callIn(item)[0]);
+    return method === "init" ? "start" : /^(set(?!Group)|reset)/.test(method) ? "setting" : "event";
+  },
   open({ visitor }) {
     let app: unknown;
     return ({ item, page }) => {
@@ -72,6 +76,11 @@ const queue: Queue = {
       if (method === "setOptOut") visitor.isOptedOut = !!first;
       if (method === "track" || method === "logEvent")
         return eventOf(isRecord(first) ? first : { event_type: first, event_properties: second });
+      if (method === "setGroup")
+        return eventOf({
+          event_type: "$identify",
+          user_properties: { $set: { [String(first)]: second } },
+        });
       if (method === "identify") {
         const sets = argumentsOf(recordIn(first)._q)
           .map(callIn)
@@ -82,8 +91,8 @@ const queue: Queue = {
       if (method !== "init") return [];
       const { autocapture, defaultTracking, optOut } = recordIn(third ?? second);
       app = first;
-      if (typeof second === "string") visitor.userId = second;
-      if (optOut) visitor.isOptedOut = true;
+      if (typeof second === "string") visitor.userId ??= second;
+      if (optOut) visitor.isOptedOut ??= true;
       const automatic = autocapture ?? defaultTracking;
       if (!isRecord(item) || automatic === false || recordIn(automatic).pageViews === false)
         return [];

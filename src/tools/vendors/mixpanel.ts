@@ -4,7 +4,13 @@ import { attempt } from "../../support/safely.js";
 import { parseBody } from "./common/body.js";
 import { callOfTraits, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, retryKey, unreadEvent, type ReadItem } from "./common/event.js";
-import { argumentsOf, QUEUED_VISITOR, updateVisitor, type Queue } from "./common/queue.js";
+import {
+  argumentsOf,
+  QUEUED_VISITOR,
+  roleInSnippet,
+  updateVisitor,
+  type Queue,
+} from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
 import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
@@ -53,6 +59,7 @@ function readUpdate(item: Json): ReadItem | undefined {
 const queue: Queue = {
   arrays: ["mixpanel._i", "mixpanel", "mixpanel.people"],
   script: /\/mixpanel[\w.-]*\.js|\/lib\.min\.js/,
+  roleOf: roleInSnippet,
   open({ visitor }) {
     let token: unknown;
     return ({ array, item, page }) => {

@@ -11,7 +11,7 @@ interface Company {
   isSocial: boolean;
 }
 
-const PICTURE = /\.(png|jpe?g|webp|avif|svg|ico)\b|\/th$/i;
+const PICTURE = /\.(png|jpe?g|webp|avif|svg|ico)\b|\/th$|\/(image|photo|avatar)s?\//i;
 
 let known: { byDomain: Map<string, Company>; bySource: Map<string, Vendor> } | undefined;
 

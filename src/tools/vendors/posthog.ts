@@ -4,7 +4,13 @@ import { attempt } from "../../support/safely.js";
 import { hashOf } from "../hashOf.js";
 import { callOfTraits, isAttributionKey, splitLibraryKeys } from "./common/calls.js";
 import { kindOf, unreadEvent, type Call } from "./common/event.js";
-import { argumentsOf, QUEUED_VISITOR, updateVisitor, type Queue } from "./common/queue.js";
+import {
+  argumentsOf,
+  QUEUED_VISITOR,
+  roleInSnippet,
+  updateVisitor,
+  type Queue,
+} from "./common/queue.js";
 import { listWith, nameIn, objectIn, timeIn } from "./common/readers.js";
 import { jsonAnswer, type UrlMatch, type Vendor } from "./common/Vendor.js";
 
@@ -49,8 +55,9 @@ function callOf(eventName: string, item: Json, all: Json): Call | undefined {
 const queue: Queue = {
   arrays: ["posthog._i", "posthog"],
   script: /\/static\/(.+\/)?array(\.[\w-]+)*\.js/,
+  roleOf: roleInSnippet,
   open({ visitor }) {
-    let token: unknown;
+    let [token, denied]: [unknown, unknown[]] = [undefined, []];
     return ({ array, item, page }) => {
       const [method, first, second] = argumentsOf(item);
       const wasIdentified = visitor.userId !== undefined;
@@ -58,13 +65,15 @@ const queue: Queue = {
         const { userId, shared, isOptedOut } = visitor;
         const ids = { token, distinct_id: userId ?? QUEUED_VISITOR, $is_identified: !!userId };
         const title = event === "$pageview" && { title: page.title };
-        const properties = { ...ids, $current_url: page.url, ...title, ...shared, ...own };
+        const properties: Json = { ...ids, $current_url: page.url, ...title, ...shared, ...own };
+        for (const key of denied) delete properties[String(key)];
         return isOptedOut ? [] : [{ event, properties }];
       }
       if (array === "posthog._i") {
         const options = recordIn(first);
-        token = method;
-        if (options.opt_out_capturing_by_default) visitor.isOptedOut ??= true;
+        [token, denied] = [method, [options.property_denylist ?? []].flat()];
+        if (options.opt_out_capturing_by_default || options.cookieless_mode === "on_reject")
+          visitor.isOptedOut ??= true;
         return options.capture_pageview === false ? [] : eventOf("$pageview");
       }
       updateVisitor(visitor, [method, first]);

@@ -1,5 +1,5 @@
-// Common trackers whose hits are named and answered, but not read. The hosts and paths are those of
-// the hits in about 1,000 public HARs. Their scripts, settings and flags have other paths.
+// Common trackers whose hits are named and answered, but not read. The hosts and paths are mostly
+// those of the hits in about 1,000 public HARs. Their scripts, settings and flags have other paths.
 import { unreadEvent } from "./common/event.js";
 import { jsonAnswer, PIXEL, type Answer, type Vendor } from "./common/Vendor.js";
 
@@ -22,13 +22,16 @@ const HITS: Record<string, RegExp> = {
   Fathom: /cdn\.usefathom\.com\/\?/,
   FullStory: /rs\.(\w+\.)?fullstory\.com\/rec\/(bundle|page)/,
   G2: /tracking\.g2crowd\.com\/attribution_tracking\/conversions\/assign/,
+  GoatCounter: /goatcounter\.com\/count(\?|$)/,
   "Google Ad Manager": /googlesyndication\.com\/(pcs\/activeview|pagead\/(gen_204|ping))/,
   Heap: /(heapanalytics\.com\/(h\?|api\/)|c\.\w+\.heap-api\.com\/api\/capture)/,
   Hotjar: /(in|content|metrics|vc)\.hotjar\.(com|io)\//,
   HubSpot: /(track[\w-]*\.hubspot\.com\/__pt|hsforms\.com\/embed\/v3\/counters\.gif)/,
   "Index Exchange": /dsum[\w-]*\.casalemedia\.com\/c?rum/,
   "Integral Ad Science": /(dt|pixel)\.adsafeprotected\.com\/(dt|mon)/,
+  Klaviyo: /a\.klaviyo\.com\/(client\/events|onsite\/track-analytics)/,
   LiveIntent: /(i6?|rp)\.liadm\.com\/(s\/|[jp]\?)/,
+  LogRocket: /r\.(lr-ingest|logrocket)\.(io|com)\/i\b/,
   Marketo: /mktoresp\.com\/webevents\//,
   mPulse: /akstat\.io\//,
   Neustar: /agkn\.com\/(adscores\/g\.pixel|pixel\/)/,
@@ -38,6 +41,7 @@ const HITS: Record<string, RegExp> = {
   Optimizely: /(logx\.optimizely\.com\/v1\/events|rum\.optimizely\.com\/rum)/,
   Outbrain: /tr\.outbrain\.com\/unifiedPixel/,
   "Parse.ly": /parsely\.com\/(plogger|px)\//,
+  Pendo: /data\.(\w+\.)?pendo\.io\/data\/ptm\.gif/,
   Permutive: /api\.permutive\.(com|app)\/v[\d.]+\/(batch\/)?(events|identify|state)/,
   Pinterest: /ct\.pinterest\.com\/(v3|user|md)/,
   PubMatic: /pubmatic\.com\/AdServer\/S?Pug/,
@@ -46,6 +50,8 @@ const HITS: Record<string, RegExp> = {
   Reddit: /alb\.reddit\.com\/rp(\.gif|\?)/,
   "Rubicon Project": /pixel\.rubiconproject\.com\/tap\.php/,
   Sentry: /ingest\.(\w+\.)?sentry\.io\/api\/\d+\/(envelope|store)/,
+  Shopify: /monorail-edge\.shopifysvc\.com\/\w+\/produce/,
+  "Simple Analytics": /queue\.simpleanalyticscdn\.com\//,
   Snap: /tr[\w-]*\.snapchat\.com\/p/,
   "Spotify Ads": /pixels\.spotify\.com\/v1\/ingest/,
   Statsig: /(prodregistryv2\.org|statsigapi\.net)\/v1\/(rgstr|log_event)/,

@@ -16,6 +16,10 @@ const LONG_SECRET_NAME =
   /(activat(e|ion)|confirm(ation)?|verif(y|ication)|unlock|login|sign.?in|magic|invit(e|ation)|(\b|_)o?auth(orization)?).?(code|key|hash)\]?$/i;
 const PATH_TOKEN =
   /\/(?:(?:reset|forgot|new|set)[-_]?password|password[-_/]?reset|magic[-_]?link|(?:verify|confirm)[-_]?email|activate)\/((?=[\w-]*\d)[\w-]{20,})/gi;
+/** As in `https://user:password@host`. */
+const URL_PASSWORD = /:\/\/[^/\s:@]{1,200}:([^/\s@]{1,200})@/g;
+/** In JSON that was sent as a string. */
+const JSON_PASSWORD = /"\w{0,30}password"\s?:\s?"([^"\\]{1,200})"/gi;
 /** A promotion code has words in it, either between dashes or in capitals. */
 const isRandom = (value: string) =>
   value.length >= 20 &&
@@ -26,7 +30,7 @@ const NO_SECRET =
   /redact|remov|mask|hidden|filter|^(undefined|false|forgot(ten)?|changed?|expired|[*x]+|[<[{].*)$|^eyJ[\w-]+\./i;
 
 export const mayHaveSecret = (text: string) =>
-  (text.includes("/") || text.includes("?")) && SUSPECT.test(text);
+  /[/?"]/.test(text) && (SUSPECT.test(text) || text.includes("@"));
 
 export function findSecrets(text: string): string[] {
   const isSecretPage = SECRET_PAGE.test(
@@ -40,6 +44,19 @@ export function findSecrets(text: string): string[] {
           isRandom(value)),
     )
     .map(([, , value]) => value);
-  const inPath = Array.from(text.matchAll(PATH_TOKEN), ([, value]) => value);
-  return [...inQuery, ...inPath].filter((value) => !NO_SECRET.test(value));
+  const elsewhere = [PATH_TOKEN, URL_PASSWORD, JSON_PASSWORD].flatMap((pattern) =>
+    Array.from(text.matchAll(pattern), ([, value]) => value),
+  );
+  return [...inQuery, ...elsewhere].filter((value) => !NO_SECRET.test(value));
+}
+
+const PASSWORD_KEY =
+  /(pass(word|wd|code|phrase)|secret)[_ -]?(confirm(ation)?|again|repeat)?$|^(pwd|otp|cv[cv]|authorization|cookies?)$/i;
+const TOKEN_KEY = /token|secret|passw|(api|write|access).?key|auth|cookie|signature/i;
+
+/** Whether a property's name shows its text to be a credential. `token: "ETH"` is none. */
+export function isCredential(key: string, text: string): boolean {
+  if (PASSWORD_KEY.test(key)) return !/^(|true|false|yes|no|null|undefined)$/i.test(text);
+  const shortest = /(token|key)$/i.test(key) ? 6 : 12;
+  return TOKEN_KEY.test(key) && text.length >= shortest && /\d/.test(text) && !/[\s/]/.test(text);
 }

@@ -3,6 +3,7 @@
 import { createHmac, randomBytes } from "node:crypto";
 import { isRecord } from "../../../support/json.js";
 import { findPersonalData, passesLuhn, unescape, type Sighting } from "./findPersonalData.js";
+import { isCredential } from "./findSecrets.js";
 import { maskPath, maskRandomRuns, PREFIXED_KEY } from "./maskPath.js";
 
 /** Without it, a short text could be found again by trying all. */
@@ -17,7 +18,6 @@ const ALPHABETS = [
 
 /** These fields are hashes or ciphertexts already. */
 const OPAQUE_FIELD = /^(retryKey|encryptedPropertyValue|publicEncryptionKey)$/;
-const SECRET_NAME = /token|secret|passw|api.?key|auth|cookie|signature/i;
 /** Ids are usually shorter, and a plan may list their values. */
 const LONG_RUN = /[\w-]{32,}/g;
 const UUID_LENGTH = 36;
@@ -61,15 +61,16 @@ function maskString(text: string, key: string): string {
       : unescape(masked).replace(part, () => made);
   }
   if (masked !== text && !text.includes("/")) return masked;
-  if (SECRET_NAME.test(key) && /^\S{12,}$/.test(text) && /\d/.test(text) && !text.includes("/"))
-    return scramble(text);
+  if (masked === text && isCredential(key, text)) return scramble(text);
   if (/^(https?:\/)?\/\S*$/.test(masked)) {
     const kept = new Set(maskPath(masked).split(/[/?&=#;:]/));
     // What the first step has made is scrambled no further, so that it keeps its kind.
     const isToken = (part: string) => !kept.has(part) && text.includes(part) && !/[%@]/.test(part);
     return masked.replace(/[^/?&=#;:]+/g, (part) => (isToken(part) ? scramble(part) : part));
   }
-  const isToken = (run: string) => run.length !== UUID_LENGTH && maskRandomRuns(run) === "<token>";
+  // A key keeps its prefix, by which a snapshot knows it.
+  const isToken = (run: string) =>
+    run.length !== UUID_LENGTH && run.search(PREFIXED_KEY) < 0 && maskRandomRuns(run) === "<token>";
   return masked
     .replace(
       PREFIXED_KEY,

@@ -20,6 +20,8 @@ interface PageQueue {
   latest: QueueMessage;
   /** When the page asked for the script. No call could have been sent earlier. */
   askedAt?: number;
+  /** Whether the script has arrived or failed. Later calls would have reached it one by one. */
+  hasStarted?: boolean;
   /** The calls that have not been turned into events, or dropped. */
   waiting: Call[];
   /** The calls that a wait has not yet looked at. */
@@ -64,6 +66,7 @@ export class QueuedCalls {
       item: JSON.parse(json) as unknown,
     }));
     for (const list of [queue.state.calls, queue.waiting, queue.fresh]) list.push(...calls);
+    if (scripts.length && scripts.every(([, state]) => state !== "loading")) this.start(queue);
     if (scripts.length && scripts.every(([, state]) => state === "failed" || state === "refused"))
       this.release(queue, () => true);
   }
@@ -72,7 +75,10 @@ export class QueuedCalls {
   releaseSilent(): void {
     for (const queue of this.queues.values()) {
       const isSilent = this.isSilent(queue);
-      if (queue.askedAt !== undefined) this.release(queue, ({ isMuted }) => isSilent || !!isMuted);
+      if (queue.askedAt !== undefined) {
+        this.start(queue);
+        this.release(queue, ({ isMuted }) => isSilent || !!isMuted);
+      }
       for (const call of queue.fresh.splice(0)) this.examine(queue, call);
     }
   }
@@ -113,6 +119,18 @@ export class QueuedCalls {
       });
     }
     return this.queues.get(id)!;
+  }
+
+  /** Orders the calls as the script would on arrival. Its `init` sets options first, and tracks a view last. */
+  private start(queue: PageQueue): void {
+    const { vendor, waiting, hasStarted } = queue;
+    if (hasStarted || !vendor.queue.roleOf) return;
+    const [starts, settings, events] = ["start", "setting", "event"].map((role) =>
+      waiting.filter((call) => vendor.queue.roleOf!(call) === role),
+    );
+    for (const call of starts) attempt(() => queue.read(call));
+    queue.waiting = [...settings, ...events, ...starts];
+    queue.hasStarted = true;
   }
 
   /** Every call is read, since one that the script has sent may still set the user for a later one. */

@@ -2,6 +2,7 @@
 import { isRecord, type Json } from "../../../support/json.js";
 import { typeOfValue, Withheld } from "../../../validation/Withheld.js";
 import { redact } from "../../inspection/personalData/findPersonalData.js";
+import { isCredential } from "../../inspection/personalData/findSecrets.js";
 import { maskName, maskPath, maskRandomRuns } from "../../inspection/personalData/maskPath.js";
 import { escapePattern } from "../../text.js";
 
@@ -17,6 +18,7 @@ const SHAPES: [RegExp, string][] = [
   [/file:\/\/[^?#\s]*\//g, "<folder>/"],
   [/(https?:\/\/)?(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\])(:\d+)?(?![\w.-])/g, "<origin>"],
   [/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/gi, "<uuid>"],
+  [/(?<![a-z\d])(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{16,}(?![a-z\d])/gi, "<token>"],
   [new RegExp(String.raw`(?<!\d)(?:${DAY})(?:(?:T|,? |,? at )${CLOCK})?`, "g"), "<date>"],
   [/(?<![\d:])\d\d?:\d\d:\d\d(\.\d+)?(\s?[AP]M)?/g, "<date>"],
   // Seconds or milliseconds since 1970, from 2017 to 2036.
@@ -24,10 +26,16 @@ const SHAPES: [RegExp, string][] = [
 ];
 
 /** These match a property's name, in lower case with a space between its words. */
+const MEASURES =
+  /\b(time|timestamp|duration|elapsed|latency|version|build)\b|\b(ms|msec|millis|milliseconds|secs?|seconds|ts| at|date)$/;
 const VARIES =
-  /\b(time|timestamp|duration|elapsed|latency|version|build|commit|sha|revision|timezone|nonce)\b|\b(ms|msec|millis|milliseconds|secs?|seconds|ts| at|date)$|\b(session|request|trace|correlation|visitor|anonymous|client|device) id$/;
+  /\b(commit|sha|revision|time ?zone|nonce)\b|\b(session|request|trace|correlation|visitor|anonymous|client|device) id$/;
 const IS_PRIVATE =
   /\b(password|secret|token|(api|write|access) ?key|phone|(first|last|full) ?name|surname)( number)?$/;
+
+/** As in a cuid, a nanoid or Stripe's ids. Codes in capitals, such as SKUs, are usually constant. */
+const GENERATED_ID = /(?<![a-zA-Z\d])(?=[a-zA-Z\d]*\d[a-zA-Z])(?=[A-Z\d]*[a-z])[a-zA-Z\d]{10,}/g;
+const ID_NAME = /(^|[\W_])(id|key|ref)s?$|[a-z](I[dD]|Key|Ref)s?$/;
 
 /** A name, in which `*` stands for any text, or a pattern. */
 export type NamePattern = string | RegExp;
@@ -47,12 +55,18 @@ export function maskText(text: string): string {
   return short.length > MAX_TEXT ? `${short.slice(0, MAX_TEXT)}…` : short;
 }
 
-export function isMaskedByName(key: string): boolean {
+/** Without a digit, a value such as `delivery_time: "express"` is a label, and no measure. */
+export function isMaskedByName(key: string, value: unknown = 0): boolean {
   const words = key
     .replace(/([a-z])([A-Z])/g, "$1 $2")
     .replace(/[\W_]+/g, " ")
     .toLowerCase();
-  return VARIES.test(words) || IS_PRIVATE.test(words);
+  if (typeof value === "string" && isCredential(key, value)) return true;
+  return (
+    VARIES.test(words) ||
+    IS_PRIVATE.test(words) ||
+    (MEASURES.test(words) && /\d/.test(String(value)))
+  );
 }
 
 const maskOfType = (value: unknown) => `<${typeOfValue(value).replace(/int|float/, "number")}>`;
@@ -76,7 +90,11 @@ export function maskValues(
   function maskString(text: string, path: string): string {
     const seen = distinct.get(path) ?? distinct.set(path, []).get(path)!;
     const number = seen.indexOf(text) + 1 || seen.push(text);
-    const masked = maskText(text);
+    const shaped = maskText(text);
+    // Under an id's name, or when long, such a run is masked whichever characters were drawn.
+    const isId = (run: string) =>
+      ID_NAME.test(path.replaceAll("[]", "")) || (run.length >= 20 && /\d\D+\d/.test(run));
+    const masked = shaped.replace(GENERATED_ID, (run) => (isId(run) ? "<token>" : run));
     if (!/<(uuid|token)>/.test(masked))
       return hidesTexts && masked !== "<email>" ? "<string>" : masked;
     if (hidesTexts) return "<string>";
@@ -97,7 +115,7 @@ export function maskValues(
     }
     // GA4 sends a boolean as text.
     if (/^(|true|false|null|undefined)$/.test(String(value))) return value ?? null;
-    if (isMaskedByName(key)) return maskOfType(value);
+    if (isMaskedByName(key, value)) return maskOfType(value);
     if (typeof value === "string") return maskString(value, path);
     const isMasked = typeof value === "number" && /^<[^>]*>$/.test(maskText(String(value)));
     return isMasked ? maskText(String(value)) : value;

@@ -8,6 +8,8 @@ export interface QueuedCall {
   /** A call's `arguments` are an object with the keys 0, 1 and so on. */
   item: unknown;
   page: { url: string; title: string; referrer: string };
+  /** The globals that begin with the queue's `flagPrefix`, and were set at the time. */
+  flags?: string[];
   /** By the page's clock. */
   at: number;
 }
@@ -39,6 +41,10 @@ export interface Queue {
   entry?: string;
   /** The script sends values as text, so `NaN` does not become `null` as it does in JSON. */
   sendsText?: boolean;
+  /** The start of the names of the globals that steer the script. */
+  flagPrefix?: string;
+  /** For a script that applies all the settings in its queue before it tracks anything. */
+  roleOf?(call: QueuedCall): "start" | "setting" | "event";
   /** Gives a function that turns each call of a page, in order, into items for the vendor's `read`. */
   open(state: QueueState): (call: QueuedCall) => Json[];
   /** The event's name, if this call would reach nobody even with the script. */
@@ -58,6 +64,12 @@ export function updateVisitor(visitor: Visitor, [method, value]: unknown[]): voi
   if (name === "register_once") visitor.shared = { ...recordIn(value), ...visitor.shared };
   if (name.startsWith("unregister")) delete visitor.shared?.[String(value)];
   if (/^opt_(in|out)_/.test(name)) visitor.isOptedOut = name.startsWith("opt_out");
+}
+
+/** For PostHog's and Mixpanel's snippets, which keep the calls of `init` in an array named `_i`. */
+export function roleInSnippet({ array, item }: QueuedCall) {
+  if (array.endsWith("._i")) return "start";
+  return /^(capture|track)/.test(String(argumentsOf(item)[0])) ? "event" : "setting";
 }
 
 /** Stands for the id that a library makes up for a browser. */

@@ -20,6 +20,9 @@ const CONTROL =
 const ECOMMERCE =
   /^(add_(payment_info|shipping_info|to_cart|to_wishlist)|begin_checkout|checkout_progress|purchase|refund|remove_from_cart|select_(content|item|promotion)|view_(cart|item|item_list|promotion|search_results))$/;
 
+/** With a measurement id after it, this global stops every hit: developers.google.com/tag-platform/security/guides/privacy */
+const DISABLE = "ga-disable-";
+
 /** The tag takes a real array for a command of Tag Manager, and not for a call. */
 const commandOf = ({ item }: QueuedCall) => (Array.isArray(item) ? [] : argumentsOf(item));
 
@@ -86,7 +89,7 @@ function open(state: QueueState): (call: QueuedCall) => Json[] {
   }
 
   return (call) => {
-    const hits = read(call);
+    const hits = read(call).filter(({ hit }) => !call.flags?.includes(DISABLE + (hit as Hit).tid));
     if (hits.length) [userProperties, lastAt] = [{}, call.at];
     return hits;
   };
@@ -97,6 +100,7 @@ export const queue: Queue = {
   script: /\/(gtag\/js|gtm\.js)\?/,
   entry: "gtag",
   sendsText: true,
+  flagPrefix: DISABLE,
   open,
   nameIfLost(call, state) {
     const [command, name, parameters] = commandOf(call);

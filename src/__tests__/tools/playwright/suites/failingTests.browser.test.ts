@@ -71,16 +71,29 @@ describeInChromium("a test", () => {
           await expect(traffic).not.toHaveSent("left"); ${tracks("left")}`,
         nearest: both + sent('"paid"', "{ total: 8388 }", "{ timeout: 6000 }"),
         buffered: `${both} await expect(traffic).not.toHaveSent("paid");`,
+        mistyped: both + sent('"paid"', "{}", "{ count: 2 }"),
+        secret:
+          open() +
+          tracks("paid", '{ password: "Hunter" + "2pw" }') +
+          sent('"paid"', "{ a: 1 }", "{ timeout: 4000 }"),
         twice: both + tracks("paid") + sent('"paid"', "{}", "{ times: 1 }"),
         slow: `${open("amplitude_slow") + tracks("paid")} await expect(traffic).not.toHaveSent("paid");`,
       }),
     );
     suite.configureFixture({});
     const result = await suite.run();
-    expect(failedIn(result)).toEqual(["buffered", "nearest", "slow", "twice"]);
+    expect(failedIn(result)).toEqual([
+      "buffered",
+      "mistyped",
+      "nearest",
+      "secret",
+      "slow",
+      "twice",
+    ]);
     for (const text of [
       '"total" is 83.88, and not 8388',
       "2 times to Mixpanel",
+      '{"password":"<secret>"}',
       "arrived late breaks",
     ])
       expect(result.output).toContain(text);

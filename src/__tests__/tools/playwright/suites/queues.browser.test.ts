@@ -51,13 +51,24 @@ const APPS = {
   ],
 };
 
+/** Each library applies the setting before it tracks the event that came first. */
+const EARLY_CALLS = {
+  posthog: 'posthog.capture("early"); posthog.register({ area: "shop" });',
+  mixpanel: 'mixpanel.track("early"); mixpanel.identify("user-7");',
+  amplitude: 'amplitude.track("early"); amplitude.setUserId("user-7");',
+};
+
 describeInChromium("the calls that wait for a script", () => {
   const suite = useSuite();
   const withoutHashes = (title) =>
     suite.linesOf(title).map((line) => line.replace(/(→ \w+) \w{4}/, "$1"));
 
   test("give the snapshot that the real script gives", async () => {
-    const tests = Object.entries(APPS).map(([name, [code, [url, file]]]) => [
+    const early = Object.entries(EARLY_CALLS).map(([name, calls]) => [
+      `early ${name}`,
+      [`${APPS[name][0]} ${calls}`, APPS[name][1]],
+    ]);
+    const tests = [...Object.entries(APPS), ...early].map(([name, [code, [url, file]]]) => [
       name,
       `if (process.env.LOADS) await page.route("${url}", (route) =>
         route.fulfill({ contentType: "text/javascript; charset=utf-8", path: ${JSON.stringify(join(root, "node_modules", file))} }));
@@ -67,9 +78,9 @@ describeInChromium("the calls that wait for a script", () => {
     suite.write("shop.spec.ts", specOf(Object.fromEntries(tests)));
     suite.configureFixture({ snapshot: true });
     suite.env = { LOADS: "1" };
-    expect(await suite.run("-u")).toEqual(ends(0, /4 passed/));
+    expect(await suite.run("-u")).toEqual(ends(0, /7 passed/));
     suite.env = {};
-    expect(await suite.run()).toEqual(ends(0, /4 passed/));
+    expect(await suite.run()).toEqual(ends(0, /7 passed/));
   });
 
   test("are read as GA4, Vercel and Plausible would get them, whether the script fails or is silent", async () => {
@@ -129,6 +140,10 @@ describeInChromium("the calls that wait for a script", () => {
             `${GTAG} gtag("consent", "default", { analytics_storage: "denied" }); ${load(TAG) + config}`,
           ),
         ),
+        disabled: unasked(
+          visit(`self["ga-disable-G-1"] = true; ${GTAG + load(TAG) + config + event}`),
+        ),
+        "opted out": unasked(visit(`${APPS.posthog[0]} posthog.push(["opt_out_capturing"]);`)),
         dropped: unasked(visit(GTAG + event)),
         consents: `${unasked(visit(`${GTAG + config + event} function buy() { ${load(TAG)} }`))}
           ${BUY} await expect(traffic).toHaveSent("bought");`,

@@ -22,6 +22,7 @@ export interface QueueRow {
   script: string;
   entry?: string;
   sendsText?: boolean;
+  flagPrefix?: string;
 }
 
 /** It is `refused` if the page's Content-Security-Policy blocked it. */
@@ -39,6 +40,7 @@ export interface QueueMessage {
     array: string;
     json: string;
     page: { url: string; title: string; referrer: string };
+    flags?: string[];
     at: number;
     /** The call was kept from the script. */
     isMuted?: boolean;

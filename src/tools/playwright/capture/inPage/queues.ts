@@ -43,12 +43,18 @@ function report(watch: Watch, found: [string, unknown][], at: number, isMuted?: 
   if (!found.length && (!isNew || !(watch.callCount || scripts.size))) return;
   watch.reported = JSON.stringify(state);
   const page = { url: location.href, title: document.title, referrer: document.referrer };
+  const { flagPrefix } = row;
+  const flags = flagPrefix
+    ? Object.keys(self).filter(
+        (name) => name.startsWith(flagPrefix) && Reflect.get(self, name) === true,
+      )
+    : undefined;
   const calls: QueueMessage["calls"] = found.flatMap(([array, item]) => {
     // A getter of the item may throw, and the page must not see that.
     const json = attempt(() =>
       JSON.stringify(plainCopy(item), row.sendsText ? spellNaN : undefined),
     );
-    return json ? { array, json, page, at, isMuted } : [];
+    return json ? { array, json, page, flags, at, isMuted } : [];
   });
   tellEvenIfUnloading({
     type: "queue",
