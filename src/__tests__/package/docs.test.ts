@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { transformSync } from "esbuild";
 import { parse as parseYaml } from "yaml";
@@ -171,9 +171,7 @@ describe("in an app that has installed the tarball", () => {
 
     const text = JSON.stringify({ type: "track", ...JSON.parse(event.code) });
     const request = { method: "POST", url: "https://shop.example/v1/t", postData: { text } };
-    for (const name of ["site.har", "next-release.har"])
-      app.write(name, JSON.stringify({ log: { entries: [{ request }] } }));
-    rmSync(join(app.folder, "plan.json"));
+    app.write("site.har", JSON.stringify({ log: { entries: [{ request }] } }));
     for (const command of [...commandsNamed("draft"), ...commandsNamed("check")]) {
       expect(await shell(command)).toEqual({
         status: 0,

@@ -60,9 +60,16 @@ function callIn(item: unknown): unknown[] {
 const queue: Queue = {
   arrays: ["amplitude._q", "amplitude._iq.$default_instance._q"],
   script: /\/\/cdn\.(eu\.)?amplitude\.com\/|\/(analytics-browser|amplitude)-[\w.-]*\.js/,
-  roleOf({ item }) {
-    const method = String(callIn(item)[0]);
-    return method === "init" ? "start" : /^(set(?!Group)|reset)/.test(method) ? "setting" : "event";
+  roles: {
+    order: ["setting", "event", "start"],
+    of({ item }) {
+      const method = String(callIn(item)[0]);
+      return method === "init"
+        ? "start"
+        : /^(set(?!Group)|reset)/.test(method)
+          ? "setting"
+          : "event";
+    },
   },
   open({ visitor }) {
     let app: unknown;

@@ -59,7 +59,7 @@ function readUpdate(item: Json): ReadItem | undefined {
 const queue: Queue = {
   arrays: ["mixpanel._i", "mixpanel", "mixpanel.people"],
   script: /\/mixpanel[\w.-]*\.js|\/lib\.min\.js/,
-  roleOf: roleInSnippet,
+  roles: { of: roleInSnippet, order: ["optOut", "start", "setting", "event"] },
   open({ visitor }) {
     let token: unknown;
     return ({ array, item, page }) => {

@@ -55,7 +55,7 @@ function callOf(eventName: string, item: Json, all: Json): Call | undefined {
 const queue: Queue = {
   arrays: ["posthog._i", "posthog"],
   script: /\/static\/(.+\/)?array(\.[\w-]+)*\.js/,
-  roleOf: roleInSnippet,
+  roles: { of: roleInSnippet, order: ["optOut", "setting", "event", "start"] },
   open({ visitor }) {
     let [token, denied]: [unknown, unknown[]] = [undefined, []];
     return ({ array, item, page }) => {

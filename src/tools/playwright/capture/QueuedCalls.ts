@@ -4,7 +4,7 @@ import { attempt } from "../../../support/safely.js";
 import { readDataLayerEvents } from "../../traffic/decodeExport.js";
 import { readItem } from "../../traffic/decodeRequest.js";
 import type { TrafficEvent } from "../../vendors/common/event.js";
-import type { Queue, QueuedCall, QueueState, Visitor } from "../../vendors/common/queue.js";
+import type { Queue, QueuedCall, QueueState, Role, Visitor } from "../../vendors/common/queue.js";
 import type { Vendor } from "../../vendors/common/Vendor.js";
 import { vendorOf } from "../../vendors/registry.js";
 import type { QueueMessage } from "./inPage/messages.js";
@@ -121,15 +121,13 @@ export class QueuedCalls {
     return this.queues.get(id)!;
   }
 
-  /** Orders the calls as the script would on arrival. Its `init` sets options first, and tracks a view last. */
+  /** Orders the calls as the script would on its arrival. */
   private start(queue: PageQueue): void {
-    const { vendor, waiting, hasStarted } = queue;
-    if (hasStarted || !vendor.queue.roleOf) return;
-    const [starts, settings, events] = ["start", "setting", "event"].map((role) =>
-      waiting.filter((call) => vendor.queue.roleOf!(call) === role),
-    );
-    for (const call of starts) attempt(() => queue.read(call));
-    queue.waiting = [...settings, ...events, ...starts];
+    const { roles } = queue.vendor.queue;
+    if (queue.hasStarted || !roles) return;
+    const callsOf = (role: Role) => queue.waiting.filter((call) => roles.of(call) === role);
+    for (const call of callsOf("start")) attempt(() => queue.read(call));
+    queue.waiting = roles.order.flatMap(callsOf);
     queue.hasStarted = true;
   }
 

@@ -15,8 +15,6 @@ import { isMaskedByName, maskText, maskValues, matchNames } from "./maskValues.j
 
 /** Whether and when these are sent depends on the machine's speed. */
 const WEB_VITAL = /^(CLS|FCP|FID|INP|LCP|TTFB|(core.?)?web.?vitals?)$/i;
-/** Segment fills in the user's id when it sends an event, which is a moment after it was tracked. */
-const SEND_DELAY_MS = 100;
 
 export interface Described extends Sent {
   /** It was tracked in the first moments that the capture skipped, so only a slow run sees it. */
@@ -50,7 +48,10 @@ function pageOf({ envelope = {}, libraryProperties }: TrafficEvent): string | un
   return Array.from(new Set(paths.flatMap((each) => pathOf(each) ?? []))).join(" on ") || undefined;
 }
 
-/** The events that have a user's id only because `identify` was called right after them. */
+/**
+ * The events that have a user's id although `identify` came after them. Segment fills the id in when
+ * it sends an event, which on a busy machine can be much later, so no time limit would be steady.
+ */
 function findPremature(events: TrafficEvent[]): Set<TrafficEvent> {
   const premature = new Set<TrafficEvent>();
   for (const vendor of new Set(events.map(({ source }) => source))) {
@@ -60,8 +61,7 @@ function findPremature(events: TrafficEvent[]): Set<TrafficEvent> {
     const at = known.findIndex(
       ({ eventName, isExplicit }) => eventName === "identify" && isExplicit,
     );
-    if (at > 0 && known[at].envelope!.time! - known[0].envelope!.time! <= SEND_DELAY_MS)
-      known.slice(0, at).forEach((event) => premature.add(event));
+    if (at > 0) known.slice(0, at).forEach((event) => premature.add(event));
   }
   return premature;
 }

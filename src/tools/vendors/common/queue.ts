@@ -32,6 +32,9 @@ export interface Visitor {
   isOptedOut?: boolean;
 }
 
+/** A `start` is a call of `init`. Its options apply first, and its page view comes at its turn. */
+export type Role = "start" | "optOut" | "setting" | "event";
+
 export interface Queue {
   /** Their paths from `window`. */
   arrays: string[];
@@ -43,8 +46,8 @@ export interface Queue {
   sendsText?: boolean;
   /** The start of the names of the globals that steer the script. */
   flagPrefix?: string;
-  /** For a script that applies all the settings in its queue before it tracks anything. */
-  roleOf?(call: QueuedCall): "start" | "setting" | "event";
+  /** For a script that runs its queue by the calls' roles, and not in the order that they were made. */
+  roles?: { of(call: QueuedCall): Role; order: Role[] };
   /** Gives a function that turns each call of a page, in order, into items for the vendor's `read`. */
   open(state: QueueState): (call: QueuedCall) => Json[];
   /** The event's name, if this call would reach nobody even with the script. */
@@ -67,9 +70,11 @@ export function updateVisitor(visitor: Visitor, [method, value]: unknown[]): voi
 }
 
 /** For PostHog's and Mixpanel's snippets, which keep the calls of `init` in an array named `_i`. */
-export function roleInSnippet({ array, item }: QueuedCall) {
+export function roleInSnippet({ array, item }: QueuedCall): Role {
+  const method = String(argumentsOf(item)[0]);
   if (array.endsWith("._i")) return "start";
-  return /^(capture|track)/.test(String(argumentsOf(item)[0])) ? "event" : "setting";
+  if (method.startsWith("opt_out")) return "optOut";
+  return /^(capture|track)/.test(method) ? "event" : "setting";
 }
 
 /** Stands for the id that a library makes up for a browser. */

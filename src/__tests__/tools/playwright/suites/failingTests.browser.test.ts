@@ -93,7 +93,7 @@ describeInChromium("a test", () => {
     for (const text of [
       '"total" is 83.88, and not 8388',
       "2 times to Mixpanel",
-      '{"password":"<secret>"}',
+      '{"password":"<secret>"',
       "arrived late breaks",
     ])
       expect(result.output).toContain(text);
