@@ -94,6 +94,14 @@ const hasStructure = ({ properties, isClosed, items, tuples }: Rule) =>
 const mayBeObject = ({ types }: Rule) => types?.includes("object") ?? true;
 const choicesOf = ({ choices = [] }: Rule): Peers =>
   choices.map(({ options }) => options.filter(mayBeObject));
+/** Alternatives, conditions and patterns may evaluate further properties, so their type stays open. */
+const refusesUnevaluated = ({ unevaluated = [] }: Rule) =>
+  unevaluated.some(
+    ({ keyword, rest, schema }) =>
+      keyword === "unevaluatedProperties" && !rest && !EVALUATES_MORE.some((key) => key in schema),
+  );
+const EVALUATES_MORE =
+  "$ref allOf anyOf oneOf if dependentSchemas patternProperties additionalProperties".split(" ");
 const isClosedBy = (peers: Peers) =>
   peers.some((options) => options.length > 0 && options.every(({ isClosed }) => isClosed));
 
@@ -182,10 +190,9 @@ export function planTypes(plan: Plan): string {
     return `readonly [${[...first, ...(tuple.rest?.types?.length === 0 ? [] : [`...${arrayOf(tuple.rest)}`])].join(", ")}]`;
   }
 
-  function objectType(
-    { properties, isClosed, isStrict, keyRules = [] }: Rule,
-    peers: Peers,
-  ): string {
+  function objectType(own: Rule, peers: Peers): string {
+    const { properties, isStrict, keyRules = [] } = own;
+    const isClosed = own.isClosed || refusesUnevaluated(own);
     const members: string[] = [];
     properties?.forEach(({ names, isRequired, rule }, name) => {
       if (name === CONTEXT) return;

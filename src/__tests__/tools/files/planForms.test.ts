@@ -189,3 +189,56 @@ test.each([
 ])("refuses the %s %s", (header, cell, cause) => {
   expectOneLineError(convert("plan.csv", `Event,Property,${header}\na,x,"${cell}"`), cause);
 });
+
+const csvWith = (header, row) => ["plan.csv", `Event,Property,${header}\na,x,${row}`];
+const yamlWith = (rules) => ["plan.yaml", `events:\n- name: a\n  properties:\n    x: ${rules}`];
+const markdownWith = (text) => ["plan.md", `## Events\n### \`a\`\n${text}`];
+
+test.each([
+  [...csvWith("Type", '"enum(p, q)"'), "p", "z"],
+  [...csvWith("Type", "integer (1-5)"), 5, 6],
+  [...csvWith("Type", "string (max 3 chars)"), "abc", "abcd"],
+  [...csvWith("Type,Max", "string,3"), "abc", "abcd"],
+  [...csvWith("Type,Max", "array,1"), ["a"], ["a", "b"]],
+  [...yamlWith("{ type: integer, min: 1, max: 5 }"), 5, 6],
+  [...yamlWith("{ type: number, multipleOf: 5 }"), 5, 6],
+  [...yamlWith("{ options: [p, q] }"), "p", "z"],
+  [...yamlWith("{ type: array, items: int }"), [1], ["1"]],
+  [...yamlWith("{ type: object, properties: [{ name: y, required: true }] }"), { y: 1 }, {}],
+  [...markdownWith('- `x` ("p", "q")'), "p", "z"],
+  [...markdownWith("- `x`: one of `p`, `q`"), "q", "z"],
+  [...markdownWith("**Required properties:** `x`"), 1, undefined],
+  ["plan.yaml", "events:\n- name: a\n  required_properties: [x]", 1, undefined],
+  ["events.ts", "export interface EventMap { a: { x: `u_${string}` } }", "u_1", "1"],
+])("applies the rule in %s: %j", (name, text, right, wrong) => {
+  const plan = cli.write(name, text);
+  const statusFor = (x) =>
+    cli.run([
+      "check",
+      "--strict",
+      "--plan",
+      plan,
+      cli.write("a.json", { event: "a", properties: { x } }),
+    ]).status;
+  expect([statusFor(right), statusFor(wrong)]).toEqual([0, 1]);
+});
+
+test.each([
+  [...csvWith("Requried", "yes"), /"Requried" is not known; did you mean "required"/],
+  [...yamlWith("{ maxLenght: 3 }"), /did you mean "maxLength"/],
+])("refuses the misspelt rule in %s: %j", (name, text, cause) => {
+  expectOneLineError(convert(name, text), cause);
+});
+
+test("leaves out a hidden sheet, and joins lists that are split by feature", () => {
+  const sheetOf = (name) => [
+    ["Event", "Property"],
+    [name, "x"],
+  ];
+  expect(
+    read("plan.xlsx", Buffer.from(workbookOf({ Hidden: sheetOf("old"), Now: sheetOf("a") }))),
+  ).toEqual(["a { x?: any }"]);
+  const lists =
+    'export const AUTH_EVENTS = ["a", "b"] as const, CART_EVENTS = ["c", "d"] as const;';
+  expect(read("events.ts", lists)).toHaveLength(4);
+});

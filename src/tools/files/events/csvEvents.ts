@@ -31,6 +31,8 @@ interface Layout {
   nameAt: number;
   /** How many lines come before the first event. */
   skippedLines: number;
+  /** Whether a space follows each separator, and so is no part of a value. */
+  isPadded: boolean;
 }
 
 /** A title may come before the header. PostHog begins each header with `*.`. */
@@ -41,7 +43,13 @@ function findLayout(head: string): Layout | undefined {
       const headers = cells.map((cell) => cell.trim().replace(/^\*\./, ""));
       const nameAt = headers.findIndex((header) => NAME.test(header));
       if (nameAt >= 0 && headers.length > 1)
-        return { delimiter, headers, nameAt, skippedLines: index + 1 };
+        return {
+          delimiter,
+          headers,
+          nameAt,
+          skippedLines: index + 1,
+          isPadded: cells[1].startsWith(" "),
+        };
     }
   }
   return undefined;
@@ -122,10 +130,10 @@ export function splitCsvEvents(
       delimiter: layout!.delimiter,
       newline: "\n",
     });
-    const [cells = []] = data;
+    const cells = (data[0] ?? []).map((cell) => (layout!.isPadded ? cell.trimStart() : cell));
     const isHeader =
       cells[layout!.nameAt]?.trim().replace(/^\*\./, "") === layout!.headers[layout!.nameAt];
-    if (isHeader || !cells.some((cell) => cell.trim())) return;
+    if (isHeader || record.trim() === "```" || !cells.some((cell) => cell.trim())) return;
     onEvents(() => {
       if (errors.length || data.length > 1)
         throw new InputError("a quotation mark is not closed, or has text after it");

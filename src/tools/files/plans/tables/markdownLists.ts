@@ -2,6 +2,7 @@
 import type { Warn } from "../../../../validation/rules.js";
 import { addList } from "./addProperties.js";
 import { isStruckOut, namesIn, saysNothing } from "./cells/cellText.js";
+import { withChoices } from "./cells/parsePropertyList.js";
 import { Headings, IDENTIFIER, nameOf, sharedOwnerOf, SUBHEADING, wordsOf } from "./Headings.js";
 import { Entry, entryIn, PlanBuilder } from "./PlanBuilder.js";
 import type { Bullet, Section } from "./splitMarkdown.js";
@@ -109,7 +110,9 @@ export class MarkdownLists {
         this.addProperties(entries, labelled.children, labelled.required);
       } else if (isProperty(bullet) || saysNothing(bullet.text)) {
         // What follows a dash describes the property, and may have commas.
-        const text = bullet.text.replace(/\s[-–—]\s[^]*|(?<=\)):\s[^]*/, "");
+        const text = bullet.text
+          .replace(/(?<=^`[^`]+`)(:| [-–—]) one of[^]*/i, withChoices)
+          .replace(/\s[-–—]\s[^]*|(?<=\)):\s[^]*/, "");
         this.addList(
           entries,
           /^\W*`[^`]+`\**:/.test(text) ? text.replace(/,(?! (required|optional))[^]*/, "") : text,

@@ -1,30 +1,32 @@
 // Reads the two forms that list events without being tables: Avo's import JSON, and YAML written by hand.
+import { STRUCTURE } from "../../../../plan/keywords.js";
+import { keywordMeantBy } from "../../../../plan/misspeltKeyword.js";
 import { looksLikeSchema, readerFor } from "../../../../plan/planForms.js";
+import { checkMakers } from "../../../../plan/schemaChecks.js";
 import { hasAny, isRecord, recordIn, type Json } from "../../../../support/json.js";
 import type { Warn } from "../../../../validation/rules.js";
 import { InputError } from "../../../InputError.js";
 import { addProperty } from "./addProperties.js";
 import { saysDeleted, saysNothing } from "./cells/cellText.js";
+import { columnsByHeader, type Column } from "./cells/columns.js";
 import { parseType } from "./cells/parseType.js";
-import { propertyOf, type Cells } from "./cells/propertySchema.js";
+import { propertyOf, type Cells, type Property } from "./cells/propertySchema.js";
 import { EVENT_KEYS, eventsIn, eventsInGroups, namedItems, type Named } from "./findEvents.js";
 import { sharedOwnerOf } from "./Headings.js";
 import { Entry, entryIn, PlanBuilder } from "./PlanBuilder.js";
 import { describeRead, type Converted } from "./readTable.js";
 import { warnInto } from "./Table.js";
 
-const CELLS = [
-  "type",
-  "required",
-  "optional",
-  "description",
-  "minimum",
-  "maximum",
-  "minLength",
-  "maxLength",
-  "pattern",
-] as const;
-const OTHER_KEYS = /^(name|values|enum|allowed_?values|examples?|notes?|source|pii|update)$/i;
+const VALUES_KEY = /^(values|enum|allowed(_?values)?|options)$/i;
+const NO_RULE_KEY = /^(name|examples?|notes?|source|pii|update)$/i;
+
+/** A large plan has the same few keys many thousands of times. */
+const knownColumns = new Map<string, Column[]>();
+function columnsOfKey(key: string): Column[] {
+  if (!knownColumns.has(key))
+    knownColumns.set(key, Object.keys(columnsByHeader([key])) as Column[]);
+  return knownColumns.get(key)!;
+}
 
 /** Also `{ required: [...], optional: [...] }`. */
 function propertiesIn(listed: unknown): [name: unknown, value: unknown, isRequired?: boolean][] {
@@ -42,7 +44,7 @@ function propertiesIn(listed: unknown): [name: unknown, value: unknown, isRequir
   );
 }
 
-function readProperty(name: unknown, given: unknown, warn: Warn) {
+function readProperty(name: unknown, given: unknown, warn: Warn): Property {
   if (
     isRecord(given) &&
     typeof given.name === "string" &&
@@ -57,21 +59,50 @@ function readProperty(name: unknown, given: unknown, warn: Warn) {
     : Array.isArray(given)
       ? { values: given }
       : { type: given };
-  const cells: Cells = Object.fromEntries(
-    CELLS.flatMap((key) =>
-      fields[key] == null ? [] : [[key, [fields[key]].flat().map(String).join()]],
-    ),
-  );
-  for (const key of Object.keys(fields))
-    if (!(CELLS as readonly string[]).includes(key) && !OTHER_KEYS.test(key))
-      warn(`its "${key}" is not checked`);
-  const values = fields.values ?? fields.enum ?? fields.allowed_values ?? fields.allowedValues;
+  const [cells, keywords]: [Cells, Json] = [{}, {}];
+  let values: unknown;
+  // A key is read as a table's header, or else as a keyword of JSON Schema.
+  for (const [key, value] of Object.entries(fields)) {
+    if (value == null || NO_RULE_KEY.test(key)) continue;
+    const isKeyword = STRUCTURE.has(key) || checkMakers.has(key);
+    const [column] = /^(properties|format)$/.test(key) ? [] : columnsOfKey(key);
+    const meant = !isKeyword && !column && keywordMeantBy(key, fields);
+    if (VALUES_KEY.test(key)) values = value;
+    else if (column && !(key === "required" && Array.isArray(value)))
+      cells[column] = [value].flat().map(String).join();
+    else if (key === "items") keywords.items = readProperty(name, value, warn).schema;
+    else if (key === "properties")
+      Object.assign(keywords, readMembers(value, fields.required, warn));
+    else if (isKeyword) keywords[key] ??= value;
+    else if (meant) warn(`its "${key}" cannot be applied; did you mean "${meant}"`, true);
+    else warn(`its "${key}" is not checked`);
+  }
   if (typeof values === "string") cells.values = values;
   // YAML reads `1.10` as the number 1.1, even where the type is a string.
   const isChanged =
     cells.type === "string" && [values].flat().some((each) => /number|boolean/.test(typeof each));
   if (isChanged) warn("its values are not all strings, so any string passes. Put them in quotes");
-  return propertyOf(cells, warn, Array.isArray(values) && !isChanged ? values : undefined);
+  const property = propertyOf(
+    cells,
+    warn,
+    Array.isArray(values) && !isChanged ? values : undefined,
+  );
+  return { ...property, schema: { ...property.schema, ...keywords } };
+}
+
+function readMembers(listed: unknown, required: unknown, warn: Warn): Json {
+  const members = propertiesIn(listed).map(([name, value, isListed]) => {
+    const { schema, isRequired } = readProperty(name, value, warn);
+    return {
+      name: String(name),
+      schema,
+      isRequired: isRequired || isListed || [required].flat().includes(name),
+    };
+  });
+  return {
+    properties: Object.fromEntries(members.map(({ name, schema }) => [name, schema])),
+    required: members.filter(({ isRequired }) => isRequired).map(({ name }) => name),
+  };
 }
 
 function readHandWritten(events: Named[], file: Json, path: string): Converted {
@@ -98,8 +129,13 @@ function readHandWritten(events: Named[], file: Json, path: string): Converted {
     const [event, entry] = [recordIn(given), entryIn(plan.events, name)];
     if (typeof event.description === "string") entry.description = event.description;
     addAll(entry, EVENT_KEYS.map((key) => event[key]).find(Boolean), name, event.required);
+    const groups = Object.keys(event).filter((key) =>
+      /^(required|optional)_?(prop|param)/i.test(key),
+    );
+    for (const key of groups)
+      addAll(entry, { [key.slice(0, 8).toLowerCase()]: event[key] ?? [] }, name);
     const unread = Object.keys(event).filter(
-      (key) => /prop|param|field/i.test(key) && !EVENT_KEYS.includes(key),
+      (key) => /prop|param|field/i.test(key) && ![...EVENT_KEYS, ...groups].includes(key),
     );
     for (const key of unread) warnings.add(`${path}: "${key}" of "${name}" is not read.`);
     entry.isOpen ||= unread.length > 0;

@@ -50,6 +50,13 @@ export function convertTables(
     warnings.add(
       `${path}: the bundle "${name}" is not defined, so its events may have any property.`,
     );
+  const templates = Array.from(plan.events.keys()).filter((name) =>
+    /\{\w*\}|<\w+>|_\*$/.test(name),
+  );
+  if (templates.length)
+    warnings.add(
+      `${path}: ${listSome(templates)} is read as a name, and not as a template. List each event.`,
+    );
   const headings = tables.some(({ owners }) => owners) ? "headings and " : "";
   const by = tables.length ? `${headings}columns ${usedHeaders(tables).join(", ")}` : "lists";
   return {

@@ -32,8 +32,8 @@ function countCells(xml: Buffer): number {
   return rows * columns;
 }
 
-/** The same archive without compression. The sizes that a zip file states may be false, so they are counted. */
-function unpack(bytes: Buffer): Uint8Array {
+/** The sizes that a zip file states may be false, so they are counted. */
+function unpack(bytes: Buffer): Record<string, Buffer> {
   const files: Record<string, Buffer> = {};
   let size = 0;
   const unzip = new Unzip((file) => {
@@ -58,12 +58,22 @@ function unpack(bytes: Buffer): Uint8Array {
   const dataOf = (xml: Buffer) => xml.subarray(0, Math.max(xml.lastIndexOf("sheetData"), 0));
   if (sheets.reduce((sum, name) => sum + countCells(dataOf(files[name])), 0) > MAX_CELLS)
     throw new Error("its sheets span over 5,000,000 cells");
-  return zipSync(files, { level: 0 });
+  return files;
 }
 
 async function readSheets(path: string) {
   try {
-    return await readXlsxFile(unpack(readFileSync(path)).buffer as ArrayBuffer);
+    const files = unpack(readFileSync(path));
+    const sheets = await readXlsxFile(zipSync(files, { level: 0 }).buffer as ArrayBuffer);
+    // The library gives neither a sheet's state nor a cell's style.
+    const tags = String(files["xl/workbook.xml"]).match(/<(\w+:)?sheet\s[^>]*/g) ?? [];
+    return {
+      sheets: sheets.map((each, at) => ({
+        ...each,
+        isHidden: /\sstate=.\w*hidden/i.test(tags[at]),
+      })),
+      hasStruckText: /<strike( val=.(1|true).)? ?\/>/.test(String(files["xl/styles.xml"])),
+    };
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${causeOf(error).replace(/\.$/, "")}.`);
   }
@@ -76,11 +86,16 @@ const textOf = (cell: unknown) =>
 export async function readWorkbook(path: string): Promise<Converted> {
   const [plan, warnings] = [new PlanBuilder(), new Set<string>()];
   const [all, used, skipped]: [Table[], string[], string[]] = [[], [], []];
-  for (const { sheet, data } of await readSheets(path)) {
+  const { sheets, hasStruckText } = await readSheets(path);
+  if (hasStruckText)
+    warnings.add(
+      `${path}: text that is struck through is read like any other. Delete such rows, or give them the Status "Removed".`,
+    );
+  for (const { sheet, data, isHidden } of sheets) {
     const warnAt = (row: number) => warnInto(warnings, `${path}, sheet "${sheet}", row ${row}`);
     const owner = sharedOwnerOf(sheet.toLowerCase(), plan);
     const grid = data.map((cells) => cells.map(textOf));
-    const isLeftOut = saysDeleted(sheet) || OF_EXAMPLES.test(sheet);
+    const isLeftOut = isHidden || saysDeleted(sheet) || OF_EXAMPLES.test(sheet);
     const tables = isLeftOut ? [] : tablesOfGrid(grid, warnAt, owner && [owner]);
     readTables(tables, plan, warnAt);
     all.push(...tables);

@@ -7,6 +7,8 @@ import type { Row } from "./Table.js";
 const DIVIDER = /^[\s|:]*-[\s|:-]*$/;
 /** A line that is only bold text or a name in backticks serves as a heading too. */
 const PSEUDO_HEADING = /^(?:\d+\.\s+)?(\*\*[^*]+\*\*|`[^`]+`):?\s*$/;
+/** A line such as "Required properties: `a`, `b`" says the same as a bullet would. */
+const INLINE_LIST = /^\**((required|optional) )?(properties|props|parameters|params)\**:\** `/i;
 export const PSEUDO_LEVEL = 7;
 
 export interface MarkdownTable {
@@ -110,7 +112,7 @@ export async function splitMarkdown(source: string): Promise<Section[]> {
     let table: MarkdownTable | undefined;
     for (let at = 0; at < lines.length; at++) {
       const [line, next = "", number] = [lines[at], lines[at + 1], first + at];
-      const { tables, prose } = sections.at(-1)!;
+      const { tables, prose, lists } = sections.at(-1)!;
       if (!line.includes("|")) table = undefined;
       if (table) table.rows.push({ cells: cellsOf(line), number });
       else if (line.includes("|") && next.includes("|") && DIVIDER.test(next)) {
@@ -121,6 +123,8 @@ export async function splitMarkdown(source: string): Promise<Section[]> {
         // An empty line has interrupted the table.
         (table = tables.at(-1)!).rows.push({ cells: cellsOf(line), number });
       } else if (PSEUDO_HEADING.test(line)) begin(line, PSEUDO_LEVEL, number);
+      else if (INLINE_LIST.test(line))
+        lists.push({ bullets: [{ text: line, line: number, children: [] }] });
       else if (line.trim()) prose.push((intro = line));
     }
   }

@@ -1,10 +1,18 @@
 // Finds the parts of a table that were probably not understood as their author meant them.
-import { plainText } from "./cells/cellText.js";
-import { hasProperties } from "./cells/columns.js";
+import { didYouMean } from "../../../../validation/nearMiss.js";
+import { plainText, saysNothing } from "./cells/cellText.js";
+import { columnsByHeader, hasProperties, normalizeHeader } from "./cells/columns.js";
 import type { PlanBuilder } from "./PlanBuilder.js";
 import type { Table, WarnAt } from "./Table.js";
 
 const LIKE_A_LIST = /^`?[a-z]\w*`?(\s*\([^()]*\))?,\s*`?[a-z]\w*(`|_|,|$)/;
+
+const RULE_HEADERS = new Map(
+  "required,mandatory,optional,nullable,allowed values,possible values,enum values,pinned value,data type,pattern,minimum,maximum,min length,max length"
+    .split(",")
+    .map((name) => [name, name]),
+);
+const MAY_HAVE_RULES = /^(options|constraints?|validation( rules?)?|rules?|range)$/;
 
 export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt): void {
   for (const { cells, number } of rows) {
@@ -14,6 +22,19 @@ export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt):
   const labels = rows[0]?.cells.filter((cell) => /^(name|type|description|required)$/i.test(cell));
   if (labels?.length > 2)
     warnAt(rows[0].number)("this looks like a second row of headers, but is read as data");
+  headers.forEach((header, at) => {
+    const row = rows.find(({ cells }) => !saysNothing(cells[at] ?? ""));
+    if (!row || !("property" in columns) || Object.values(columns).includes(at)) return;
+    const name = normalizeHeader(header);
+    const hint = name.length > 5 && didYouMean(name, RULE_HEADERS);
+    if (hint && !Object.keys(columnsByHeader([header])).length)
+      warnAt(row.number)(
+        `the column "${plainText(header)}" is not known${hint.slice(0, -1)}`,
+        true,
+      );
+    if (MAY_HAVE_RULES.test(name))
+      warnAt(row.number)(`the column "${plainText(header)}" is not read, so it gives no rules`);
+  });
   // A table whose header for properties is not known would let everything pass.
   (hasProperties(columns) ? [] : headers).forEach((header, at) => {
     const row = rows.find(({ cells }) => LIKE_A_LIST.test(cells[at]?.trim() ?? ""));

@@ -32,6 +32,17 @@ function choose(plans: FoundPlan[]): FoundPlan | undefined {
   )[0];
 }
 
+/** A map may describe only those of a list's events that have properties, and lists may be split by feature. */
+function completes(other: FoundPlan, plan: FoundPlan): boolean {
+  if (other.form !== FORMS[2]) return false;
+  if (plan.form === FORMS[2]) return [other, plan].every(({ name }) => /\wevents$/i.test(name));
+  const names = namesOf(other);
+  const hasAll = plan.events.every(({ name }) => names.has(name));
+  return (
+    plan.form === FORMS[0] && (hasAll || (overlaps(other, plan) && ABOUT_EVENTS.test(other.name)))
+  );
+}
+
 function schemasOf(
   opened: Opened,
   { name, description, properties, nameKey, hasNone }: PlannedType,
@@ -73,34 +84,30 @@ export function readTypeScript(file: string, wanted: string): Converted {
     );
   }
   refuseUnresolved(opened, plan.node);
-  // A map may describe only those of the listed events that have properties.
-  const list =
-    wanted || plan.form !== FORMS[0]
-      ? undefined
-      : plans.find(
-          (each) => each.form === FORMS[2] && overlaps(each, plan) && ABOUT_EVENTS.test(each.name),
-        );
-  const names = namesOf(plan);
-  const more = list?.events.filter(({ name }) => !names.has(name)) ?? [];
-  const events = [...plan.events, ...more];
+  const others = wanted ? [] : plans.filter((each) => each !== plan && completes(each, plan));
+  const events = [...plan.events];
+  const used = [`${plan.name}, ${plan.form}`];
+  for (const other of others) {
+    const names = new Set(events.map(({ name }) => name));
+    const more = other.events.filter(({ name }) => !names.has(name));
+    if (more.length) used.push(other.name);
+    events.push(...more);
+  }
+  const names = new Set(events.map(({ name }) => name));
   const rivals = plans
     .filter(
-      (each) =>
-        each !== list &&
-        ABOUT_EVENTS.test(each.name) &&
-        each.events.some(({ name }) => !names.has(name)),
+      (each) => ABOUT_EVENTS.test(each.name) && each.events.some(({ name }) => !names.has(name)),
     )
     .map(({ name }) => name);
   const choice =
     rivals.length && !wanted
       ? ` To use ${listSome(rivals, 5, " or ")}, give ${file}#${rivals[0]}, for example.`
       : "";
-  const used = `${plan.name}, ${plan.form}${more.length ? `, and ${list!.name}` : ""}`;
   return {
     schemas: JSON.parse(
       JSON.stringify(events.flatMap((event) => schemasOf(opened, event))),
     ) as Json[],
-    summary: `Read ${plural(names.size + more.length, "event")} from ${file}, by ${used}.${choice}`,
+    summary: `Read ${plural(names.size, "event")} from ${file}, by ${used.join(", and ")}.${choice}`,
     warnings: [],
   };
 }

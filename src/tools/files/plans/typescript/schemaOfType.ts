@@ -1,6 +1,7 @@
 // Turns a TypeScript type into the JSON Schema of its values.
 import type TypeScript from "typescript";
 import type { Json } from "../../../../support/json.js";
+import { escapePattern } from "../../../text.js";
 import type { Opened } from "./openProgram.js";
 
 type Type = TypeScript.Type;
@@ -59,6 +60,10 @@ function schemaOfMember(opened: Opened, type: Type, around: Type[]): Json {
     return { type: typeof type.value, enum: [type.value] };
   if (has(Flags.BooleanLiteral))
     return { type: "boolean", enum: [checker.typeToString(type) === "true"] };
+  if (type.flags & Flags.TemplateLiteral) {
+    const { texts } = type as TypeScript.TemplateLiteralType;
+    return { type: "string", pattern: `^${texts.map(escapePattern).join("[^]*")}$` };
+  }
   if (has(Flags.StringLike) || type.symbol?.name === "Date") return { type: "string" };
   if (has(Flags.NumberLike | Flags.BigIntLike)) return { type: "number" };
   if (has(Flags.Null)) return { type: "null", enum: [null] };

@@ -9,6 +9,7 @@ import {
   saysNothing,
   unquote,
 } from "./cellText.js";
+import { parseNote } from "./parseNote.js";
 import { parseType } from "./parseType.js";
 
 export interface ListedProperty {
@@ -48,11 +49,24 @@ function readNote(note: string, warn: Warn): Omit<ListedProperty, "name"> {
     !/^(true|false)$/.test(each) &&
     parseType(each);
   const isChoice = (each: string) => each.includes("|") && parseType(each)?.values;
-  const type = [words.join(), words[0] ?? ""].find((each) => isChoice(each) || isType(each));
+  const { values } = parseNote(words.join());
+  const type =
+    [words.join(), words[0] ?? ""].find((each) => isChoice(each) || isType(each)) ??
+    values?.map((each) => `"${each}"`).join("|");
   if (!type && inBrackets && words.length === 1 && /^[a-z]+$/i.test(words[0]))
     warn(`the type "${words[0]}" is not known, so any type passes`);
   return { type, isRequired };
 }
+
+/** Rewrites "one of `a`, `b`" as a type, so that its commas do not end the property. */
+export const withChoices = (text: string) =>
+  text.replace(
+    /:? ?(?:[-–—] )?\(?\bone of:? ((?:`[^`]+`(?:,? or |, | \/ )?){2,})\)?/gi,
+    (_, list: string) =>
+      ` (${codeSpansIn(list)
+        .map((each) => `"${unquote(each)}"`)
+        .join(" | ")})`,
+  );
 
 /** Where a cell has names in backticks, the text between them is a note or prose. */
 function splitItems(cell: string): string[] {
@@ -79,7 +93,7 @@ export function parsePropertyList(cell: string, hasCode: boolean, warn: Warn): P
   let isInRequired = false;
   /** Whether the last name's note has no clear end, so that what follows a comma may be part of it. */
   let isInNote = false;
-  for (const item of splitItems(cell)) {
+  for (const item of splitItems(cell.replace(/(?<=`): one of[^;\n]*/gi, withChoices))) {
     const label = LABEL.exec(item);
     if (label?.[2].includes(":")) isInRequired = /^r/i.test(label[1]);
     const bare = item.replace(LABEL, "").replace(/^([-*]|\d+\.|and|\+)\s+/i, "");
@@ -90,9 +104,12 @@ export function parsePropertyList(cell: string, hasCode: boolean, warn: Warn): P
     const name = head.split(NOTE_START)[0].trim();
     const isName =
       NAME.test(unquote(name)) &&
+      !/^('s )?(props|properties|params)\b/.test(text.slice(name.length).trim()) &&
       (isCode || !(REFERS_TO_MORE.test(name) && / |^etc|^tbd/i.test(name)));
     if (isName && (isCode || !hasCode || !name.includes(" "))) {
       const note = text.slice(name.length).trim();
+      if (/^[^(]*\((`[^`]+`(, |\)$)){2,}/.test(bare))
+        warn(`the names after "${name}" are no rule. If they are its values, put "|" between them`);
       const { type, isRequired } = readNote(note, warn);
       list.properties.push({ name: unquote(name), type, isRequired: isRequired || isInRequired });
       list.isIncomplete ||= isInNote && !note;

@@ -1,6 +1,7 @@
 // Reads a data type as people write it: "Text", "int", "string,null", "list of strings", "'a' | 'b'".
 import { splitOutside } from "../../../../text.js";
 import { unquote } from "./cellText.js";
+import { parseNote, type NotedRules } from "./parseNote.js";
 
 const TYPES: [RegExp, string[]][] = [
   [/^(str(ing)?|text|varchar|char|uuid|guid|url|uri|email|date|iso.*)$/, ["string"]],
@@ -17,11 +18,10 @@ const LIST =
   /^(?:(?:array|list)(?: of | ?[<([])(.+?)[>)\]]?|(.+?)(?:\[\]| array| list)|\[(.+)\])$/i;
 const LITERAL = /^(["'“‘]).*["'”’]$/;
 
-export interface ParsedType {
+export interface ParsedType extends NotedRules {
   /** JSON Schema's names. With none, any type passes. */
   types: string[];
   items?: ParsedType;
-  values?: string[];
   isOptional?: boolean;
 }
 
@@ -39,7 +39,8 @@ function parseOne(text: string): ParsedType | undefined {
   const bare = text.replace(/\s*\(.*\)$/, "");
   if (types || !bare || bare === text) return types && { types };
   const parsed = parseOne(/^number ?\(int(eger)?\)$/.test(name) ? "integer" : bare);
-  return parsed && { ...parsed, isOptional: /\boptional\b/.test(name) };
+  const rules = parseNote(text.slice(bare.length).trim().slice(1, -1).trim(), bare);
+  return parsed && { ...parsed, ...rules, isOptional: /\boptional\b/.test(name) };
 }
 
 /** Such as `1 | 2 | 3` or `fast | slow`. A single word among them may happen to name a type. */
@@ -71,6 +72,7 @@ export function parseType(text: string): ParsedType | undefined {
   );
   const values = hasOnlyValues ? known.flatMap((part) => part.values ?? []) : [];
   return {
+    ...known.find((part) => part.minimum ?? part.maximum),
     types: Array.from(new Set(known.flatMap(({ types }) => types))),
     items: known.find(({ items }) => items)?.items,
     values: values.length ? values : undefined,

@@ -63,7 +63,8 @@ function parseLimit(cell: string, isCount: boolean, warn: Warn): number | undefi
 }
 
 /** `values` replaces the cell of that name, for a form that has a real list. */
-export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Property {
+export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Property {
+  const cells = { ...given };
   const has = (column: Column) => !!cells[column] && !saysNothing(cells[column]);
   const textOf = (column: Column) => plainText(cells[column] ?? "");
   function isYes(column: Column): boolean {
@@ -74,8 +75,9 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   }
   function limits(...columns: Column[]): Json {
     const entries = columns.filter(has).flatMap((column) => {
-      const limit = parseLimit(textOf(column), !/imum$/.test(column), warn);
-      return limit === undefined ? [] : [[column, limit]];
+      const keyword = measureOf(column);
+      const limit = parseLimit(textOf(column), !/imum$/.test(keyword), warn);
+      return limit === undefined ? [] : [[keyword, limit]];
     });
     return Object.fromEntries(entries) as Json;
   }
@@ -83,6 +85,8 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
   let type = has("type") ? parseType(textOf("type")) : { types: [] };
   if (!type) warn(`the type "${textOf("type")}" is not known, so any type passes`);
   type ??= { types: [] };
+  for (const column of ["minimum", "maximum"] as const)
+    if (!has(column)) cells[column] = type[column];
   if (isYes("nullable")) type.types = [...new Set([...type.types, "null"])];
   const isList = isYes("isList") || type.types.includes("array");
   const nullable = type.types.includes("null") ? ["null"] : [];
@@ -91,6 +95,18 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
     ? (type.items ?? { types: [] })
     : type;
   const exact = isYes("isInteger") ? types.map((each) => each.replace("number", "integer")) : types;
+
+  // On a text, Min and Max limit its length. On a list of anything but numbers, they count its items.
+  const isNumeric = types.some((each) => /number|integer/.test(each));
+  const measure = isNumeric
+    ? "imum"
+    : isList
+      ? "Items"
+      : types.includes("string")
+        ? "Length"
+        : "imum";
+  const measureOf = (column: Column) => column.replace("imum", measure);
+  const bounds = limits("minimum", "maximum");
 
   const texts = (has("values") && parseValues(cells.values!, warn)) || literals;
   const pinned = has("pinned") && typedValues([unquote(textOf("pinned"))], exact, warn);
@@ -102,11 +118,13 @@ export function propertyOf(cells: Cells, warn: Warn, values?: unknown[]): Proper
       ? { const: pinned[0] }
       : allowed && { enum: [...new Set([...allowed, ...(types.includes("null") ? [null] : [])])] }),
     ...(pattern && { pattern }),
-    ...limits("minimum", "maximum", "minLength", "maxLength"),
+    ...(measure !== "Items" && bounds),
+    ...limits("minLength", "maxLength"),
   };
   const list = {
     ...schemaOfType({ types: type.types.includes("array") ? type.types : ["array", ...nullable] }),
     ...(Object.keys(value).length > 0 && { items: value }),
+    ...(measure === "Items" && bounds),
     ...limits("minItems", "maxItems"),
     ...(isYes("uniqueItems") && { uniqueItems: true }),
   };
