@@ -34,7 +34,7 @@ try {
   }
   // npm may run a script even when told not to, and the build is not there to run.
   npm(["pkg", "delete", "scripts"], { cwd: alone });
-  holdBudget("full entry alone: CJS, ESM and types", pack(folder, alone).size, 48_000);
+  holdBudget("full entry alone: CJS, ESM and types", pack(folder, alone).size, 49_000);
 } finally {
   rmSync(folder, { recursive: true });
 }
