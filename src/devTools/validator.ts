@@ -1,3 +1,4 @@
+import type { Json } from "../support/json.js";
 import { maskEmail } from "../support/maskEmail.js";
 import { attempt, log } from "../support/safely.js";
 import type { Settings } from "../support/settings.js";
@@ -38,6 +39,16 @@ function withoutPlan(cause: unknown): Validator {
   return async (_, { schema }) => (isTest() ? () => ({ properties: schema, report }) : undefined);
 }
 
+/** Restores the keys that a plugin took for its library's, such as `utm_source`, if the plan lists them. */
+function withListedKeys({ candidates }: Spec, event: ParsedEvent): ParsedEvent {
+  const all = attempt(() => (event.given as { $all?: Json }).$all);
+  if (!all) return event;
+  const values = Object.create(null) as Json;
+  for (const key of Object.keys(all))
+    if (candidates.some(({ rule }) => rule.properties?.has(key))) values[key] = all[key];
+  return { ...event, values: Object.assign(values, event.values) };
+}
+
 /** With `readPlan`, that plan is used in place of the hosted specs. */
 export function createValidator(
   settings: Settings,
@@ -73,7 +84,7 @@ export function createValidator(
 
   /** Writes the ids into `wireEvent`, for a hosted spec. */
   function validate(spec: Spec, wireEvent: WireEvent, event: ParsedEvent): Validation {
-    const { outcomes, eventId, violations } = validateEvent(spec, event);
+    const { outcomes, eventId, violations } = validateEvent(spec, withListedKeys(spec, event));
     if (spec.metadata) {
       wireEvent.eventProperties = withWireIds(event.schema, event.values!, outcomes);
       wireEvent.eventSpecMetadata = spec.metadata;

@@ -27,3 +27,11 @@ export function inspect(
     log("warn", "Skipped an unreadable " + host + " event.", error);
   }
 }
+
+/** An effect or a hot reload may add a plugin again, which would count each event twice. */
+export function isAdded(inspector: Inspector, library: object): boolean {
+  const marked = library as { _avoInspector?: Inspector };
+  const wasAdded = marked._avoInspector === inspector;
+  marked._avoInspector = inspector;
+  return wasAdded;
+}

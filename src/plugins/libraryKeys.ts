@@ -33,5 +33,7 @@ export function withoutKeys(all: Json | undefined, isLibraryKey: (key: string) =
   Object.keys(all || {}).forEach((key) => {
     if (!isLibraryKey(key)) own[key] = all![key];
   });
-  return own;
+  // The app may have passed such a key itself, so the validator gets those that the plan lists.
+  // This key is non-enumerable, and so is not sent.
+  return Object.defineProperty(own, "$all", { value: all });
 }

@@ -1,6 +1,6 @@
 import type { Json } from "../support/json.js";
 import { log } from "../support/safely.js";
-import { inspect, type Inspector } from "./inspect.js";
+import { inspect, isAdded, type Inspector } from "./inspect.js";
 import { isMixpanelEvent, isMixpanelKey, withoutKeys } from "./libraryKeys.js";
 
 interface Mixpanel {
@@ -16,6 +16,7 @@ export function mixpanelPlugin(inspector: Inspector, mixpanel: Mixpanel): void {
   // The snippet's stub is a list, which the library replaces.
   if (!track || Array.isArray(mixpanel))
     return log("warn", "Call mixpanelPlugin once Mixpanel has loaded, as in its loaded callback.");
+  if (isAdded(inspector, mixpanel)) return;
 
   mixpanel.track = function (this: unknown) {
     // eslint-disable-next-line prefer-rest-params -- passed on exactly as they came

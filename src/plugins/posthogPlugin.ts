@@ -1,6 +1,6 @@
 import type { Json } from "../support/json.js";
 import { log } from "../support/safely.js";
-import { inspect, type Inspector } from "./inspect.js";
+import { inspect, isAdded, type Inspector } from "./inspect.js";
 import { isPostHogEvent, isPostHogKey, withoutKeys } from "./libraryKeys.js";
 
 interface PostHog {
@@ -13,6 +13,7 @@ interface PostHog {
 /** PostHog announces an event after the app's `before_send`, and only if the visitor has not opted out. */
 export function posthogPlugin(inspector: Inspector, posthog: PostHog): void {
   try {
+    if (isAdded(inspector, posthog)) return;
     posthog.on("eventCaptured", (captured) =>
       inspect(inspector, "PostHog", () => {
         const { event, properties } = captured;

@@ -3,15 +3,16 @@ import { eventually } from "../helpers/wait";
 
 const PLAN = {
   title: "buy",
-  properties: { total: { type: "number" }, hooked: {} },
-  required: ["hooked"],
+  properties: { total: { type: "number" }, hooked: {}, utm_term: { const: "own" } },
+  required: ["hooked", "utm_term"],
   additionalProperties: false,
 };
 
-/** Each has its default settings, a hook of the app's own that adds a property, and an automatic event. */
+/** Each has its default settings, a hook of the app's own that adds a property, and an automatic event. A plugin may be added twice. */
 const APPS = {
   posthog: `const { posthog } = require("posthog-js");
     posthog.init("k", { opt_out_useragent_filter: true, before_send: (event) => (event.properties.hooked = 1, event) });
+    posthogPlugin(inspector, posthog);
     posthogPlugin(inspector, posthog);
     posthog.identify("user");
     self.track = (...args) => void posthog.capture(...args);
@@ -19,6 +20,7 @@ const APPS = {
   mixpanel: `const library = require("mixpanel-browser");
     const mixpanel = library.default ?? library;
     mixpanel.init("k", { track_pageview: true, hooks: { before_track: (name, own) => [name, { ...own, hooked: 1 }] } });
+    mixpanelPlugin(inspector, mixpanel);
     mixpanelPlugin(inspector, mixpanel);
     mixpanel.identify("user");
     self.track = (...args) => void mixpanel.track(...args);
@@ -52,7 +54,7 @@ describeInChromium("with the real library", () => {
         ${code}`),
       });
       for (const total of [9.5, "9.5"])
-        await page.evaluate((total) => self.track("buy", { total }), total);
+        await page.evaluate((total) => self.track("buy", { total, utm_term: "own" }), total);
       await eventually(async () => expect(await page.evaluate("found")).toEqual(["TypeMismatch"]));
       await page.evaluate("optOut(), track('unplanned')");
       expect(await page.evaluate("inspector.flush().then(() => found)")).toEqual(["TypeMismatch"]);

@@ -1,10 +1,12 @@
 // Sorts events into the versions of their app, and chooses the two to compare.
 import coerce from "semver/functions/coerce.js";
+import { recordIn } from "../../support/json.js";
 import { InputError } from "../InputError.js";
 import { clip } from "../inspection/issues/IssueList.js";
 import { readEvent } from "../inspection/values/readEvent.js";
 import { listSome } from "../text.js";
 import { createRetryFilter } from "../traffic/retries.js";
+import { isTraits } from "../vendors/common/calls.js";
 import type { TrafficEvent, TrafficSink } from "../vendors/common/event.js";
 import { timeIn } from "../vendors/common/readers.js";
 import { vendorOf } from "../vendors/registry.js";
@@ -28,13 +30,18 @@ export class Releases implements TrafficSink {
   constructor(private app?: string) {}
 
   onEvent(event: TrafficEvent): void {
-    if (event.kind !== "app" || this.isRetry(event)) return;
-    const { sent = {}, libraryProperties = {}, envelope = {} } = event;
+    const { kind, sent = {}, libraryProperties = {}, envelope = {} } = event;
+    const isView = envelope.view !== undefined && kind !== "pixel" && !isTraits(event);
+    if ((kind !== "app" && !isView) || this.isRetry(event)) return;
     const app = String(sent.appName ?? "");
     if (this.app !== undefined && app !== this.app) return void this.noteApp(app);
-    const given = sent.appVersion ?? vendorOf(event.source)?.appVersionOf?.(libraryProperties);
+    const given =
+      sent.appVersion ??
+      envelope.appVersion ??
+      vendorOf(event.source)?.appVersionOf?.(libraryProperties) ??
+      recordIn(event.properties).app_version;
     const version = clip(String(given ?? "").trim());
-    if (!version) return void this.unversioned++;
+    if (!version) return void (this.unversioned += Number(kind === "app"));
     this.noteApp(app);
     if (!this.byVersion.has(version) && this.byVersion.size >= MAX_VERSIONS)
       throw new InputError("the events have over 1,000 app versions");
@@ -56,6 +63,13 @@ export class Releases implements TrafficSink {
     );
   }
 
+  /** Newest first. */
+  get versions(): string[] {
+    return this.sorted()
+      .map(({ version }) => version)
+      .reverse();
+  }
+
   /** Throws an InputError unless there are two. */
   choose(from?: string, to?: string): [Release, Release] {
     const apps = listSome([...this.apps].sort().map((name) => JSON.stringify(name)));
@@ -63,8 +77,8 @@ export class Releases implements TrafficSink {
       throw new InputError(`The events are from these apps: ${apps}. Choose one with --app.`);
     const all = this.sorted();
     const found = all.length
-      ? `Found: ${listSome(all.map(({ version }) => version).reverse(), 20)}.`
-      : "No event has one.";
+      ? `Found: ${listSome(this.versions, 20)}.`
+      : "No event has one, in its vendor's field or in a property named app_version.";
     const named = (version: string) => {
       const release = this.byVersion.get(version);
       if (release) return release;

@@ -85,6 +85,18 @@ export function compareReleases(events: Place[], from: Release, to: Release): Co
     if (pValues.length) add("rate", place, figuresOf(place), Math.min(...pValues));
   }
 
+  /** A stray value in the older release must not hide that nearly all have its type now. */
+  function compareMainTypes(place: Place, types: Place[]): void {
+    const [old, now] = [from, to].map(({ counts }) =>
+      types.reduce((most, each) =>
+        (counts.get(each) ?? 0) > (counts.get(most) ?? 0) ? each : most,
+      ),
+    );
+    const [a, b] = [before(now).rate, after(now).rate];
+    if (old !== now && Math.abs(a.value - b.value) >= LARGE_DIFFERENCE)
+      add("type", place, [`mostly ${old.type}`, `mostly ${now.type}`], a.pValueAgainst(b));
+  }
+
   function compareTypes(place: Place): void {
     const [old, now] = [from, to].map(({ counts }) =>
       [...place.children.values()].filter((each) => counts.has(each)),
@@ -100,7 +112,9 @@ export function compareReleases(events: Place[], from: Release, to: Release): Co
     testCount++;
     if (added.length)
       add("type", place, figures, added.length === now.length ? 0 : Math.min(...pValues));
-    for (const typed of now.filter((each) => old.includes(each))) typed.children.forEach(compare);
+    const kept = now.filter((each) => old.includes(each));
+    if (!added.length && old.length > 1) compareMainTypes(place, old);
+    for (const typed of kept) typed.children.forEach(compare);
   }
 
   function compare(place: Place): void {

@@ -189,6 +189,7 @@ export const amplitude: Vendor = {
         view: eventName === "[Amplitude] Page Viewed" ? "" : undefined,
         time: timeIn(item.time ?? item.client_event_time ?? item.timestamp),
         destination: item.app,
+        appVersion: item.app_version ?? item.version_name ?? undefined,
         visitor: item.device_id ?? item.user_id,
         userId: item.user_id,
         extras: hashOf(EXTRAS.map((key) => item[key])),

@@ -123,3 +123,31 @@ test("does not compare the versions of two apps", () => {
   }));
   expectOneLineError(diff(events), /"app 1", "app 2". Choose one with --app/);
 });
+
+test("finds a type that was rare before, and names the versions that it leaves out", () => {
+  const asText = ({ event, properties }) => [{ event, properties: { ...properties, total: "1" } }];
+  const { status, stdout, stderr } = diff([
+    ...simulate(1, "1.0", 300),
+    ...simulate(2, "1.0", 2, { change: asText }),
+    ...simulate(3, "1.1", 300, { change: asText }),
+    ...simulate(4, "a1b2c3d", 5),
+  ]);
+  expect(stdout).toMatch(/Type +viewed +total +mostly number +mostly string/);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("Not compared: a1b2c3d.")]);
+});
+
+test("reads Amplitude's versions, and finds that page views have vanished", () => {
+  const visits = (version_name, names) =>
+    seeds(50).flatMap((id) =>
+      names.map((event_type) => ({
+        event_type,
+        version_name,
+        device_id: `${id}`,
+        event_properties: {},
+      })),
+    );
+  const events = [...visits("1", ["a", "[Amplitude] Page Viewed"]), ...visits("2", ["a"])];
+  expect(namesOf(JSON.parse(diff(events, "--json").stdout).changes)).toEqual([
+    "vanished [Amplitude] Page Viewed",
+  ]);
+});

@@ -1,12 +1,12 @@
-import { print } from "../../report/terminal.js";
 import { compareReleases } from "../../diff/compareReleases.js";
 import { formatDiff, visitorCountOf } from "../../diff/formatDiff.js";
 import { Release } from "../../diff/Release.js";
 import { Releases } from "../../diff/Releases.js";
 import { readEvents } from "../../files/events/readEvents.js";
 import { InputError } from "../../InputError.js";
+import { print, printNotes } from "../../report/terminal.js";
 import { Warnings } from "../../report/Warnings.js";
-import { plural } from "../../text.js";
+import { listSome, plural } from "../../text.js";
 import { readArgs, type Command } from "./Command.js";
 
 const text = { type: "string" } as const;
@@ -40,6 +40,12 @@ export const diff: Command = {
     if (unversioned)
       warnings.skip(`Skipped ${plural(unversioned, "event")} without an app version.`);
     if (places.isFull) warnings.skip("There are too many names; further ones are not compared.");
+
+    const others = releases.versions.filter(
+      (each) => !pair.some(({ version }) => version === each),
+    );
+    if (others.length && (values.from === undefined || values.to === undefined))
+      printNotes([`Not compared: ${listSome(others)}. Choose versions with --from and --to.`]);
 
     const comparison = compareReleases([...places.events.values()], ...pair);
     const [from, to] = pair.map((each) => ({

@@ -7,6 +7,8 @@ import type { Path } from "../../../validation/walk.js";
 export interface Envelope {
   /** Where its request went. */
   host?: string;
+  /** For a vendor that has it beside the properties. */
+  appVersion?: unknown;
   url?: unknown;
   /** GA4's `page_path`. */
   path?: unknown;
