@@ -35,7 +35,7 @@ test("suggests nothing for a name that is like no other", () => {
 test.each([["audit"], ["site.har"], ["--plan"]])(
   "%s in place of a command gets the list",
   (arg) => {
-    expectOneLineError(cli.run([arg]), "must be one of: dev, check, draft,", 1);
+    expectOneLineError(cli.run([arg]), "must be one of: dev, check, diff,", 1);
   },
 );
 

@@ -58,9 +58,9 @@ describe("TypeScript", () => {
   });
 
   test("says which export it used, and takes another", () => {
-    const code = 'export type WebEvents = "a" | "b"; export type AppEvents = "c";';
-    expect(convert("events.ts", code).stderr).toMatch(/by WebEvents.*events.ts#AppEvents/);
-    expect(read("events.ts", code, "#AppEvents")).toEqual(["c { … }"]);
+    const code = 'export type WebEvents = "a" | "b"; export type LegacyEvents = "c";';
+    expect(convert("events.ts", code).stderr).toMatch(/by WebEvents.*events.ts#LegacyEvents/);
+    expect(read("events.ts", code, "#LegacyEvents")).toEqual(["c { … }"]);
   });
 
   test.each([

@@ -115,7 +115,7 @@ describeInChromium("an audit, with the real libraries", () => {
         denied: `await traffic.withoutConsent(async () => { await page.goto("/thanks"); ${ping("G100")} ${ping("G110")} });`,
       }),
     );
-    suite.configure({});
+    suite.configure({ audit: false });
     const { status, output } = await suite.run();
     const counts = issuesIn(output).map((line) => line.replace(" TrackedWithoutConsent", ""));
     expect([status, failedIn({ output })]).toEqual([1, ["own", "steps"]]);

@@ -35,7 +35,10 @@ function choose(plans: FoundPlan[]): FoundPlan | undefined {
 /** A map may describe only those of a list's events that have properties, and lists may be split by feature. */
 function completes(other: FoundPlan, plan: FoundPlan): boolean {
   if (other.form !== FORMS[2]) return false;
-  if (plan.form === FORMS[2]) return [other, plan].every(({ name }) => /\wevents$/i.test(name));
+  if (plan.form === FORMS[2])
+    return [other, plan].every(({ name }) =>
+      /^(?!legacy|old|deprecated|removed)\w+events$/i.test(name),
+    );
   const names = namesOf(other);
   const hasAll = plan.events.every(({ name }) => names.has(name));
   return (
