@@ -110,7 +110,7 @@ describeInChromium("an audit, with the real libraries", () => {
         steps: `await page.goto("/"); await page.click("#twice");
           expect(await traffic.withoutConsent(() => page.click("#add").then(() => 7))).toBe(7);
           await page.click("#twice");
-          expect(await traffic.issues()).toMatchObject(Array(6).fill({ code: "TrackedWithoutConsent", eventName: "product_added" }));`,
+          expect(await traffic.issues()).toMatchObject(Array(7).fill({ code: "TrackedWithoutConsent", eventName: "product_added" }));`,
         own: `await traffic.withoutConsent(async () => { await page.goto("/?with=posthog"); ${ping("G101")} });`,
         denied: `await traffic.withoutConsent(async () => { await page.goto("/thanks"); ${ping("G100")} ${ping("G110")} });`,
       }),
@@ -119,7 +119,7 @@ describeInChromium("an audit, with the real libraries", () => {
     const { status, output } = await suite.run();
     const counts = issuesIn(output).map((line) => line.replace(" TrackedWithoutConsent", ""));
     expect([status, failedIn({ output })]).toEqual([1, ["own", "steps"]]);
-    expect(counts.sort()).toEqual(["1× own", "1× own", ...Array(5).fill("1× steps"), "2× steps"]);
+    expect(counts.sort()).toEqual(["1× own", "1× own", ...Array(7).fill("1× steps")]);
     expect((await suite.run("-g", "denied")).status).toBe(0);
   });
 });
