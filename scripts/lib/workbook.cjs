@@ -15,12 +15,13 @@ const rowOf = (cells, index) =>
   `<row r="${index + 1}">${cells.map((value, at) => cellOf(value, String.fromCharCode(65 + at) + (index + 1))).join("")}</row>`;
 
 /** An .xlsx file. Each sheet is a list of rows, or the XML of its rows. One named "Hidden…" is hidden. */
-function workbookOf(sheets) {
+function workbookOf(sheets, otherFiles) {
   const each = (write) =>
     Object.keys(sheets)
       .map((name, at) => write(name, at + 1))
       .join("");
   const files = {
+    ...otherFiles,
     "xl/workbook.xml": `<workbook ${MAIN} xmlns:r="${RELATIONS}"><sheets>${each((name, id) => `<sheet name="${name}" sheetId="${id}" r:id="r${id}"${name.startsWith("Hidden") ? ' state="hidden"' : ""}/>`)}</sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships>${each((_, id) => `<Relationship Id="r${id}" Type="${RELATIONS}/worksheet" Target="worksheets/sheet${id}.xml"/>`)}</Relationships>`,
   };

@@ -1,5 +1,5 @@
-import { isRecord, type Json } from "../support/json.js";
-import { asText, type Rule, type Warn } from "../validation/rules.js";
+import { isRecord, recordIn, type Json } from "../support/json.js";
+import { asText, toJson, type Rule, type Warn } from "../validation/rules.js";
 import { addListRules, addLogic, addObjectRules, listOf, type Compiler } from "./compileParts.js";
 import { FORMATS } from "./formats.js";
 import { didYouMean } from "../validation/nearMiss.js";
@@ -12,6 +12,9 @@ import type { SchemaDocument } from "./SchemaDocument.js";
 const NOTHING: Json = { type: [] };
 
 const REFERENCES = ["$ref", "$dynamicRef", "$recursiveRef"];
+
+/** OpenAPI's formats say how a value is stored or shown, and are no rule for an event. */
+const STORAGE_FORMAT = /^(u?int\d*|float|double|byte|binary|password)$/;
 
 export interface SchemaOptions {
   /**
@@ -85,8 +88,13 @@ export function compileSchema(
     for (const [keyword, value] of Object.entries(source)) {
       const isRule = STRUCTURE.has(keyword) || checkMakers.has(keyword);
       if (isReplaced && keyword !== "$ref") {
-        if (isRule)
-          warn(`"${keyword}" at ${where} is not checked: before 2019, "$ref" replaces it.`);
+        const target = recordIn(document.resolve(source, schema, "$ref"));
+        const isNew = toJson(value) !== toJson(target[keyword]) && value !== true;
+        if ((isRule || keyword === "type") && isNew)
+          warn(
+            `"${keyword}" at ${where} is not checked: before 2019, "$ref" replaces it. Put the "$ref" in an "allOf".`,
+            true,
+          );
       } else if (STRUCTURE.get(keyword)?.(value)) {
         structure[keyword] = value;
       } else if (REFERENCES.includes(keyword)) {
@@ -97,12 +105,11 @@ export function compileSchema(
         if (meant) lose(keyword, `; did you mean "${meant}"?`);
       } else if (STRUCTURE.has(keyword) || !apply(keyword, source, rule)) {
         if (keyword !== "format") lose(keyword, ": its value is not valid.");
-        else {
-          // JSON Schema lets a tool add formats of its own, such as OpenAPI's `int64`.
-          const hint = didYouMean(asText(value), FORMATS);
-          warn(`"format ${asText(value)}" at ${where} is not checked${hint || "."}`, !!hint);
-          rule.isPartial = true;
-        }
+        else if (!STORAGE_FORMAT.test(asText(value)))
+          lose(
+            `format ${asText(value)}`,
+            didYouMean(asText(value), FORMATS) || ': it is not known. Use a "pattern" instead.',
+          );
       }
     }
     return structure;

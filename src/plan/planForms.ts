@@ -120,7 +120,11 @@ function compileMessage(
     } else if (hasRules(schema)) {
       const property = { names: [CONTEXT], isRequired: false, rule: compile(schema) };
       if (part === "context") rule.properties!.set(CONTEXT, property);
-      else warn(`"${part}" at ${name} is not checked: only an event's properties and context are.`);
+      else
+        warn(
+          `"${part}" at ${name} is not checked: only an event's properties and context are.`,
+          true,
+        );
     }
   }
   return rule;

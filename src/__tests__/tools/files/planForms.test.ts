@@ -102,6 +102,26 @@ describe("Excel", () => {
     ]);
   });
 
+  test("leaves out what is struck through, be it a cell or a part of one", () => {
+    const styles =
+      '<styleSheet><fonts><font/><font><strike/></font></fonts><cellXfs><xf fontId="0"/><xf fontId="1"/></cellXfs></styleSheet>';
+    const [text, struck] = ["", "<rPr><strike/></rPr>"].map(
+      (style) => (value) => `<r>${style}<t>${value}</t></r>`,
+    );
+    const rows = [
+      [text("Event"), text("Properties")],
+      [text("old"), text("a"), 1],
+      [text("buy"), text("sku, ") + struck("size, ") + text("n")],
+      [struck("gone"), text("b")],
+    ].map(([event, list, style = 0], at) => {
+      const cell = (column, runs) =>
+        `<c r="${column}${at + 1}" s="${style}" t="inlineStr"><is>${runs}</is></c>`;
+      return `<row r="${at + 1}">${cell("A", event)}${cell("B", list)}</row>`;
+    });
+    const workbook = workbookOf({ Shop: rows.join("") }, { "xl/styles.xml": styles });
+    expect(read("plan.xlsx", workbook)).toEqual(["buy { sku?: any, n?: any }"]);
+  });
+
   test.each([
     [() => workbookOf({ A: " ".repeat(60e6) }), /unpacks to over 50 MB/],
     [() => workbookOf({ A: '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>' }), /span over/],

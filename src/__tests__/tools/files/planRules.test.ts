@@ -61,6 +61,7 @@ test.each([
   [{ tpye: "string" }, /did you mean "type"/],
   [{ min: 1 }, /did you mean "minimum"/],
   [{ format: "emial" }, /did you mean "email"/],
+  [{ format: "currency" }, /"format currency" at buy.sku cannot be applied: it is not known/],
   [{ maximum: "5" }, /"maximum" at buy.sku cannot be applied/],
   [{ pattern: "(" }, /cannot be parsed/],
   [{ $ref: "https://other.example/sku.json" }, /cannot be resolved/],
@@ -70,6 +71,34 @@ test.each([
   const result = checkWith(cli, planOf({ sku }), ndjson([buy({})]));
   expectOneLineError(result, cause);
   expect(result.stderr).toContain("plan.json:1: ");
+});
+
+test("refuses a rule that an old draft would ignore beside a $ref, unless it only repeats one", () => {
+  const checkBeside = (more) => {
+    const draft = { $schema: "http://json-schema.org/draft-07/schema#" };
+    const definitions = { sku: { type: "string" } };
+    const plan = planOf({ sku: { $ref: "#/definitions/sku", ...more } }, { ...draft, definitions });
+    return checkWith(cli, plan, ndjson([buy({ sku: "a" })]));
+  };
+  expectOneLineError(checkBeside({ maxLength: 5 }), /"maxLength" at buy.sku .* "allOf"/);
+  expectOneLineError(checkBeside({ type: "number" }), /"type" at buy.sku/);
+  expect(checkBeside({ type: "string", description: "a" })).toMatchObject({
+    status: 0,
+    stderr: "",
+  });
+});
+
+test("holds a tuple of TypeScript to its length, and each item to its place", () => {
+  cli.write(
+    "events.ts",
+    "export interface EventMap { buy: { at: [number, string?]; path?: [string, ...number[]] } }",
+  );
+  const codesOf = (properties) =>
+    checkWith(cli, null, ndjson([buy(properties)]), "--plan", "events.ts").found;
+  expect(codesOf({ at: [1], path: ["a", 1, 2] })).toEqual([]);
+  expect(codesOf({ at: [] })).toEqual(["TooFewItems buy at"]);
+  expect(codesOf({ at: ["a"] })).toEqual(["TypeMismatch buy at[0]"]);
+  expect(codesOf({ at: [1, "a", 2] })).toHaveLength(1);
 });
 
 test("takes a vendor's own keys", () => {
@@ -82,6 +111,7 @@ test("takes a vendor's own keys", () => {
     when: "d",
     example: 1,
     name: "e",
+    format: "int64",
   };
   expect(checkWith(cli, planOf({ sku: own }, own), ndjson([buy({})]))).toMatchObject({
     status: 0,

@@ -231,8 +231,6 @@ test.each([
 });
 
 test.each([
-  ["Event,Property,Type\nbuy,id,money", "buy(id)", /row 2: the type "money" is not known/],
-  ["Event,Property,Required\nbuy,id,Required/Optional", "buy(id)", /neither yes nor no/],
   ['Event,Property,Allowed values\nbuy,id,"a, b, etc."', "buy(id)", /not a complete list/],
   ["Event,Property\nbuy,id\n,utm_*", "buy(id …)", /row 3: "utm_\*" is not one name/],
   ['Event,Properties\nbuy,"id, etc."', "buy(id …)", /may have others/],
@@ -242,28 +240,39 @@ test.each([
     "buy(cart_id sum_a …)",
     /may have others/,
   ],
-  ['Event,Tiedot\nbuy,"cart_id, total"', "buy(…)", /"Tiedot" is not read/],
   [
     "## `buy`\n```\nid\n```\n\n## All\n| Event |\n|---|\n| buy |",
     "buy(…)",
     /any property passes for buy/,
   ],
   ["Event,Property,Allowed values\nbuy,id,TBD", "buy(id)", /not a complete list/],
-  [
-    'Event,Property,Type,Allowed values\nbuy,id,bool,"Yes, No"',
-    "buy(id:boolean)",
-    /not of the type/,
-  ],
-  ["Event,Property,Type\nbuy,cafe\u0301,money", "buy(caf\u00e9)", /not known/],
-  ["Event,Properties\nbuy,id,total", "buy(id)", /more cells than the header/],
+  ["Event,Property,Allowed values\nbuy,cafe\u0301,any", "buy(caf\u00e9)", /not a complete list/],
   ['Event,Properties\nbuy,"via: mail, phone"', "buy(via phone …)", /may have others/],
-  ["Event,cart_id\nbuy,x", "buy(…)", /a column for each property/],
   [
     markdown("## `buy`", "All properties of `add`, plus:", "|| Property | Type |", "| id | any |"),
     "buy(id …)",
     /adds to other/,
   ],
+])("warns of a cell that states no complete rule, in %j", (text, event, warning) => {
+  expect(understood(text.startsWith("#") ? "plan.md" : "plan.csv", text)).toEqual({
+    events: [event],
+    warnings: [expect.stringMatching(warning)],
+  });
+});
+
+test.each([
+  ["plan.csv", "Event,Property,Type\nbuy,id,money", /row 2: the type "money" is not known/],
+  ["plan.csv", "Event,Property,Required\nbuy,id,Required/Optional", /row 2: .*neither yes nor no/],
+  ["plan.csv", 'Event,Property,Type,Allowed values\nbuy,id,bool,"Yes, No"', /not of the type/],
+  ["plan.csv", "Event,Property,Type\nbuy,id,text\nbuy,id,int", /row 3: "id" is listed again/],
+  ["plan.csv", "Event,Property,Constraints\nbuy,id,under 5", /"Constraints" cannot be applied/],
+  ["plan.csv", "Event,Property\n,id\nbuy,sku", /row 2: "id" has no event above it/],
+  ["plan.csv", 'Event,Properties,Type\nbuy,"a, b, c","int, text"', /not one type for each/],
+  ["plan.csv", 'Event,Tiedot\nbuy,"cart_id, total"', /"Tiedot" is not known/],
+  ["plan.csv", "Event,Properties\nbuy,id,total", /more cells than the header/],
+  ["plan.csv", "Event,cart_id\nbuy,x", /a column for each property/],
   [
+    "plan.md",
     markdown(
       "## `buy`",
       "|| Property | Type |",
@@ -273,15 +282,24 @@ test.each([
       "|| Property | Type |",
       "| sku | text |",
     ),
-    "buy(items:array)",
-    /one property's content/,
+    /plan.md:\d+: .*one property's content/,
   ],
-])("warns of what it cannot understand in %j", (text, event, warning) => {
-  expect(understood(text.startsWith("#") ? "plan.md" : "plan.csv", text)).toEqual({
-    events: [event],
-    warnings: [expect.stringMatching(warning)],
-  });
-});
+  ["plan.md", "## `buy`\n\n<table><tr><th>Property</th></tr></table>", /a table in HTML/],
+  [
+    "plan.yaml",
+    "events: [{ name: buy, properties: { v: { type: string, values: [1.10] } } }]",
+    /in quotes/,
+  ],
+  [
+    "plan.yaml",
+    "events: [{ name: buy, properties: { n: { validation: positive } } }]",
+    /"validation" cannot/,
+  ],
+  ["plan.yaml", "events: [{ name: buy, extra_fields: [a] }]", /"extra_fields" of "buy" cannot/],
+  ["plan.yaml", "events: [{ name: buy }]\nweb_fields: [a]", /"web_fields" cannot/],
+])("refuses a rule that it cannot apply, in %s with %j", (name, text, cause) =>
+  expectOneLineError(cli.run(["convert", cli.write(name, text)]), cause),
+);
 
 test("applies user properties, unless calls are switched off", () => {
   cli.write("plan.csv", "Event,Property,Property Type,Type\nbuy,id,Event,text\n,seats,User,int");

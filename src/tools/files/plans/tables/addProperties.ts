@@ -41,7 +41,7 @@ export function addProperty(entry: Entry, name: string, property: Property, warn
   if (earlier && earlier.platform !== property.platform) earlier.platform = undefined;
   if (!earlier || !hasRules(earlier)) entry.properties.set(name, property);
   else if (hasRules(property) && !isDeepStrictEqual(rulesOf(earlier), rulesOf(property)))
-    warn(`"${name}" is listed again with other rules, and the first ones are used`);
+    warn(`"${name}" is listed again with other rules. Keep one, or make them variants`, true);
 }
 
 export function addList(
@@ -56,7 +56,7 @@ export function addList(
   );
   const isSingle = properties.length === 1;
   if (properties.length > 1 && types.length && types.length !== properties.length)
-    warn("the row has not one type for each of its properties, so its types are not checked");
+    warn("the row has not one type for each of its properties", true);
   properties.forEach(({ name, type, isRequired }, index) => {
     // The row's other cells can describe a property only if it has just one.
     const own: Cells = isSingle ? { ...cells, description: "" } : { required: cells.required };

@@ -13,6 +13,8 @@ export const OF_EXAMPLES = /\b(naming|conventions?|examples?|changelog)\b/i;
 /** These match the line that introduces a table. */
 const OF_A_PART = /`|\b(each|items?|nested|inside|object)\b/i;
 const ADDS_TO_OTHERS = /\b(plus|in addition|same as|inherits?|extends|all (the )?\w+ (of|from))\b/i;
+/** Any other table in HTML is for layout, such as a row of badges. */
+const HTML_HEADER = />\s*(event|propert|param)[\w ]{0,20}</i;
 const SAYS_REQUIRED =
   /^\W*(required|mandatory)( (event )?(properties|parameters|params|fields))?\W*$/i;
 
@@ -53,8 +55,11 @@ export async function markdownTables(
   const eventSections = headings.ofEvents;
 
   for (const section of sections) {
-    if (section.prose.some((line) => /<table\b/i.test(line)))
-      warnAt(section.line)("a table in HTML is not read");
+    if (
+      section.prose.some((line) => /<table\b/i.test(line)) &&
+      section.prose.some((line) => HTML_HEADER.test(line))
+    )
+      warnAt(section.line)("a table in HTML cannot be applied. Write it in Markdown", true);
     for (const found of section.tables) {
       const { headers, rows: all } = turned(found) ?? found;
       // A row with only a bold text is the title of a group of rows.
@@ -88,10 +93,11 @@ export async function markdownTables(
         "type" in columns || "required" in columns || /^(event )?(prop|param)/.test(names[0]);
       const { intro = "" } = found;
       const warn = warnAt(found.rows[0]?.number ?? section.line);
-      if (section.tables[0] !== found && OF_A_PART.test(intro)) {
-        warn("this table seems to describe one property's content, so it is not read");
-        continue;
-      }
+      if (section.tables[0] !== found && OF_A_PART.test(intro))
+        warn(
+          'this table seems to describe one property\'s content. Move its rows to the first table, with names such as "items[].sku"',
+          true,
+        );
       const owners = headings.ownersOf(section, isSure);
       if (owners.length && ADDS_TO_OTHERS.test(intro)) {
         warn("this table adds to other properties, so the event may have any");

@@ -4,6 +4,7 @@ import { keywordMeantBy } from "../../../../plan/misspeltKeyword.js";
 import { looksLikeSchema, readerFor } from "../../../../plan/planForms.js";
 import { checkMakers } from "../../../../plan/schemaChecks.js";
 import { hasAny, isRecord, recordIn, type Json } from "../../../../support/json.js";
+import { isContainer } from "../../../../support/typeOf.js";
 import type { Warn } from "../../../../validation/rules.js";
 import { InputError } from "../../../InputError.js";
 import { addProperty } from "./addProperties.js";
@@ -16,6 +17,7 @@ import { sharedOwnerOf } from "./Headings.js";
 import { Entry, entryIn, PlanBuilder } from "./PlanBuilder.js";
 import { describeRead, type Converted } from "./readTable.js";
 import { warnInto } from "./Table.js";
+import { MAY_HAVE_RULES } from "./warnings.js";
 
 const VALUES_KEY = /^(values|enum|allowed(_?values)?|options)$/i;
 const NO_RULE_KEY = /^(name|examples?|notes?|source|pii|update)$/i;
@@ -51,8 +53,7 @@ function readProperty(name: unknown, given: unknown, warn: Warn): Property {
     parseType(given.name) &&
     given.name !== name
   ) {
-    warn("the properties inside it are not checked");
-    return propertyOf({}, warn);
+    warn('the properties inside it cannot be applied. Put them under "properties"', true);
   }
   const fields: Json = isRecord(given)
     ? given
@@ -75,18 +76,14 @@ function readProperty(name: unknown, given: unknown, warn: Warn): Property {
       Object.assign(keywords, readMembers(value, fields.required, warn));
     else if (isKeyword) keywords[key] ??= value;
     else if (meant) warn(`its "${key}" cannot be applied; did you mean "${meant}"`, true);
-    else warn(`its "${key}" is not checked`);
+    else if (MAY_HAVE_RULES.test(key))
+      warn(`its "${key}" cannot be applied. Use JSON Schema's keywords, or call it "notes"`, true);
   }
   if (typeof values === "string") cells.values = values;
   // YAML reads `1.10` as the number 1.1, even where the type is a string.
-  const isChanged =
-    cells.type === "string" && [values].flat().some((each) => /number|boolean/.test(typeof each));
-  if (isChanged) warn("its values are not all strings, so any string passes. Put them in quotes");
-  const property = propertyOf(
-    cells,
-    warn,
-    Array.isArray(values) && !isChanged ? values : undefined,
-  );
+  if (cells.type === "string" && [values].flat().some((each) => /number|boolean/.test(typeof each)))
+    warn("its values are not all strings. Put them in quotes", true);
+  const property = propertyOf(cells, warn, Array.isArray(values) ? values : undefined);
   return { ...property, schema: { ...property.schema, ...keywords } };
 }
 
@@ -134,11 +131,16 @@ function readHandWritten(events: Named[], file: Json, path: string): Converted {
     );
     for (const key of groups)
       addAll(entry, { [key.slice(0, 8).toLowerCase()]: event[key] ?? [] }, name);
-    const unread = Object.keys(event).filter(
-      (key) => /prop|param|field/i.test(key) && ![...EVENT_KEYS, ...groups].includes(key),
+    const unread = Object.keys(event).find(
+      (key) =>
+        /prop|param|field/i.test(key) &&
+        isContainer(event[key]) &&
+        ![...EVENT_KEYS, ...groups].includes(key),
     );
-    for (const key of unread) warnings.add(`${path}: "${key}" of "${name}" is not read.`);
-    entry.isOpen ||= unread.length > 0;
+    if (unread)
+      throw new InputError(
+        `${path}: "${unread}" of "${name}" cannot be applied. Move it to "properties", or call it "notes".`,
+      );
   }
   for (const key of Object.keys(file).filter((each) => /prop|param|field|traits/i.test(each))) {
     const words = key
@@ -149,10 +151,10 @@ function readHandWritten(events: Named[], file: Json, path: string): Converted {
     if (/forbidden|prohibited|banned|disallowed/.test(words))
       plan.forbidden.push(...namedItems(file[key]).map(([name]) => String(name)));
     else if (owner) addAll(owner, file[key], key);
-    else {
-      warnings.add(`${path}: "${key}" is not read, so each event may have any other property.`);
-      plan.common.isOpen = true;
-    }
+    else if (isContainer(file[key]))
+      throw new InputError(
+        `${path}: "${key}" cannot be applied. Call it "common_properties", "user_properties" or "notes".`,
+      );
   }
   const schemas = [...plan.eventSchemas(), ...plan.callSchemas()];
   return { schemas, summary: `${describeRead(plan, path)}.`, warnings: [...warnings] };

@@ -93,7 +93,7 @@ function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: bool
     const targets = call ? [entryIn(plan.calls, call)] : isCommon ? [plan.common] : owners;
     const names = plainText(cells.property ?? cells.properties ?? "");
     if (!targets.length && !saysNothing(names))
-      warn(`"${names}" has no event above it, so it is skipped`);
+      warn(`"${names}" has no event above it. If every event has it, write "All events"`, true);
     addProperties(targets, cells, context);
     for (const at of lists) addList(targets, row.cells[at] ?? "", {}, context);
   }

@@ -8,6 +8,7 @@ import { saysDeleted } from "./cells/cellText.js";
 import { tablesOfGrid } from "./csvTables.js";
 import { sharedOwnerOf } from "./Headings.js";
 import { OF_EXAMPLES } from "./markdownTables.js";
+import { markStruckText } from "./markStruckText.js";
 import { PlanBuilder } from "./PlanBuilder.js";
 import { readTables } from "./readRows.js";
 import { convertTables, tidy, warnOfTitles, type Converted } from "./readTable.js";
@@ -64,16 +65,11 @@ function unpack(bytes: Buffer): Record<string, Buffer> {
 async function readSheets(path: string) {
   try {
     const files = unpack(readFileSync(path));
+    markStruckText(files);
     const sheets = await readXlsxFile(zipSync(files, { level: 0 }).buffer as ArrayBuffer);
-    // The library gives neither a sheet's state nor a cell's style.
+    // The library does not give a sheet's state.
     const tags = String(files["xl/workbook.xml"]).match(/<(\w+:)?sheet\s[^>]*/g) ?? [];
-    return {
-      sheets: sheets.map((each, at) => ({
-        ...each,
-        isHidden: /\sstate=.\w*hidden/i.test(tags[at]),
-      })),
-      hasStruckText: /<strike( val=.(1|true).)? ?\/>/.test(String(files["xl/styles.xml"])),
-    };
+    return sheets.map((each, at) => ({ ...each, isHidden: /\sstate=.\w*hidden/i.test(tags[at]) }));
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${causeOf(error).replace(/\.$/, "")}.`);
   }
@@ -86,12 +82,7 @@ const textOf = (cell: unknown) =>
 export async function readWorkbook(path: string): Promise<Converted> {
   const [plan, warnings] = [new PlanBuilder(), new Set<string>()];
   const [all, used, skipped]: [Table[], string[], string[]] = [[], [], []];
-  const { sheets, hasStruckText } = await readSheets(path);
-  if (hasStruckText)
-    warnings.add(
-      `${path}: text that is struck through is read like any other. Delete such rows, or give them the Status "Removed".`,
-    );
-  for (const { sheet, data, isHidden } of sheets) {
+  for (const { sheet, data, isHidden } of await readSheets(path)) {
     const warnAt = (row: number) => warnInto(warnings, `${path}, sheet "${sheet}", row ${row}`);
     const owner = sharedOwnerOf(sheet.toLowerCase(), plan);
     const grid = data.map((cells) => cells.map(textOf));

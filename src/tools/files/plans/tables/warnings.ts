@@ -12,12 +12,15 @@ const RULE_HEADERS = new Map(
     .split(",")
     .map((name) => [name, name]),
 );
-const MAY_HAVE_RULES = /^(options|constraints?|validation( rules?)?|rules?|range)$/;
+export const MAY_HAVE_RULES = /^(options|constraints?|validation( rules?)?|rules?|range)$/;
 
 export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt): void {
   for (const { cells, number } of rows) {
     if (cells.slice(headers.length).some((cell) => cell.trim()))
-      warnAt(number)("the row has more cells than the header, so a cell may have been cut in two");
+      warnAt(number)(
+        "the row has more cells than the header, so a cell may have been cut in two",
+        true,
+      );
   }
   const labels = rows[0]?.cells.filter((cell) => /^(name|type|description|required)$/i.test(cell));
   if (labels?.length > 2)
@@ -33,21 +36,26 @@ export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt):
         true,
       );
     if (MAY_HAVE_RULES.test(name))
-      warnAt(row.number)(`the column "${plainText(header)}" is not read, so it gives no rules`);
+      warnAt(row.number)(
+        `the column "${plainText(header)}" cannot be applied. Move its rules to columns such as "Allowed values", "Min" and "Max", or call it "Notes"`,
+        true,
+      );
   });
   // A table whose header for properties is not known would let everything pass.
   (hasProperties(columns) ? [] : headers).forEach((header, at) => {
     const row = rows.find(({ cells }) => LIKE_A_LIST.test(cells[at]?.trim() ?? ""));
     const ticked =
       /^[a-z]+(_[a-z]+)+$/.test(header) && rows.find(({ cells }) => /^[x✓]$/i.test(cells[at]));
-    if (Object.values(columns).includes(at)) return;
+    if (Object.values(columns).includes(at) || /^notes?$/.test(normalizeHeader(header))) return;
     if (row)
       warnAt(row.number)(
-        `the column "${plainText(header)}" is not read. If it lists properties, call it "Properties"`,
+        `the column "${plainText(header)}" is not known. If it lists properties, call it "Properties", and otherwise "Notes"`,
+        true,
       );
     else if (ticked)
       warnAt(ticked.number)(
-        "a table with a column for each property is not read, so any property passes",
+        "a table with a column for each property cannot be applied. List them in one column, or give each a row",
+        true,
       );
   });
 }

@@ -50,6 +50,20 @@ export function schemaOfObject(
   };
 }
 
+/** A tuple has a property for each of its places and, unless it ends in a rest, a literal length. */
+function schemaOfList(opened: Opened, type: Type, item: Type, around: Type[]): Json {
+  const items = schemaOfType(opened, item, around);
+  const places = type.getProperties().filter(({ name }) => /^\d+$/.test(name));
+  if (!places.length) return { type: "array", items };
+  const length = typeOfSymbol(opened, type.getProperty("length")!);
+  return {
+    type: "array",
+    items: places.map((place) => schemaOfType(opened, typeOfSymbol(opened, place), around)),
+    minItems: places.filter(({ flags }) => !(flags & opened.ts.SymbolFlags.Optional)).length,
+    additionalItems: !membersOf(length)[0].isNumberLiteral() && items,
+  };
+}
+
 function schemaOfMember(opened: Opened, type: Type, around: Type[]): Json {
   const { ts, checker } = opened;
   const { TypeFlags: Flags } = ts;
@@ -70,7 +84,7 @@ function schemaOfMember(opened: Opened, type: Type, around: Type[]): Json {
   if (has(Flags.NonPrimitive)) return { type: ["object", "array"] };
   if (!has(Flags.Object) || around.includes(type) || around.length > MAX_DEPTH) return {};
   const item = type.getProperty("length") && type.getNumberIndexType();
-  if (item) return { type: "array", items: schemaOfType(opened, item, [...around, type]) };
+  if (item) return schemaOfList(opened, type, item, [...around, type]);
   const isAnything = !type.getProperties().length && !checker.getIndexInfosOfType(type).length;
   return isAnything ? {} : schemaOfObject(opened, type, around);
 }

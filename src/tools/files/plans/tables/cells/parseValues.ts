@@ -41,8 +41,6 @@ export function typedValues(texts: string[], types: string[], warn: Warn): unkno
   ]);
   const unfit = meanings.findIndex((each) => !each.length);
   if (unfit < 0) return meanings.flat();
-  warn(
-    `"${texts[unfit]}" is not of the type ${types.join(" or ")}, so any value of that type passes`,
-  );
+  warn(`the value "${texts[unfit]}" is not of the type ${types.join(" or ")}`, true);
   return undefined;
 }

@@ -69,8 +69,7 @@ export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Proper
   const textOf = (column: Column) => plainText(cells[column] ?? "");
   function isYes(column: Column): boolean {
     const answer = parseYesNo(textOf(column));
-    if (answer === undefined)
-      warn(`"${textOf(column)}" is neither yes nor no, so it is not a rule`);
+    if (answer === undefined) warn(`"${textOf(column)}" is neither yes nor no`, true);
     return !!answer;
   }
   function limits(...columns: Column[]): Json {
@@ -83,7 +82,11 @@ export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Proper
   }
 
   let type = has("type") ? parseType(textOf("type")) : { types: [] };
-  if (!type) warn(`the type "${textOf("type")}" is not known, so any type passes`);
+  if (!type)
+    warn(
+      `the type "${textOf("type")}" is not known. Write one such as "string", "number" or "any"`,
+      true,
+    );
   type ??= { types: [] };
   for (const column of ["minimum", "maximum"] as const)
     if (!has(column)) cells[column] = type[column];
