@@ -7,7 +7,7 @@ import { readEvent } from "../inspection/values/readEvent.js";
 import { listSome } from "../text.js";
 import { createRetryFilter } from "../traffic/retries.js";
 import { isTraits } from "../vendors/common/calls.js";
-import type { TrafficEvent, TrafficSink } from "../vendors/common/event.js";
+import { isView, type TrafficEvent, type TrafficSink } from "../vendors/common/event.js";
 import { timeIn } from "../vendors/common/readers.js";
 import { vendorOf } from "../vendors/registry.js";
 import { Places, Release } from "./Release.js";
@@ -31,8 +31,8 @@ export class Releases implements TrafficSink {
 
   onEvent(event: TrafficEvent): void {
     const { kind, sent = {}, libraryProperties = {}, envelope = {} } = event;
-    const isView = envelope.view !== undefined && kind !== "pixel" && !isTraits(event);
-    if ((kind !== "app" && !isView) || this.isRetry(event)) return;
+    const isPageView = isView(event) && kind !== "pixel" && !isTraits(event);
+    if ((kind !== "app" && !isPageView) || this.isRetry(event)) return;
     const app = String(sent.appName ?? "");
     if (this.app !== undefined && app !== this.app) return void this.noteApp(app);
     const given =

@@ -149,11 +149,13 @@ export const mixpanel: Vendor = {
     const all = objectIn(item, "properties");
     const callType = CALL_OF_EVENT.get(eventName);
     const isAutomatic = isMixpanelEvent(eventName);
+    // `track_pageview` adds this key, also if the app gives the event a name of its own.
+    const isPageView = "current_url_protocol" in all;
     const { $current_url: url, $referrer: referrer, current_page_title: title } = all;
     return {
       eventName,
       kind: kindOf(isAutomatic),
-      ...splitLibraryKeys(all, isAutomatic ? isLibraryKeyOfPageView : isMixpanelKey),
+      ...splitLibraryKeys(all, isAutomatic || isPageView ? isLibraryKeyOfPageView : isMixpanelKey),
       call: callType ? { eventName: callType, isExplicit: true } : undefined,
       id: retryKey(all.$insert_id, all.distinct_id, all.time),
       envelope: {

@@ -1,5 +1,6 @@
 import { nameOf, type Path } from "../../../validation/walk.js";
 import { isTraits } from "../../vendors/common/calls.js";
+import { isView } from "../../vendors/common/event.js";
 import { isPlaceholder, textOfId } from "../../vendors/common/limits.js";
 import { withoutIndexes, type EventIssue } from "../issues/IssueList.js";
 import { eachText } from "../values/eachText.js";
@@ -57,7 +58,7 @@ function find({ sent, values, envelope, vendor }: CheckedEvent): EventIssue[] {
   // A page's URL is on all of its events, so it is reported only for the page's view.
   const page = String(envelope.path ?? envelope.url ?? "");
   if (
-    envelope.view !== undefined &&
+    isView({ envelope }) &&
     page.includes("/") &&
     isSuspect(page) &&
     !issues.some(({ kind }) => kind === "path")

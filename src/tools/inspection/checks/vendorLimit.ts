@@ -1,5 +1,5 @@
 import { nameOf } from "../../../validation/walk.js";
-import type { Sizes } from "../../vendors/common/event.js";
+import { isView, type Sizes } from "../../vendors/common/event.js";
 import { isPlaceholder, textOfId, type Limit } from "../../vendors/common/limits.js";
 import type { EventIssue } from "../issues/IssueList.js";
 import { eachText } from "../values/eachText.js";
@@ -53,7 +53,7 @@ function find({ sent, vendor, values, envelope }: CheckedEvent): EventIssue[] {
       `${label} reserves this event name for itself, so it may drop the event. Rename it.`,
     );
   // The app cannot change the properties of an automatic click or download event.
-  const isApps = sent.kind === "app" || envelope.view !== undefined;
+  const isApps = sent.kind === "app" || isView(sent);
   const isChecked = (key: unknown) => isApps && !limits.exempt?.test(String(key));
   if (limits.propertyName || limits.propertyCount) {
     const keys = Object.keys(values).filter(isChecked);

@@ -7,7 +7,7 @@ import { maskName } from "../../inspection/personalData/maskPath.js";
 import { hasContent } from "../../inspection/plan/fitToPlan.js";
 import { readEvent, withoutAutomaticEntities } from "../../inspection/values/readEvent.js";
 import { isTraits } from "../../vendors/common/calls.js";
-import type { TrafficEvent } from "../../vendors/common/event.js";
+import { isView, type TrafficEvent } from "../../vendors/common/event.js";
 import { isHeartbeat } from "../../vendors/registry.js";
 import type { SnapshotOptions } from "../common/types.js";
 import { formatSent, type Sent } from "./lines.js";
@@ -20,8 +20,6 @@ export interface Described extends Sent {
   /** It was tracked in the first moments that the capture skipped, so only a slow run sees it. */
   isLate: boolean;
 }
-
-const isView = ({ envelope }: TrafficEvent) => envelope?.view !== undefined;
 
 /** Other automatic events come or not depending on timing. */
 export function isSteady(event: TrafficEvent): boolean {

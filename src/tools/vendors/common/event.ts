@@ -126,6 +126,9 @@ export type ReadItem = Omit<TrafficEvent, "source"> & { source?: string; call?: 
 
 export const kindOf = (isAutomatic: boolean): Kind => (isAutomatic ? "automatic" : "app");
 
+export const isView = ({ envelope }: Pick<TrafficEvent, "envelope">) =>
+  envelope?.view !== undefined;
+
 /** A retry's key, where the vendor takes more than the id itself into account. */
 export function retryKey(id: unknown, ...parts: unknown[]): string | undefined {
   return id ? JSON.stringify([id, ...parts]) : undefined;

@@ -1,6 +1,6 @@
 // Where the user's input is known, as in a test, it notes in an event's envelope which action caused it.
 import { attempt } from "../../../../support/safely.js";
-import type { Envelope, TrafficEvent } from "../../../vendors/common/event.js";
+import { isView, type Envelope, type TrafficEvent } from "../../../vendors/common/event.js";
 import { vendorOf } from "../../../vendors/registry.js";
 import { WITHIN_TEST_MS } from "./sameAction.js";
 
@@ -27,8 +27,7 @@ function placeInTab(envelope: Envelope, visits: Input[], input: Input | undefine
   // Two tabs that show the same page send the same events.
   if (hasRepeat(candidates.map((visit) => visit.path))) return;
   envelope.action = input?.id;
-  if (envelope.view !== undefined && candidates.length === 1)
-    envelope.pageLoad = String(candidates[0].id);
+  if (isView({ envelope }) && candidates.length === 1) envelope.pageLoad = String(candidates[0].id);
 }
 
 const hasRevisit = (visits: Input[]) =>
@@ -58,7 +57,7 @@ export function createActionDescriber() {
     if (vendorOf(source)?.hasNoTimestamps) {
       // A test's page is always in front, and there only a gap of 0 is left out.
       envelope.gap ??= 0;
-      if (envelope.view !== undefined && hasRevisit(visits)) envelope.mayBeRevisit = true;
+      if (isView({ envelope }) && hasRevisit(visits)) envelope.mayBeRevisit = true;
     } else if (envelope.time) placeInTab(envelope, visits, inputs.at(-1));
   };
 }
