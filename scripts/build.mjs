@@ -9,7 +9,8 @@ process.chdir(root);
 
 const STAMP = ".build/stamp";
 /** In src/tools, and published under dist/ by these names. */
-const TOOL_ENTRIES = ["cli/bin", "playwright/index", "playwright/test", "playwright/reporter"];
+const TYPED_ENTRIES = ["playwright/index", "playwright/test", "playwright/reporter"];
+const TOOL_ENTRIES = ["cli/bin", "playwright/electronPreload", ...TYPED_ENTRIES];
 /** The script that the Playwright capture adds to every frame. */
 const IN_PAGE_ENTRY = "tools/playwright/capture/inPage/main";
 
@@ -56,7 +57,7 @@ function pruneTypes(folder, entries) {
 
 function buildTypes(compile) {
   const entries = ["src/index.ts", "src/lite/index.ts", "src/plugins/index.ts"];
-  const forNode = [...entries, ...TOOL_ENTRIES.slice(1).map((name) => `src/tools/${name}.ts`)];
+  const forNode = [...entries, ...TYPED_ENTRIES.map((name) => `src/tools/${name}.ts`)];
   compile("tsconfig.json", { files: forNode, declaration: true, emitDeclarationOnly: true });
   pruneTypes("dist", forNode);
   // The reporter's class is all of its `module.exports`.

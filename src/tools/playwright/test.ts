@@ -10,7 +10,8 @@ import {
 } from "@playwright/test";
 import type { AnalyticsOptions, SentOptions, Traffic } from "./common/types.js";
 import { toHaveSent } from "./fixture/toHaveSent.js";
-import { isReused, watchBrowser, watchElectron, watchLaunches } from "./fixture/watchBrowsers.js";
+import { isReused, watchBrowser, watchLaunches } from "./fixture/watchBrowsers.js";
+import { watchElectron } from "./fixture/watchElectron.js";
 import { WorkerSession } from "./fixture/WorkerSession.js";
 
 export type * from "./common/types.js";
