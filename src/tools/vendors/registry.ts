@@ -58,4 +58,12 @@ export const isHeartbeat = (event: TrafficEvent) => !!vendorOf(event.source)?.is
 /** The vendor whose library loads its code or settings from this URL, if there is one. */
 export const vendorOfSetup = (url: URL) => VENDORS.find((vendor) => vendor.isSetupRequest?.(url));
 
+/** The vendor whose script this is, if nothing shows what that script would send until it has loaded. */
+export const vendorOfUnreadScript = (url: URL) =>
+  VENDORS.find(
+    (vendor) =>
+      vendor.otherScript?.test(url.hostname + url.pathname) ||
+      (!vendor.queue && vendor.isSetupRequest?.(url)),
+  );
+
 export { migrateSource };

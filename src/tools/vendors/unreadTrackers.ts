@@ -65,6 +65,55 @@ const HITS: Record<string, RegExp> = {
   "Yandex Metrica": /mc\.yandex\.\w+\/(watch|webvisor|clmap)\//,
 };
 
+/** The scripts that send those hits, by host and path. A tag manager has no hits, but loads trackers. */
+const SCRIPTS: Record<string, RegExp> = {
+  "Adobe Launch": /^assets\.adobedtm\.com\//,
+  AdRoll: /^s\.adroll\.com\/j\//,
+  "Amazon Ads": /^c\.amazon-adsystem\.com\/aat\//,
+  "Application Insights": /^js\.monitor\.azure\.com\/scripts\//,
+  "Baidu Analytics": /^hm\.baidu\.com\/hm\.js/,
+  Chartbeat: /^static\.chartbeat\.com\/js\//,
+  Clarity: /^(www|scripts)\.clarity\.ms\//,
+  "Cloudflare Web Analytics": /^static\.cloudflareinsights\.com\//,
+  Comscore: /^s?b\.scorecardresearch\.com\/.*beacon\.js/,
+  Contentsquare: /^t\.contentsquare\.net\/uxa\//,
+  Criteo: /^(static|dynamic)\.criteo\.(net|com)\/js\/ld\/ld\.js/,
+  Fathom: /^cdn\.usefathom\.com\/script\.js/,
+  FullStory: /^edge\.(\w+\.)?fullstory\.com\/s\//,
+  G2: /^tracking\.g2crowd\.com\/.*\.js$/,
+  GoatCounter: /^gc\.zgo\.at\//,
+  "Google Tag Manager": /\/gtm\.js$/,
+  Heap: /^cdn\.(heapanalytics|\w+\.heap-api)\.com\//,
+  Hotjar: /^(static|script)\.hotjar\.com\//,
+  HubSpot: /^js[\w-]*\.hs-(scripts\.com|analytics\.net)\//,
+  Klaviyo: /^static\.klaviyo\.com\/onsite\//,
+  LiveIntent: /^b-code\.liadm\.com\//,
+  LogRocket: /^cdn\.(lr-ingest|logrocket)\.(io|com)\//,
+  Marketo: /^munchkin\.marketo\.net\//,
+  mPulse: /^\w+\.go-mpulse\.net\/boomerang\//,
+  "New Relic": /^js-agent\.newrelic\.com\//,
+  Nielsen: /^cdn-gl\.imrworldwide\.com\//,
+  Optimizely: /^cdn\.optimizely\.com\/js\//,
+  Outbrain: /^amplify\.outbrain\.com\/cp\//,
+  "Parse.ly": /^cdn\.parsely\.com\/keys\//,
+  Pendo: /^cdn\.(\w+\.)?pendo\.io\/agent\//,
+  Permutive: /^(cdn\.permutive\.com|[\w-]+\.edge\.permutive\.app)\//,
+  Pinterest: /^s\.pinimg\.com\/ct\//,
+  Quantcast: /^(secure|edge)\.quantserve\.com\/quant\.js/,
+  Quora: /^a\.quora\.com\/qevents\.js/,
+  Reddit: /^www\.redditstatic\.com\/ads\/pixel\.js/,
+  "Simple Analytics": /^scripts\.simpleanalyticscdn\.com\//,
+  Snap: /^sc-static\.net\/scevent/,
+  "Spotify Ads": /^pixel\.byspotify\.com\//,
+  Taboola: /^cdn\.taboola\.com\/libtrc\/unip\//,
+  Tealium: /^tags\.tiqcdn\.com\/utag\//,
+  "The Trade Desk": /^js\.adsrvr\.org\//,
+  "Vercel Speed Insights": /\/speed-insights\/script(\.debug)?\.js$/,
+  "WordPress Stats": /^stats\.wp\.com\//,
+  Yahoo: /^s\.yimg\.com\/wi\/ytc\.js/,
+  "Yandex Metrica": /^mc\.yandex\.\w+\/metrika\//,
+};
+
 /** Application Insights sends a batch again unless the answer accounts for it. */
 const ACCEPTED = jsonAnswer({ success: true, itemsReceived: 0, itemsAccepted: 0, errors: [] });
 
@@ -85,6 +134,10 @@ export function unreadTracker(label: string, defaultUrls?: RegExp): Vendor {
   };
 }
 
-export const UNREAD_TRACKERS = Object.entries(HITS).map(([label, { source }]) =>
-  unreadTracker(label, new RegExp(`^https?://([\\w-]+\\.)*${source}`)),
-);
+export const UNREAD_TRACKERS = Object.keys({ ...HITS, ...SCRIPTS }).map((label): Vendor => ({
+  ...unreadTracker(
+    label,
+    HITS[label] && new RegExp(`^https?://([\\w-]+\\.)*${HITS[label].source}`),
+  ),
+  otherScript: SCRIPTS[label],
+}));

@@ -11,6 +11,7 @@ import type { FrameStatus, PageMessage } from "./inPage/messages.js";
 import { LastBeacons } from "./LastBeacons.js";
 import { LeavingFrames } from "./LeavingFrames.js";
 import { listenToRequests, type RequestListener, type RequestLog } from "./listenToRequests.js";
+import { MissingScripts } from "./MissingScripts.js";
 import { muteListeners, neverMuted, unmuteListeners } from "./muteListeners.js";
 import { PageAgents } from "./PageAgents.js";
 import { PendingRequests } from "./PendingRequests.js";
@@ -43,6 +44,7 @@ export class ContextCapture {
   readonly timeline = new Timeline(() => this.log().period);
   readonly notes: CaptureNotes;
   readonly queues: QueuedCalls;
+  readonly missingScripts: MissingScripts;
   private agents: PageAgents;
   private requests: PendingRequests;
   private listener: RequestListener;
@@ -59,6 +61,7 @@ export class ContextCapture {
     private log: () => CaptureLog,
   ) {
     this.queues = new QueuedCalls(this.timeline, !!options.dataLayer);
+    this.missingScripts = new MissingScripts(context);
     this.listener = listenToRequests(context, {
       blocks: options.block ?? true,
       log,

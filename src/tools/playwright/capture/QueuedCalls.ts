@@ -144,7 +144,7 @@ export class QueuedCalls {
         event.id ??= `${queue.state.id} ${queue.state.calls.indexOf(call)}`;
         this.readSources.add(vendor.source);
         this.timeline.sinkFor(event, askedAt).onEvent(event);
-        if (event.kind !== "call") queue.events.push(event);
+        if (event.kind !== "call" && event.kind !== "unread") queue.events.push(event);
       }
     }
     const [refused] = latest.scripts.find(([, state]) => state === "refused") ?? [];

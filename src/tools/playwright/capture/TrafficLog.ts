@@ -41,6 +41,11 @@ async function readSilentQueues(capture: ContextCapture): Promise<void> {
   if (await capture.hasWaitingCalls()) await waitForBatches(capture);
 }
 
+function describeUnloaded(vendors: Vendor[]): string {
+  const labels = vendors.map(({ label }) => label);
+  return `The page asked for the script of ${listSome(labels)}, which did not load. So withoutConsent cannot tell whether it tracks the visitor. Ask for it only with consent, let it load in the test, or pass { except: ${JSON.stringify(labels)} }.`;
+}
+
 export interface Rules extends Pick<InspectionOptions, "plan" | "off"> {
   warnings: Warnings;
 }
@@ -180,16 +185,22 @@ export class TrafficLog implements CaptureLog {
     this.checksConsent = true;
     this.exemptions.add(exempt);
     await this.beginPeriodIn(inEachCapture);
+    const [start, unloaded] = [Date.now(), new Set<Vendor>()];
+    let result: T;
     try {
-      return await steps();
+      result = await steps();
     } finally {
       await inEachCapture(async (capture) => {
         await capture.waitForAppRequests();
         await waitForBatches(capture);
+        capture.missingScripts.vendorsSince(start).forEach((vendor) => unloaded.add(vendor));
       });
       this.exemptions.delete(exempt);
       await this.beginPeriodIn(inEachCapture);
     }
+    exempt.forEach((vendor) => unloaded.delete(vendor));
+    if (unloaded.size) throw new Error(describeUnloaded(Array.from(unloaded)));
+    return result;
   }
 
   private take(sent: TrafficEvent, periodNumber: number): void {

@@ -80,6 +80,9 @@ const rawOf = (request: Request): RawRequest => ({
   page: attempt(() => request.frame().page().url()),
 });
 
+export const isRefusedByCsp = (request: Request) =>
+  /(\b|_)csp\b/i.test(request.failure()?.errorText ?? "");
+
 export function listenToRequests(context: BrowserContext, options: ListenOptions) {
   const { blocks, log, sinkFor } = options;
   const handled = new WeakMap<Request, Handled | undefined>();
@@ -126,8 +129,7 @@ export function listenToRequests(context: BrowserContext, options: ListenOptions
   }
 
   function onFailed(request: Request): void {
-    if (/(\b|_)csp\b/i.test(request.failure()?.errorText ?? ""))
-      fromPlaywright(request)?.analytics?.refuse("CSP");
+    if (isRefusedByCsp(request)) fromPlaywright(request)?.analytics?.refuse("CSP");
   }
 
   context.on("request", neverMuted(fromPlaywright)).on("response", neverMuted(onResponse));

@@ -74,6 +74,8 @@ interface Library {
   answer(request: TrafficRequest): Answer;
   /** Whether a request loads the library's code or settings, which its first events wait for. */
   isSetupRequest?(url: URL): boolean;
+  /** Matches the host and path of a script of its own that `isSetupRequest` does not know. */
+  otherScript?: RegExp;
   /**
    * For a library that pauses and asks again if that request fails, and only then stamps its events.
    * With this body as the answer, it starts as it would after giving up.

@@ -3,7 +3,7 @@ import { hasAny, isRecord, recordIn, type Json } from "../../../support/json.js"
 import { digest } from "../../hashOf.js";
 import { BodyError, linesOf, textOf } from "../common/body.js";
 import { callOfTraits, splitLibraryKeys } from "../common/calls.js";
-import { kindOf } from "../common/event.js";
+import { kindOf, unreadEvent } from "../common/event.js";
 import { listWith, nameIn, objectIn } from "../common/readers.js";
 import type { TrafficRequest, Vendor } from "../common/Vendor.js";
 import { findIncomplete, numbersOf } from "./ecommerce.js";
@@ -161,10 +161,15 @@ export const ga4: Vendor = {
     destination: request?.url.searchParams.get("measurement_id") ?? undefined,
   }),
 
-  read: (item) =>
-    isRecord(item.hit)
+  read(item) {
+    if (typeof item.adSource === "string") {
+      const isStorageDenied = item.areAdsDenied === true || undefined;
+      return { ...unreadEvent("$hit", { isStorageDenied }), source: item.adSource };
+    }
+    return isRecord(item.hit)
       ? readHit(item.hit as Hit, item.place, item.gap as number | undefined)
-      : readServerEvent(item),
+      : readServerEvent(item);
+  },
 
   answer: () => ({ status: 204, type: "text/plain", body: "" }),
 };

@@ -23,6 +23,12 @@ const ECOMMERCE =
 /** With a measurement id after it, this global stops every hit: developers.google.com/tag-platform/security/guides/privacy */
 const DISABLE = "ga-disable-";
 
+/** The same script serves these tags. Their hits are not rebuilt, but they count where consent is checked. */
+const SOURCE_OF_TAG = new Map([
+  ["AW", "google-ads"],
+  ["DC", "floodlight"],
+]);
+
 /** The tag takes a real array for a command of Tag Manager, and not for a call. */
 const commandOf = ({ item }: QueuedCall) => (Array.isArray(item) ? [] : argumentsOf(item));
 
@@ -44,6 +50,8 @@ function open(state: QueueState): (call: QueuedCall) => Json[] {
   const ofPage: Json = {};
   let [userProperties, isDenied, count, lastAt]: [Json, boolean, number, number?] = [{}, false, 0];
 
+  let areAdsDenied = false;
+
   function hitOf(en: string, tid: string, given: Json, { page, at }: QueuedCall): Json {
     const hit: Hit = { en, _ee: "1", _p: state.id, _s: `${++count}`, cid: QUEUED_VISITOR };
     Object.assign(hit, { dl: page.url, dt: page.title, gcs: isDenied ? "G100" : "G111" });
@@ -55,6 +63,12 @@ function open(state: QueueState): (call: QueuedCall) => Json[] {
     if (ECOMMERCE.test(en) && Array.isArray(given.items))
       given.items.forEach((item, index) => (hit[`pr${index + 1}`] = writeItem(recordIn(item))));
     return { hit, place: count, gap: lastAt && at - lastAt };
+  }
+
+  /** A script that has loaded sends these itself, and knows more about consent than its queue does. */
+  function adHitsOf(ids: unknown[]): Json[] {
+    const sources = ids.flatMap((id) => SOURCE_OF_TAG.get(String(id).split("-")[0]) ?? []);
+    return state.hasLoaded ? [] : sources.map((adSource) => ({ adSource, areAdsDenied }));
   }
 
   function targetsOf(sendTo: unknown): string[] {
@@ -71,8 +85,10 @@ function open(state: QueueState): (call: QueuedCall) => Json[] {
   function read(call: QueuedCall): Json[] {
     const [command, name, value] = commandOf(call);
     const given = recordIn(value);
-    if (command === "consent" && "analytics_storage" in given && (!given.region || !count))
-      isDenied = given.analytics_storage === "denied";
+    if (command === "consent" && (!given.region || !count)) {
+      if ("analytics_storage" in given) isDenied = given.analytics_storage === "denied";
+      if ("ad_storage" in given) areAdsDenied = given.ad_storage === "denied";
+    }
     if (command === "set") {
       const all = isRecord(name) ? name : { [String(name)]: value };
       userProperties = { ...userProperties, ...recordIn(all.user_properties) };
@@ -89,9 +105,13 @@ function open(state: QueueState): (call: QueuedCall) => Json[] {
   }
 
   return (call) => {
-    const hits = read(call).filter(({ hit }) => !call.flags?.includes(DISABLE + (hit as Hit).tid));
+    const isOn = (id: unknown) => !call.flags?.includes(DISABLE + String(id));
+    const hits = read(call).filter(({ hit }) => isOn((hit as Hit).tid));
     if (hits.length) [userProperties, lastAt] = [{}, call.at];
-    return hits;
+    const [command, name, value] = commandOf(call);
+    const eventTargets = [recordIn(value).send_to ?? Array.from(configs.keys())].flat();
+    const ids = command === "config" ? [name] : command === "event" ? eventTargets : [];
+    return [...hits, ...adHitsOf(ids.filter(isOn))];
   };
 }
 

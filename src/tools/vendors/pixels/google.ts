@@ -9,6 +9,7 @@ export const googleAds = pixel({
   url: /^[\w.]*(?:googleadservices|doubleclick|googlesyndication|google)\.[a-z.]+\/pagead\/(?:viewthrough)?conversion\/(\d+)/,
   repeats:
     /^https?:\/\/[\w.]*(google|doubleclick|googlesyndication)\.[a-z.]+\/(pagead\/1p-|td\/rul\/|rmkt\/collect|ccm\/)/,
+  script: /^www\.googleadservices\.com\/pagead\/conversion(_async)?\.js$/,
   account: ["$1"],
   event: ["data.event", "en"],
   defaultEvent: "conversion",

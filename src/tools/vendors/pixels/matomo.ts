@@ -5,6 +5,7 @@ export const matomo = pixel({
   label: "Matomo",
   url: /\/(matomo|piwik|ppms)\.php$/,
   needs: { idsite: /./ },
+  script: /\/(matomo|piwik|ppms)\.js$/,
   list: "requests",
   account: ["idsite"],
   // `action_name` is the page's title, which is data and not the name of an event.

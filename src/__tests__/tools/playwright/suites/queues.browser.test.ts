@@ -156,6 +156,38 @@ describeInChromium("the calls that wait for a script", () => {
       expect(result.output).toContain(text);
   });
 
+  test("do not let a test of consent pass because a tracker's script is missing", async () => {
+    const unasked = (steps, options = {}) =>
+      `await traffic.withoutConsent(async () => { ${steps} }, ${JSON.stringify(options)});`;
+    const META = "https://connect.facebook.net/en_US/fbevents.js";
+    const ads = `${load(TAG.replace("G-1", "AW-1"))} gtag("config", "AW-1");`;
+    const csp = `<meta http-equiv="Content-Security-Policy" content="script-src 'unsafe-inline'">`;
+    suite.write(
+      "shop.spec.ts",
+      specOf({
+        meta: unasked(visit(load(META))),
+        earlier:
+          visit(`${load("https://s.pinimg.com/ct/core.js")} function buy() {}`) + unasked(BUY),
+        container: unasked(visit(load("https://www.googletagmanager.com/gtm.js?id=GTM-1"))),
+        ads: unasked(visit(GTAG + ads)),
+        denied: unasked(
+          visit(`${GTAG} gtag("consent", "default", { ad_storage: "denied" }); ${ads}`),
+        ),
+        exempt: unasked(visit(load(META)), { except: ["Meta"] }),
+        loaded: `await page.route("${META}", (route) => route.fulfill({ body: "" })); ${unasked(visit(load(META)))}`,
+        left: visit(load(META)) + visit("") + unasked(""),
+        refused: unasked(visit(load(META), csp)),
+        consents: unasked(visit(`function buy() { ${load(META)} }`)) + BUY,
+      }),
+    );
+    suite.configureFixture({});
+    const result = await suite.run();
+    expect(failedIn(result)).toEqual(["ads", "container", "earlier", "meta"]);
+    for (const label of ["Meta", "Pinterest", "Google Tag Manager"])
+      expect(result.output).toContain(`script of ${label}, which did not load`);
+    expect(result.output).toContain("It went to Google Ads without consent");
+  });
+
   test("still meet a snapshot of format 1 that has them under the dataLayer", async () => {
     suite.write(
       "shop.spec.ts",
