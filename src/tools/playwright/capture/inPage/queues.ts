@@ -14,6 +14,7 @@ const WATCHED = Symbol.for("avo-inspector queue");
 
 interface Watch {
   row: QueueRow;
+  scriptPattern: RegExp;
   arrays: Map<string, unknown[]>;
   scripts: Map<string, ScriptState>;
   wrappedEntry?: unknown;
@@ -23,6 +24,7 @@ interface Watch {
 }
 
 let watches: Watch[] = [];
+const scriptUrls = new Set<string>();
 const seen = new WeakSet<object>();
 /** A call that is found in a queue was made after this time, by the real clock. */
 let lastSearchAt = 0;
@@ -76,9 +78,9 @@ function takeNewItems(watch: Watch): [string, unknown][] {
       Reflect.defineProperty(array, WATCHED, {});
       watch.arrays.set(path, array);
       wrapPush(array, (push, self, items) => {
-        search(watch, timeOfLastSearch());
+        search(timeOfLastSearch(), [watch]);
         const result = Reflect.apply(push, self, items);
-        search(watch, Date.now());
+        search(Date.now(), [watch]);
         return result;
       });
     }
@@ -97,25 +99,36 @@ function wrapEntry(watch: Watch): void {
   if (!entry || !watch.scripts.size || find(entry) === watch.wrappedEntry) return;
   if (typeof find(entry) !== "function") return;
   wrap(globalThis, entry, (target, self, args) => {
-    search(watch, timeOfLastSearch());
+    search(timeOfLastSearch(), [watch]);
     const before = watch.callCount;
     const result = Reflect.apply(target, self, args);
-    search(watch, Date.now());
+    search(Date.now(), [watch]);
     if (watch.callCount === before) report(watch, [[arrays[0], args]], Date.now());
     return result;
   });
   watch.wrappedEntry = find(entry);
 }
 
-function search(watch: Watch, at: number): void {
-  for (const { src, type } of document.scripts) if (RUNS.test(type)) noteScript(watch, src);
-  report(watch, takeNewItems(watch), at);
-  wrapEntry(watch);
+function search(at: number, searched: Watch[]): void {
+  noteNewScripts();
+  for (const watch of searched) {
+    report(watch, takeNewItems(watch), at);
+    wrapEntry(watch);
+  }
 }
 
-function noteScript({ row, scripts }: Watch, url: string, state?: ScriptState): void {
+/** A page may have hundreds of scripts, so each URL is matched only once. */
+function noteNewScripts(): void {
+  for (const { src, type } of document.scripts) {
+    if (scriptUrls.has(src) || !RUNS.test(type)) continue;
+    scriptUrls.add(src);
+    for (const watch of watches) noteScript(watch, src);
+  }
+}
+
+function noteScript({ scriptPattern, scripts }: Watch, url: string, state?: ScriptState): void {
   const known = scripts.get(url);
-  if (known !== "refused" && url && (known || RegExp(row.script).test(url)))
+  if (known !== "refused" && url && (known || scriptPattern.test(url)))
     scripts.set(url, state ?? known ?? "loading");
 }
 
@@ -123,7 +136,7 @@ function noteScript({ row, scripts }: Watch, url: string, state?: ScriptState): 
 const timeOfLastSearch = () => Date.now() - (realNow() - lastSearchAt);
 
 export function searchQueues(): void {
-  for (const watch of watches) search(watch, timeOfLastSearch());
+  search(timeOfLastSearch(), watches);
   lastSearchAt = realNow();
 }
 
@@ -143,6 +156,7 @@ export function reportMuted(array: unknown[], items: unknown[]): void {
 export function watchQueues({ queues }: AgentOptions): void {
   watches = queues.map((row) => ({
     row,
+    scriptPattern: RegExp(row.script),
     arrays: new Map(),
     scripts: new Map(),
     callCount: 0,
