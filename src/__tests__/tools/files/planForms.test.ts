@@ -125,6 +125,13 @@ describe("Excel", () => {
   test.each([
     [() => workbookOf({ A: " ".repeat(60e6) }), /unpacks to over 50 MB/],
     [() => workbookOf({ A: '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>' }), /span over/],
+    [
+      () =>
+        workbookOf({
+          A: '<row r="1"><c r="A1" t="str"><v>Event</v></c></row><row r="2"><c r="A2" t="e"><v>#REF!</v></c></row>',
+        }),
+      /row 2: a cell has the error #REF!/,
+    ],
     [() => workbookOf({ A: [["Name"]] }), /no sheet with a column of events/],
     [() => "Event\nbuy", /Cannot read plan.xlsx/],
   ])("refuses workbook %#", (make, cause) =>

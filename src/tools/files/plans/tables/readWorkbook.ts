@@ -62,10 +62,18 @@ function unpack(bytes: Buffer): Record<string, Buffer> {
   return files;
 }
 
+/** The library reads a formula's error, such as `#REF!`, as an empty cell, which would drop a rule. */
+function keepErrors(files: Record<string, Buffer>): void {
+  for (const [name, xml] of Object.entries(files))
+    if (name.includes("worksheets/") && xml.includes(' t="e"'))
+      files[name] = Buffer.from(String(xml).replaceAll(' t="e"', ' t="str"'));
+}
+
 async function readSheets(path: string) {
   try {
     const files = unpack(readFileSync(path));
     markStruckText(files);
+    keepErrors(files);
     const sheets = await readXlsxFile(zipSync(files, { level: 0 }).buffer as ArrayBuffer);
     // The library does not give a sheet's state.
     const tags = String(files["xl/workbook.xml"]).match(/<(\w+:)?sheet\s[^>]*/g) ?? [];

@@ -7,6 +7,8 @@ import type { Table, WarnAt } from "./Table.js";
 
 const LIKE_A_LIST = /^`?[a-z]\w*`?(\s*\([^()]*\))?,\s*`?[a-z]\w*(`|_|,|$)/;
 
+const FORMULA_ERROR = /^#(REF!|N\/A|DIV\/0!|VALUE!|NAME\?|NUM!|NULL!|ERROR!|SPILL!)\s*$/;
+
 const RULE_HEADERS = new Map(
   "required,mandatory,optional,nullable,allowed values,possible values,enum values,pinned value,data type,pattern,minimum,maximum,min length,max length"
     .split(",")
@@ -15,7 +17,10 @@ const RULE_HEADERS = new Map(
 export const MAY_HAVE_RULES = /^(options|constraints?|validation( rules?)?|rules?|range)$/;
 
 export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt): void {
+  const ruleColumns = Object.entries(columns).filter(([column]) => !/description/i.test(column));
   for (const { cells, number } of rows) {
+    const error = ruleColumns.map(([, at]) => cells[at]).find((cell) => FORMULA_ERROR.test(cell));
+    if (error) warnAt(number)(`a cell has the error ${error.trim()} in place of its value`, true);
     if (cells.slice(headers.length).some((cell) => cell.trim()))
       warnAt(number)(
         "the row has more cells than the header, so a cell may have been cut in two",
