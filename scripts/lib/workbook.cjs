@@ -14,7 +14,10 @@ function cellOf(value, place) {
 const rowOf = (cells, index) =>
   `<row r="${index + 1}">${cells.map((value, at) => cellOf(value, String.fromCharCode(65 + at) + (index + 1))).join("")}</row>`;
 
-/** An .xlsx file. Each sheet is a list of rows, or the XML of its rows. One named "Hidden…" is hidden. */
+/**
+ * An .xlsx file. Each sheet is a list of rows, or the XML of its rows.
+ * One named "Hidden…" is hidden. A list may have a range in `merged`.
+ */
 function workbookOf(sheets, otherFiles) {
   const each = (write) =>
     Object.keys(sheets)
@@ -27,8 +30,9 @@ function workbookOf(sheets, otherFiles) {
   };
   Object.values(sheets).forEach((rows, at) => {
     const xml = typeof rows === "string" ? rows : rows.map(rowOf).join("");
+    const merged = rows.merged ? `<mergeCells><mergeCell ref="${rows.merged}"/></mergeCells>` : "";
     files[`xl/worksheets/sheet${at + 1}.xml`] =
-      `<worksheet ${MAIN}><sheetData>${xml}</sheetData></worksheet>`;
+      `<worksheet ${MAIN}><sheetData>${xml}</sheetData>${merged}</worksheet>`;
   });
   const entries = Object.entries(files).map(([name, xml]) => [name, strToU8(xml)]);
   return Buffer.from(zipSync(Object.fromEntries(entries)));

@@ -4,7 +4,7 @@ import { addListRules, addLogic, addObjectRules, listOf, type Compiler } from ".
 import { FORMATS } from "./formats.js";
 import { didYouMean } from "../validation/nearMiss.js";
 import { isSchema, STRUCTURE, TYPES } from "./keywords.js";
-import { keywordMeantBy } from "./misspeltKeyword.js";
+import { isUnknownRule, keywordMeantBy } from "./misspeltKeyword.js";
 import { checkMakers } from "./schemaChecks.js";
 import type { SchemaDocument } from "./SchemaDocument.js";
 
@@ -103,6 +103,8 @@ export function compileSchema(
       } else if (!isRule && keyword !== "type") {
         const meant = keywordMeantBy(keyword, source);
         if (meant) lose(keyword, `; did you mean "${meant}"?`);
+        else if (isUnknownRule(keyword, source))
+          lose(keyword, ": JSON Schema has no such keyword.");
       } else if (STRUCTURE.has(keyword) || !apply(keyword, source, rule)) {
         if (keyword !== "format") lose(keyword, ": its value is not valid.");
         else if (!STORAGE_FORMAT.test(asText(value)))

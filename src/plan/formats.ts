@@ -16,6 +16,8 @@ const ADJUSTED: Record<string, Test> = {
   uuid: (text) => format.uuid(text.replace(/^urn:uuid:/i, "")),
   hostname: (text) => format.hostname(text.replace(/\.$/, "")),
   email: (text) => format.email(text) && /[.:]/.test(text.slice(text.lastIndexOf("@"))),
+  // Snowplow's own name for it, in Iglu Central's schema of self-describing data.
+  "strict-uri": format.uri,
   // The library's own pattern for this can take exponential time.
   url: (text) => /^(https?|ftp):\/\/[^\s/]\S*$/i.test(text),
 };

@@ -1,4 +1,4 @@
-import type { Json } from "../support/json.js";
+import { recordIn, type Json } from "../support/json.js";
 import { ignore } from "../support/safely.js";
 import { didYouMean } from "../validation/nearMiss.js";
 import { listOf } from "./compileParts.js";
@@ -36,4 +36,19 @@ export function keywordMeantBy(key: string, schema: Json): string | undefined {
   if (!keyword || keyword in schema) return undefined;
   const isSure = key.length >= UNMISTAKABLE_LENGTH && !SYNONYMS.has(key);
   return isSure || suits(keyword, schema[key], schema) ? keyword : undefined;
+}
+
+/** These are rules in draft 3, or in the extensions of ajv. */
+const OTHER_RULE =
+  /^(format(Exclusive)?M(in|ax)imum|divisibleBy|disallow|extends|patternRequired|uniqueItemProperties|allRequired)$/;
+const NO_SCHEMA = /^(x-|\$|definitions$|default$|example|contentSchema$)/;
+
+/** Whether an unknown key is plainly a rule, such as a property's schema outside `properties`. */
+export function isUnknownRule(key: string, schema: Json): boolean {
+  const isProperty = !!schema.properties && TYPES.has(recordIn(schema[key]).type ?? 0);
+  return (
+    OTHER_RULE.test(key) ||
+    (key === "optional" && schema[key] === false) ||
+    (isProperty && !NO_SCHEMA.test(key))
+  );
 }

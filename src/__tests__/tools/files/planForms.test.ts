@@ -102,6 +102,32 @@ describe("Excel", () => {
     ]);
   });
 
+  test("applies a sheet of properties, an event's own sheet, and a merged cell", () => {
+    const own = [
+      ["Property", "Required"],
+      ["a", "yes"],
+      ["b", ""],
+      ["c", ""],
+    ];
+    const workbook = workbookOf({
+      Properties: [
+        ["Property", "Type", "Allowed values"],
+        ["size", "text", "s, m"],
+        ["unused", "int", ""],
+      ],
+      "Signed Up": Object.assign(own, { merged: "B2:B3" }),
+      Events: [
+        ["Event", "Properties"],
+        ["buy", "size"],
+        ["signed_up", ""],
+      ],
+    });
+    expect(read("plan.xlsx", workbook)).toEqual([
+      "buy { size?: s|m }",
+      "signed_up { a: any, b: any, c?: any }",
+    ]);
+  });
+
   test("leaves out what is struck through, be it a cell or a part of one", () => {
     const styles =
       '<styleSheet><fonts><font/><font><strike/></font></fonts><cellXfs><xf fontId="0"/><xf fontId="1"/></cellXfs></styleSheet>';

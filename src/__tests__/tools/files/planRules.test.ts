@@ -62,6 +62,8 @@ test.each([
   [{ min: 1 }, /did you mean "minimum"/],
   [{ format: "emial" }, /did you mean "email"/],
   [{ format: "currency" }, /"format currency" at buy.sku cannot be applied: it is not known/],
+  [{ formatMinimum: "2026-01-01" }, /no such keyword/],
+  [{ properties: {}, size: { type: "number" } }, /"size" at buy.sku cannot be applied/],
   [{ maximum: "5" }, /"maximum" at buy.sku cannot be applied/],
   [{ pattern: "(" }, /cannot be parsed/],
   [{ $ref: "https://other.example/sku.json" }, /cannot be resolved/],
@@ -99,6 +101,55 @@ test("holds a tuple of TypeScript to its length, and each item to its place", ()
   expect(codesOf({ at: [] })).toEqual(["TooFewItems buy at"]);
   expect(codesOf({ at: ["a"] })).toEqual(["TypeMismatch buy at[0]"]);
   expect(codesOf({ at: [1, "a", 2] })).toHaveLength(1);
+});
+
+const table = "| Property | Type |\n|-|-|\n| m | string |";
+test.each([
+  ["plan.md", "## buy\n- `m` (number, min 1, max 5)", { m: 1 }, { m: 9 }],
+  ["plan.md", "## buy\n- `m` (string)\n  - Allowed values: a, b", { m: "a" }, { m: "z" }],
+  ["plan.md", "## buy\n- `m` (string)\n  - Required: yes", { m: "a" }, {}],
+  ["plan.md", "## buy\n- `m` (string): one of `a`, `b`", { m: "a" }, { m: "z" }],
+  ["plan.md", "## buy\n- `m`: string - required", { m: "a" }, {}],
+  ["plan.md", `## buy\n\n**Required**\n\n${table}`, { m: "a" }, {}],
+  ["plan.md", `## buy\n\nAll properties are required.\n\n${table}`, { m: "a" }, {}],
+  ["plan.md", `## buy\n\n${table}\n\nRequired: \`m\``, { m: "a" }, {}],
+  [
+    "plan.md",
+    "| Event | Properties |\n|-|-|\n| buy | `{ o: { x: number } }` |",
+    { o: { x: 1 } },
+    { o: { x: "1" } },
+  ],
+  [
+    "plan.csv",
+    "Event,Property,Description\nbuy,m,Required. How\n,n,Required if paid",
+    { m: 1 },
+    {},
+  ],
+  ["plan.csv", "Event,Property,Type,Format\nbuy,m,text,Date", { m: "2026-01-02" }, { m: "a" }],
+  ["plan.csv", "Event,Property,Type,Allowed values\nbuy,m,int,>= 0", { m: 0 }, { m: -1 }],
+  ["plan.csv", "Event,Property,Required\nbuy,m,✓\n,n,—", { m: 1 }, {}],
+  ["plan.csv", "Event,Property,Type\nbuy,m,varchar(3)", { m: "abc" }, { m: "abcd" }],
+  [
+    "plan.yaml",
+    "events: [{ name: buy, properties: { m: { choices: [a] } } }]",
+    { m: "a" },
+    { m: "z" },
+  ],
+  [
+    "events.ts",
+    "export interface EventMap { buy: {\n/** @minimum 1 */ m: number } }",
+    { m: 1 },
+    { m: 0 },
+  ],
+])("applies the rule in %s: %j", (name, text, right, wrong) => {
+  const args = ["--strict", "--no-audit", "--plan", cli.write(name, text)];
+  const { stdout } = cli.run([
+    "check",
+    ...args,
+    "--json",
+    cli.write("a.ndjson", ndjson([buy(right), buy(right), buy(wrong)])),
+  ]);
+  expect(JSON.parse(stdout)).toEqual([expect.objectContaining({ eventName: "buy", count: 1 })]);
 });
 
 test("takes a vendor's own keys", () => {

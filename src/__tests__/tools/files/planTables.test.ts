@@ -295,6 +295,7 @@ test.each([
     "events: [{ name: buy, properties: { n: { validation: positive } } }]",
     /"validation" cannot/,
   ],
+  ["plan.yaml", "events: [{ name: buy, extends: base }]", /"extends" of "buy" cannot/],
   ["plan.yaml", "events: [{ name: buy, extra_fields: [a] }]", /"extra_fields" of "buy" cannot/],
   ["plan.yaml", "events: [{ name: buy }]\nweb_fields: [a]", /"web_fields" cannot/],
 ])("refuses a rule that it cannot apply, in %s with %j", (name, text, cause) =>

@@ -15,7 +15,7 @@ const PROPERTIES =
   "(properties|props|parameters|params|attributes|fields|payload|schema|traits|context|dimensions|envelope)";
 /** Such a heading is part of the event above it. */
 export const SUBHEADING = new RegExp(
-  `^((event|required|optional|additional|custom) )?${PROPERTIES}$|^(details|data)$`,
+  `^((event|required|optional|additional|custom) )?${PROPERTIES}$|^(details|data|required|optional)$`,
 );
 export const ABOUT_PROPERTIES = new RegExp(`\\b${PROPERTIES}\\b`);
 const OF_ALL_EVENTS =

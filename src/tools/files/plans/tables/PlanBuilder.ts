@@ -67,6 +67,8 @@ export class PlanBuilder {
   readonly bundles = new Map<string, Entry>();
   /** The properties that every event may have. */
   readonly common = new Entry();
+  /** Rules for a property wherever an event lists it, as a workbook's sheet of properties has them. */
+  readonly dictionary = new Entry();
   /** The properties that no event may have. */
   readonly forbidden: string[] = [];
 
@@ -114,6 +116,14 @@ export class PlanBuilder {
     for (const [name, property] of own) {
       const isRequired = property.isRequired && !(differs && property.platform);
       if (!all.has(name) || hasRules(property)) all.set(name, { ...property, isRequired });
+    }
+    for (const [name, { schema, isRequired }] of all) {
+      const defined = this.dictionary.properties.get(name);
+      if (defined)
+        all.set(name, {
+          schema: { ...defined.schema, ...schema },
+          isRequired: isRequired || defined.isRequired,
+        });
     }
     const { description } = chain[0];
     const forbidden = common === this.common && this.forbidden.map(escapePattern).join("|");

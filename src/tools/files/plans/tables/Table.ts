@@ -15,8 +15,8 @@ export interface Table {
   columns: Columns;
   /** What its properties belong to, if it has no column of events. */
   owners?: Entry[];
-  /** Whether its title says that its properties are required. */
-  isRequired?: boolean;
+  /** Whether its title, or a sentence beside it, says that a property is required. */
+  isRequired?(property: string): boolean;
 }
 
 export type WarnAt = (row: number) => Warn;

@@ -1,8 +1,9 @@
 // Reads the events and properties that a Markdown file has in lists.
 import type { Warn } from "../../../../validation/rules.js";
 import { addList } from "./addProperties.js";
-import { isStruckOut, namesIn, saysNothing } from "./cells/cellText.js";
-import { withChoices } from "./cells/parsePropertyList.js";
+import { isStruckOut, namesIn, saysNothing, startsWithRequired } from "./cells/cellText.js";
+import { columnsByHeader, type Column } from "./cells/columns.js";
+import type { Cells } from "./cells/propertySchema.js";
 import { Headings, IDENTIFIER, nameOf, sharedOwnerOf, SUBHEADING, wordsOf } from "./Headings.js";
 import { Entry, entryIn, PlanBuilder } from "./PlanBuilder.js";
 import type { Bullet, Section } from "./splitMarkdown.js";
@@ -18,14 +19,31 @@ const START =
 const NO_EVENT_NAME =
   /\.([cm]?[jt]sx?|json|md|ya?ml|html?|csv)$|[(=<*]|^[/.]|\/.*\/|^(NEXT|VITE|EXPO|REACT)_/;
 const LABEL = /^[\s*_]*((?:\w+ )?\w+)[\s*_]*(?::[\s*_]*|$)([^]*)/;
+const DESCRIPTION = /\s[-–—]\s[^]*|(?<=\)):\s[^]*|(?<=^`[^`]+`): one of[^]*/i;
+const ONE_OF = /\bone of:? ((?:`[^`]+`(?:,? or |, | \/ )?){2,})/i;
+const TYPED = /^\W{0,2}`[^`]+`\W*(string|number|integer|boolean|object|array)\b/i;
 const INLINE =
   /\{([^]*)\}|\b(?:properties|props|parameters|params|payload)\**:\**\s*([^]*?)[.)]?$|^\s*\((`[^]*`)\)|^\s*[:—–-]\s*((?:`[^`]+`[,\s]*)+)\.?$/i;
 
 /** The list of properties that a bullet such as "Properties: a, b" or "Required" has. */
 function labelledList({ text, children }: Bullet) {
   const [, label = "", rest = ""] = LABEL.exec(text) ?? [];
-  const isList = SUBHEADING.test(label.toLowerCase()) || /^(required|optional)$/i.test(label);
+  const isList = SUBHEADING.test(label.toLowerCase());
   return isList ? { rest, children, required: /^required/i.test(label) ? "yes" : "" } : undefined;
+}
+
+/** The rules in a property's description, and in the bullets under it such as "Required: yes". */
+function cellsOf({ text, children }: Bullet): Cells {
+  const description = DESCRIPTION.exec(text)?.[0].replace(/^\W*?[:–—-]/, "") ?? "";
+  const cells: Cells = { values: ONE_OF.exec(description)?.[1] };
+  if (startsWithRequired(description)) cells.required = "yes";
+  for (const child of children) {
+    const [, label = "", rest = ""] = LABEL.exec(child.text) ?? [];
+    const [column] = Object.keys(columnsByHeader([label])) as Column[];
+    if (column && !/^(event|propert)|description/i.test(column))
+      cells[column] = rest || child.children.map((each) => each.text).join() || "yes";
+  }
+  return cells;
 }
 
 export class MarkdownLists {
@@ -47,7 +65,8 @@ export class MarkdownLists {
       const shared =
         sharedOwnerOf(introWords, this.plan) ??
         (isEvent ? undefined : sharedOwnerOf(words, this.plan));
-      const isLabelled = SUBHEADING.test(introWords) || bullets.some(labelledList);
+      const hasTypes = !ABOUT_OTHERS.test(words) && bullets.every(({ text }) => TYPED.test(text));
+      const isLabelled = SUBHEADING.test(introWords) || bullets.some(labelledList) || hasTypes;
       const isOfParent = SUBHEADING.test(words) && (section.parent?.level ?? 0) > 1;
       const names = bullets.filter((bullet) => this.eventsIn(bullet).length);
       if (ABOUT_OTHERS.test(introWords)) continue;
@@ -110,14 +129,12 @@ export class MarkdownLists {
         this.addProperties(entries, labelled.children, labelled.required);
       } else if (isProperty(bullet) || saysNothing(bullet.text)) {
         // What follows a dash describes the property, and may have commas.
-        const text = bullet.text
-          .replace(/(?<=^`[^`]+`)(:| [-–—]) one of[^]*/i, withChoices)
-          .replace(/\s[-–—]\s[^]*|(?<=\)):\s[^]*/, "");
-        this.addList(
+        const text = bullet.text.replace(DESCRIPTION, "");
+        addList(
           entries,
           /^\W*`[^`]+`\**:/.test(text) ? text.replace(/,(?! (required|optional))[^]*/, "") : text,
-          required,
-          warn,
+          { required, ...cellsOf(bullet) },
+          { warn, hasCode: true },
         );
       }
     }

@@ -1,4 +1,5 @@
 // Finds the tables of a Markdown file that belong to its plan.
+import { codeSpansIn } from "./cells/cellText.js";
 import { columnsByHeader, findColumns, hasProperties, normalizeHeader } from "./cells/columns.js";
 import { Headings, isDeleted, nameOf, saysNone, wordsOf } from "./Headings.js";
 import { MarkdownLists } from "./markdownLists.js";
@@ -16,7 +17,8 @@ const ADDS_TO_OTHERS = /\b(plus|in addition|same as|inherits?|extends|all (the )
 /** Any other table in HTML is for layout, such as a row of badges. */
 const HTML_HEADER = />\s*(event|propert|param)[\w ]{0,20}</i;
 const SAYS_REQUIRED =
-  /^\W*(required|mandatory)( (event )?(properties|parameters|params|fields))?\W*$/i;
+  /^\W*((required|mandatory)( (event )?(properties|parameters|params|fields))?|all (\w+ )?are (required|mandatory))\W*$/i;
+const NAMES_REQUIRED = /^\W*required( \w+)?[*_]*:[*_]*\s*((`[^`]+`(,? and |, )?)+)\.?$/i;
 
 /** A table with the rows "Event name", "Trigger" and "Properties" describes one event from top to bottom. */
 function turned({ headers, rows }: MarkdownTable): MarkdownTable | undefined {
@@ -103,7 +105,11 @@ export async function markdownTables(
         warn("this table adds to other properties, so the event may have any");
         for (const owner of owners) owner.isOpen = true;
       }
-      const isRequired = [section.title, intro].some((each) => SAYS_REQUIRED.test(each));
+      const areAllRequired = [section.title, intro].some((each) => SAYS_REQUIRED.test(each));
+      const required = section.prose.flatMap((line) =>
+        codeSpansIn(NAMES_REQUIRED.exec(line)?.[2] ?? ""),
+      );
+      const isRequired = (name: string) => areAllRequired || required.includes(name);
       if (owners.length) tables.push({ headers, rows, columns, owners, isRequired });
     }
   }

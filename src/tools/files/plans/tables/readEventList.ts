@@ -19,8 +19,10 @@ import { describeRead, type Converted } from "./readTable.js";
 import { warnInto } from "./Table.js";
 import { MAY_HAVE_RULES } from "./warnings.js";
 
-const VALUES_KEY = /^(values|enum|allowed(_?values)?|options)$/i;
-const NO_RULE_KEY = /^(name|examples?|notes?|source|pii|update)$/i;
+const VALUES_KEY = /^(values|enum|allowed(_?values)?|options|choices|one_of)$/i;
+const NO_RULE_KEY =
+  /^(x-.*|name|examples?|samples?|default|notes?|sources?|destinations?|owners?|labels|tags|meta(data)?|pii|update)$/i;
+const INHERITS = /^(extends|inherits?|includes?|mixins?|\$ref)$/i;
 
 /** A large plan has the same few keys many thousands of times. */
 const knownColumns = new Map<string, Column[]>();
@@ -66,18 +68,19 @@ function readProperty(name: unknown, given: unknown, warn: Warn): Property {
   for (const [key, value] of Object.entries(fields)) {
     if (value == null || NO_RULE_KEY.test(key)) continue;
     const isKeyword = STRUCTURE.has(key) || checkMakers.has(key);
-    const [column] = /^(properties|format)$/.test(key) ? [] : columnsOfKey(key);
+    const [column] = /^(properties|fields|format)$/.test(key) ? [] : columnsOfKey(key);
     const meant = !isKeyword && !column && keywordMeantBy(key, fields);
     if (VALUES_KEY.test(key)) values = value;
     else if (column && !(key === "required" && Array.isArray(value)))
       cells[column] = [value].flat().map(String).join();
     else if (key === "items") keywords.items = readProperty(name, value, warn).schema;
-    else if (key === "properties")
+    else if (key === "properties" || key === "fields")
       Object.assign(keywords, readMembers(value, fields.required, warn));
     else if (isKeyword) keywords[key] ??= value;
     else if (meant) warn(`its "${key}" cannot be applied; did you mean "${meant}"`, true);
-    else if (MAY_HAVE_RULES.test(key))
+    else if (MAY_HAVE_RULES.test(key) || isContainer(value))
       warn(`its "${key}" cannot be applied. Use JSON Schema's keywords, or call it "notes"`, true);
+    else warn(`its "${key}" is not checked`);
   }
   if (typeof values === "string") cells.values = values;
   // YAML reads `1.10` as the number 1.1, even where the type is a string.
@@ -133,13 +136,12 @@ function readHandWritten(events: Named[], file: Json, path: string): Converted {
       addAll(entry, { [key.slice(0, 8).toLowerCase()]: event[key] ?? [] }, name);
     const unread = Object.keys(event).find(
       (key) =>
-        /prop|param|field/i.test(key) &&
-        isContainer(event[key]) &&
+        (INHERITS.test(key) || (/prop|param|field/i.test(key) && isContainer(event[key]))) &&
         ![...EVENT_KEYS, ...groups].includes(key),
     );
     if (unread)
       throw new InputError(
-        `${path}: "${unread}" of "${name}" cannot be applied. Move it to "properties", or call it "notes".`,
+        `${path}: "${unread}" of "${name}" cannot be applied. List the properties under "properties", or call it "notes".`,
       );
   }
   for (const key of Object.keys(file).filter((each) => /prop|param|field|traits/i.test(each))) {

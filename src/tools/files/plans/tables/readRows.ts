@@ -73,7 +73,7 @@ function readRows(table: Table, plan: PlanBuilder, warnAt: WarnAt, hasCode: bool
     const cells: Cells = Object.fromEntries(
       columns.map(([column, at]) => [column, row.cells[at] ?? ""]),
     );
-    if (table.isRequired) cells.required ??= "yes";
+    if (table.isRequired?.(plainText(cells.property ?? ""))) cells.required ??= "yes";
     const warn = warnAt(row.number);
     const context = { warn, hasCode };
     const opened = open(cells, warn);

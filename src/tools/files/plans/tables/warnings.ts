@@ -14,7 +14,8 @@ const RULE_HEADERS = new Map(
     .split(",")
     .map((name) => [name, name]),
 );
-export const MAY_HAVE_RULES = /^(options|constraints?|validation( rules?)?|rules?|range)$/;
+export const MAY_HAVE_RULES =
+  /^(options|constraints?|validation( rules?)?|rules?|range|length|limits?)$/;
 
 export function warnOfUnread({ headers, rows, columns }: Table, warnAt: WarnAt): void {
   const ruleColumns = Object.entries(columns).filter(([column]) => !/description/i.test(column));

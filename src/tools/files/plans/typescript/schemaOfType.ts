@@ -18,6 +18,17 @@ export const typeOfSymbol = ({ checker, file }: Opened, symbol: TypeScript.Symbo
 export const descriptionOf = ({ ts, checker }: Opened, symbol: TypeScript.Symbol) =>
   ts.displayPartsToString(symbol.getDocumentationComment(checker)) || undefined;
 
+/** The tags that generators of JSON Schema read from a comment, such as `@minimum 1`. */
+function rulesInTags({ ts, checker }: Opened, symbol: TypeScript.Symbol): Json {
+  const tags = symbol.getJsDocTags(checker).flatMap(({ name, text }) => {
+    const value = ts.displayPartsToString(text).trim();
+    if (/^(pattern|format)$/.test(name)) return [[name, value]];
+    const isLimit = /^((exclusiveM|m)(in|ax)imum|m(in|ax)(Length|Items)|multipleOf)$/.test(name);
+    return isLimit ? [[name, /^-?[\d.]+$/.test(value) ? Number(value) : value]] : [];
+  });
+  return Object.fromEntries(tags) as Json;
+}
+
 /** A type that contains itself is checked down to where it comes again. */
 const MAX_DEPTH = 8;
 
@@ -36,6 +47,7 @@ export function schemaOfObject(
     if (symbol.name === omitted || absent.length === membersOf(own).length) continue;
     properties[symbol.name] = {
       ...schemaOfType(opened, own, [...around, type]),
+      ...rulesInTags(opened, symbol),
       description: descriptionOf(opened, symbol),
     };
     if (!(symbol.flags & ts.SymbolFlags.Optional) && !absent.length) required.push(symbol.name);

@@ -76,7 +76,7 @@ function writtenNamesIn(cell: string): string[] {
 export const isStruckOut = (text: string) => /^\W{0,3}~~/.test(text.trim());
 
 const YES =
-  /^(y(es)?|true|t|x|1|required|mandatory|always|ja|oui|s[ií]|sim|wahr|vrai|verdadero|[✓✔✅☑])(?![\p{L}\d])/iu;
+  /^(y(es)?|true|t|x|1|required|mandatory|must|always|ja|oui|s[ií]|sim|wahr|vrai|verdadero|[✓✔✅☑])(?![\p{L}\d])/iu;
 const NO =
   /^(no?|false|f|0|optional|recommended|sometimes|conditional(ly)?|if|when|not|nein|non|não|falsch|faux|falso|[✗✘❌☐])(?![\p{L}\d])/iu;
 
@@ -86,3 +86,9 @@ export function parseYesNo(text: string): boolean | undefined {
   if (YES.test(text)) return !/\b(if|when|unless|only|for)\b/i.test(text);
   return NO.test(text) || saysNothing(text) ? false : undefined;
 }
+
+/** For a description such as "**Required.** The method", but not "Required if the user has paid". */
+export const startsWithRequired = (text: string) =>
+  /^[([]?(required|mandatory)($|[.,;:)\]]|\s[-–—])(?!\s*(no|false|if|when|only)\b)/i.test(
+    plainText(text),
+  );

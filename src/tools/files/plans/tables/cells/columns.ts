@@ -35,7 +35,7 @@ const SYNONYMS = {
     /tipo|typ|тип|型|タイプ|타입|类型|類型/,
   ],
   required: [
-    /(is )?(property )?(is )?(required|mandatory|req)( optional| y n)?|optional required|requirement/,
+    /(is )?(property )?(is )?(required|mandatory|req)( optional| y n)?|optional required|requirement|always (sent|present)/,
     /obligatorio|obrigatório|obligatoire|requis|pflicht(feld)?|обязательн\S+|必須|필수|必填/,
   ],
   optional: [/(is )?(property )?(is )?optional/],
@@ -44,6 +44,7 @@ const SYNONYMS = {
   values: [
     /(property )?(enum(eration)?( values| options)?|(allowed|accepted|possible|valid|permitted) values)/,
   ],
+  format: [/(value |data |string )?format/],
   pinned: [/(pinned|const(ant)?) value/],
   pattern: [/(property )?(regexp?|pattern)/],
   minimum: [/(number property value )?min(imum)?( value)?/],
@@ -140,6 +141,7 @@ export function findColumns(headers: string[], rows: string[][]): Columns {
   const isKind = (cell: string) =>
     /^(track|identify|page|screen|group|event|property)\b/i.test(cell);
 
+  if (columns.format === columns.type) delete columns.format;
   // `Property Type` usually says Event or User, but in a table made by hand it may be the data type.
   if ("scope" in columns && mostlyHas("scope", isType)) move("scope", "type");
   if ("type" in columns && mostlyHas("type", (cell) => SCOPE.test(cell) && "property" in columns))

@@ -21,6 +21,7 @@ export function parseNote(note: string, type = ""): NotedRules {
   const [, minimum, maximum] = RANGE.exec(note) ?? [];
   // After another type, a range such as `2024-2025` is an example.
   if (minimum && /^(int|num|float)|char/i.test(type + note)) return { minimum, maximum };
+  if (/^(var)?char$/i.test(type) && /^\d+$/.test(note)) return { maximum: note };
   const listed = note.replace(/^one of:? /i, "");
   const items = splitOutside(listed.replace(/(?<=\d),(?=\d{3}\b)/g, ""), /[,|/]/).filter(
     (item) => !/^(required|optional)$/i.test(item),

@@ -53,13 +53,17 @@ function readNote(note: string, warn: Warn): Omit<ListedProperty, "name"> {
   const type =
     [words.join(), words[0] ?? ""].find((each) => isChoice(each) || isType(each)) ??
     values?.map((each) => `"${each}"`).join("|");
+  // Limits may follow the type, as in `(number, min 1, max 5)`.
+  const limits = words.slice(1).join();
+  if (type && type === words[0] && Object.keys(parseNote(limits, type)).length)
+    return { type: `${type} (${limits})`, isRequired };
   if (!type && inBrackets && words.length === 1 && /^[a-z]+$/i.test(words[0]))
     warn(`the type "${words[0]}" is not known, so any type passes`);
   return { type, isRequired };
 }
 
 /** Rewrites "one of `a`, `b`" as a type, so that its commas do not end the property. */
-export const withChoices = (text: string) =>
+const withChoices = (text: string) =>
   text.replace(
     /:? ?(?:[-–—] )?\(?\bone of:? ((?:`[^`]+`(?:,? or |, | \/ )?){2,})\)?/gi,
     (_, list: string) =>
@@ -110,8 +114,14 @@ export function parsePropertyList(cell: string, hasCode: boolean, warn: Warn): P
       const note = text.slice(name.length).trim();
       if (/^[^(]*\((`[^`]+`(, |\)$)){2,}/.test(bare))
         warn(`the names after "${name}" are no rule. If they are its values, put "|" between them`);
-      const { type, isRequired } = readNote(note, warn);
+      const members = /^\??:\s*(\{[^]*\})(\[\])?$/.exec(note);
+      const { type, isRequired } = members
+        ? { type: members[2] ? "object[]" : "object", isRequired: false }
+        : readNote(note, warn);
       list.properties.push({ name: unquote(name), type, isRequired: isRequired || isInRequired });
+      const inner = members && parsePropertyList(members[1], hasCode, warn);
+      for (const each of inner && !inner.isIncomplete ? inner.properties : [])
+        list.properties.push({ ...each, name: `${unquote(name)}.${each.name}` });
       list.isIncomplete ||= isInNote && !note;
       isInNote = !type && /^[-–—]\s|^:\s*[^\d\s]/.test(note) && !/["')]$/.test(note);
       list.isIncomplete ||= [note, note.replace(/\([^]*?\)/g, "").trim()].some((each) =>

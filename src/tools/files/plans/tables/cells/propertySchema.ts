@@ -1,9 +1,11 @@
 // Turns what a table says about one property into JSON Schema. What it does not say is not a rule.
+import { FORMATS } from "../../../../../plan/formats.js";
 import type { Json } from "../../../../../support/json.js";
 import { attempt } from "../../../../../support/safely.js";
 import type { Warn } from "../../../../../validation/rules.js";
-import { parseYesNo, plainText, saysNothing, unquote } from "./cellText.js";
+import { parseYesNo, plainText, saysNothing, startsWithRequired, unquote } from "./cellText.js";
 import type { Column } from "./columns.js";
+import { parseNote } from "./parseNote.js";
 import { parseValues, typedValues } from "./parseValues.js";
 import { parseType, type ParsedType } from "./parseType.js";
 
@@ -88,8 +90,11 @@ export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Proper
       true,
     );
   type ??= { types: [] };
+  // Allowed values such as `>= 0` or `1-5` are limits.
+  const range = /\d/.test(textOf("values")) ? parseNote(textOf("values"), type.types[0]) : {};
+  if (range.minimum ?? range.maximum) delete cells.values;
   for (const column of ["minimum", "maximum"] as const)
-    if (!has(column)) cells[column] = type[column];
+    if (!has(column)) cells[column] = range[column] ?? type[column];
   if (isYes("nullable")) type.types = [...new Set([...type.types, "null"])];
   const isList = isYes("isList") || type.types.includes("array");
   const nullable = type.types.includes("null") ? ["null"] : [];
@@ -115,12 +120,16 @@ export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Proper
   const pinned = has("pinned") && typedValues([unquote(textOf("pinned"))], exact, warn);
   const allowed = pinned || values || (texts && typedValues(texts, exact, warn));
   const pattern = parsePattern(cells.pattern ?? "", warn);
+  const format = has("format") && textOf("format").toLowerCase();
+  if (format && !FORMATS.has(format))
+    warn(`"${textOf("format")}" is not the name of a format, such as "uuid", so it is not a rule`);
   const value = {
     ...schemaOfType({ types: exact, items: type.items?.items }),
     ...(pinned && pinned.length === 1
       ? { const: pinned[0] }
       : allowed && { enum: [...new Set([...allowed, ...(types.includes("null") ? [null] : [])])] }),
     ...(pattern && { pattern }),
+    ...(format && FORMATS.has(format) && { format }),
     ...(measure !== "Items" && bounds),
     ...limits("minLength", "maxLength"),
   };
@@ -134,7 +143,9 @@ export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Proper
   const description = textOf("propertyDescription") || textOf("description");
   return {
     schema: { ...(isList ? list : value), ...(description && { description }) },
-    isRequired: isYes("required") || (has("optional") && parseYesNo(textOf("optional")) === false),
+    isRequired:
+      (textOf("required") ? isYes("required") : startsWithRequired(description)) ||
+      (has("optional") && parseYesNo(textOf("optional")) === false),
     platform: /^(all|any|both|$)/i.test(textOf("platform")) ? undefined : textOf("platform"),
   };
 }
