@@ -131,6 +131,8 @@ export const amplitude: Vendor = {
   isSetupRequest: ({ hostname, searchParams: query }) =>
     CODE_HOST.test(hostname) || query.has("config_group") || query.has("config_keys"),
   queue,
+  // This loader has the project's key in its name, and needs no snippet.
+  unreadScript: /^cdn\.(eu\.)?amplitude\.com\/script\//,
   emptySettings: JSON.stringify({ configs: {} }),
   defaultUrls: /^https:\/\/api(\d|-sr)?(\.eu)?\.amplitude\.com\/|\/2\/httpapi/,
 

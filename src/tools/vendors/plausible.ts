@@ -44,6 +44,9 @@ export const plausible: Vendor = {
   // From plausible.io/docs/custom-props/introduction.
   limits: { propertyName: [300, "does not accept it"], text: [2000, "does not accept it"] },
   queue,
+  // The script sends the first page view by itself.
+  unreadScript: /^plausible\.io\/js\/|\/pa-[\w-]{10,}\.js$/,
+  scriptAttribute: "data-domain",
   isSetupRequest: ({ hostname, pathname }) =>
     hostname === "plausible.io" && pathname.startsWith("/js/"),
 

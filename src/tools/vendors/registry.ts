@@ -62,7 +62,7 @@ export const vendorOfSetup = (url: URL) => VENDORS.find((vendor) => vendor.isSet
 export const vendorOfUnreadScript = (url: URL) =>
   VENDORS.find(
     (vendor) =>
-      vendor.otherScript?.test(url.hostname + url.pathname) ||
+      vendor.unreadScript?.test(url.hostname + url.pathname) ||
       (!vendor.queue && vendor.isSetupRequest?.(url)),
   );
 

@@ -20,6 +20,7 @@ export const umami: Vendor = {
   consentAdvice: 'Load it only with consent or, if it needs none, pass { except: "umami" }',
   // From umami.is/docs/track-events and umami.is/docs/tracker-functions.
   limits: { eventName: [50, "cuts it"], text: [500, "cuts it"] },
+  scriptAttribute: "data-website-id",
   isSetupRequest: ({ hostname, pathname }) => HOST.test(hostname) && pathname.endsWith(".js"),
 
   itemsOf(body, urlMatch) {

@@ -139,5 +139,5 @@ export const UNREAD_TRACKERS = Object.keys({ ...HITS, ...SCRIPTS }).map((label):
     label,
     HITS[label] && new RegExp(`^https?://([\\w-]+\\.)*${HITS[label].source}`),
   ),
-  otherScript: SCRIPTS[label],
+  unreadScript: SCRIPTS[label],
 }));

@@ -36,6 +36,9 @@ export const vercel: Vendor = {
     text: [255, "does not accept it"],
   },
   queue,
+  // The script sends the first page view by itself.
+  unreadScript: /\/insights\/script\.js$|^va\.vercel-scripts\.com\/v1\/script/,
+  scriptAttribute: "data-sdkn",
   isSetupRequest: ({ href }) => queue.script.test(href),
 
   itemsOfRequest: ({ url }, urlMatch) =>

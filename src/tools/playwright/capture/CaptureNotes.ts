@@ -70,7 +70,7 @@ export class CaptureNotes {
       this.hadFrozenClock &&
         `The page's clock is fixed or paused in ${when}. So an event that a library buffers beyond withoutConsent, or beyond its test on a shared page, may be missed there. Use clock.setSystemTime instead.`,
       !this.hasCdp &&
-        "This browser has no CDP, so events that are sent during unload are seen only if the next page in the tab has the same origin. If they go to a proxy, they are not blocked. Run the gate in Chromium to avoid both limits.",
+        "This browser has no CDP, so events that are sent during unload are seen only if the next page in the tab has the same origin. If they go to a proxy, they are not blocked. Chromium has neither limit, outside Electron.",
     ];
     this.hasGivenUp = this.wasOffline = false;
     return warnings.filter((text): text is string => !!text);

@@ -193,7 +193,7 @@ export class TrafficLog implements CaptureLog {
       await inEachCapture(async (capture) => {
         await capture.waitForAppRequests();
         await waitForBatches(capture);
-        capture.missingScripts.vendorsSince(start).forEach((vendor) => unloaded.add(vendor));
+        for (const vendor of await capture.missingScripts.vendorsSince(start)) unloaded.add(vendor);
       });
       this.exemptions.delete(exempt);
       await this.beginPeriodIn(inEachCapture);

@@ -74,8 +74,10 @@ interface Library {
   answer(request: TrafficRequest): Answer;
   /** Whether a request loads the library's code or settings, which its first events wait for. */
   isSetupRequest?(url: URL): boolean;
-  /** Matches the host and path of a script of its own that `isSetupRequest` does not know. */
-  otherScript?: RegExp;
+  /** Matches the host and path of a script whose hits no queue that we read would show. */
+  unreadScript?: RegExp;
+  /** The attribute that identifies the element of that script, for one that may have any URL. */
+  scriptAttribute?: string;
   /**
    * For a library that pauses and asks again if that request fails, and only then stamps its events.
    * With this body as the answer, it starts as it would after giving up.

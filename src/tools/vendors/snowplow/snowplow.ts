@@ -62,7 +62,7 @@ function decodeClick(payload: Json, uri: unknown): SnowplowEvent | undefined {
 export const snowplow: Vendor = {
   source: "snowplow",
   label: "Snowplow",
-  otherScript: /\/sp(\.lite)?(\.min)?\.js$/,
+  unreadScript: /\/sp(\.lite)?(\.min)?\.js$/,
   paths: /\/(i|ice\.png|tp2|com\.snowplowanalytics\.iglu\/v1)$/,
   owns: ({ pathname }) => /\/com\.snowplowanalytics\.\w+\/(tp2|v1)\/?$/.test(pathname),
   defaultUrls: /\/com\.snowplowanalytics\.snowplow\/tp2/,

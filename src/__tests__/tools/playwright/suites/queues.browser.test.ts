@@ -169,6 +169,13 @@ describeInChromium("the calls that wait for a script", () => {
         earlier:
           visit(`${load("https://s.pinimg.com/ct/core.js")} function buy() {}`) + unasked(BUY),
         container: unasked(visit(load("https://www.googletagmanager.com/gtm.js?id=GTM-1"))),
+        plausible: unasked(
+          visit("", '<script defer src="https://plausible.io/js/script.js"></script>'),
+        ),
+        umami: unasked(
+          visit("", '<script data-website-id="1" src="https://stats.example/a.js"></script>'),
+        ),
+        other: unasked(visit(load("https://widgets.example/a.js"))),
         ads: unasked(visit(GTAG + ads)),
         denied: unasked(
           visit(`${GTAG} gtag("consent", "default", { ad_storage: "denied" }); ${ads}`),
@@ -182,8 +189,8 @@ describeInChromium("the calls that wait for a script", () => {
     );
     suite.configureFixture({});
     const result = await suite.run();
-    expect(failedIn(result)).toEqual(["ads", "container", "earlier", "meta"]);
-    for (const label of ["Meta", "Pinterest", "Google Tag Manager"])
+    expect(failedIn(result)).toEqual(["ads", "container", "earlier", "meta", "plausible", "umami"]);
+    for (const label of ["Meta", "Pinterest", "Google Tag Manager", "Plausible", "Umami"])
       expect(result.output).toContain(`script of ${label}, which did not load`);
     expect(result.output).toContain("It went to Google Ads without consent");
   });
