@@ -35,6 +35,7 @@ test.each([
 test.each([
   ["plan.csv", "Name,Owner\nbuy,me\n", /no column of events.*"Name", "Owner"/],
   ["plan.md", "# Plan\n\nWe track things.\n", /no table of events/],
+  ["plan.md", "# New analytics\n\n- **Top country** — where from\n", /no table of events/],
   ["plan.xlsx", "PK\x03\x04", /no .xlsx workbook/],
   ["plan.yaml", "title: buy\nproperties:\n  id: [\n", /plan\.yaml:\d: invalid YAML/],
   ["plan.yaml", "title: buy\nproperties: !include other.yaml\n", /plan\.yaml:2: invalid YAML/],

@@ -17,7 +17,7 @@ const PROPERTIES =
 export const SUBHEADING = new RegExp(
   `^((event|required|optional|additional|custom) )?${PROPERTIES}$|^(details|data|required|optional)$`,
 );
-export const ABOUT_PROPERTIES = new RegExp(`\\b${PROPERTIES}\\b`);
+const ABOUT_PROPERTIES = new RegExp(`\\b${PROPERTIES}\\b`);
 const OF_ALL_EVENTS =
   /\b(common|global|shared|super|base|default|standard|universal|automatic|(all|every) events?)\b/;
 const OF_USER = /\b(user|people|person|profile|identify|traits)\b/;

@@ -81,7 +81,10 @@ export class MarkdownLists {
           ({ text, children }) => children.length || /\{.*\}/.test(text),
         );
         const isAnnounced = /\bevents?\b/.test(`${words} ${introWords}`);
-        if (isAnnounced || hasProperties || (!hasTables && isUnderEvents(section)))
+        // Any article about analytics may have a list whose items begin in bold.
+        const isCode = names.some(({ text }) => !START.exec(text)![2]);
+        const topic = isCode ? /\b(events?|tracking|analytics)\b/ : /\b(events?|tracking plan)\b/;
+        if (isAnnounced || hasProperties || (!hasTables && isUnder(topic, section)))
           this.addEvents(bullets);
       }
     }
@@ -153,6 +156,5 @@ function isProperty({ text }: Bullet): boolean {
   return !isNote && /^\W{0,2}`|^\**[a-z$][\w.[\]]*\**\??($|:|,| [(—–-])/.test(text);
 }
 
-const isUnderEvents = (section: Section | undefined): boolean =>
-  !!section &&
-  (/\b(events?|tracking|analytics)\b/.test(wordsOf(section)) || isUnderEvents(section.parent));
+const isUnder = (topic: RegExp, section: Section | undefined): boolean =>
+  !!section && (topic.test(wordsOf(section)) || isUnder(topic, section.parent));
