@@ -122,7 +122,7 @@ function migrate(record: Json): Json[] {
   const kind = isPixel ? "pixel" : isOwn ? "automatic" : "app";
   const call = recordIn(record.call ?? (isCall && { type: eventName, isWithheld: true }));
   const isExplicit = isPixel ? !isOwn : isCall || call.isExplicit;
-  const event = { ...record, source, kind, isExplicit };
+  const event = Object.assign(record, { source, kind, isExplicit });
   if (!call.type) return [event];
   const { envelope } = record;
   const ofCall = { ...call, eventName: call.type, ownProperties: call.libraryProperties };
@@ -165,7 +165,8 @@ function readLine(record: Json): (TrafficEvent | Refusal)[] {
 export function readRecord(record: Json): (TrafficEvent | Refusal)[] {
   const version = Number(record.recordVersion);
   if (version > RECORD_VERSION) throw new InputError("it was recorded by a newer avo-inspector");
-  return version === RECORD_VERSION ? readLine(record) : migrate(record).flatMap(readLine);
+  const [line, call] = version === RECORD_VERSION ? [record] : migrate(record);
+  return call ? [...readLine(line), ...readLine(call)] : readLine(line);
 }
 
 export const eventsOfLines = (lines: string[]) =>

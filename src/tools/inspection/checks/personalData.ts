@@ -82,16 +82,22 @@ function find(event: CheckedEvent, plan: Plan | undefined): EventIssue[] {
   function visit(value: unknown, key: string): void {
     if (typeof value === "string" || (typeof value === "number" && value >= SHORTEST_CARD)) {
       const kinds = kindsIn(String(value), key);
+      if (!kinds.length) return;
       const isAllowed = (each: DataKind) =>
         each === "an e-mail address" && (isTraits(event.sent) || allowsAddress(event, plan, path));
       const leaks = kinds.filter((each) => !isAllowed(each));
       if (leaks.length) add(leaks, false);
+    } else if (Array.isArray(value)) {
+      for (let index = 0; index < value.length; index++) {
+        path.push(index);
+        visit(value[index], key);
+        path.pop();
+      }
     } else if (isContainer(value) && !(value instanceof Withheld)) {
-      const isList = Array.isArray(value);
       for (const name in value) {
-        path.push(isList ? Number(name) : name);
-        if (!isList) visitName(name);
-        visit(value[name], isList ? key : name);
+        path.push(name);
+        visitName(name);
+        visit(value[name], name);
         path.pop();
       }
     }

@@ -52,12 +52,12 @@ export function fitToPlan(sent: TrafficEvent, plan: Plan | undefined): TrafficEv
   const roots = plan?.candidatesFor(eventName!).map((candidate) => candidate.rule) ?? [];
   if (!roots.length) return kind === "app" || kind === "call" ? sent : undefined;
   const event = eventName === sent.eventName ? sent : { ...sent, eventName: eventName! };
-  if (!libraryProperties && !guesses) return event;
+  const listed = Object.keys(libraryProperties ?? {}).filter((key) => listsProperty(roots, key));
+  // Most events need no change, and a changed one is read twice.
+  if (!listed.length && !guesses?.length) return event;
 
   let properties = Object.assign(Object.create(null), event.properties) as Json;
-  for (const key in libraryProperties) {
-    if (listsProperty(roots, key)) properties[key] ??= libraryProperties[key];
-  }
+  for (const key of listed) properties[key] ??= libraryProperties![key];
   for (const { path, value } of guesses ?? []) {
     if (prefers(rulesAt(roots, path), value))
       properties = replaced(properties, path, value) as Json;

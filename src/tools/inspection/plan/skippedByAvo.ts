@@ -5,7 +5,7 @@ import { attempt } from "../../../support/safely.js";
 import type { Rule } from "../../../validation/rules.js";
 
 /** These rules and all that they lead to, each once. */
-export function eachRule(roots: Rule[]): Set<Rule> {
+function eachRule(roots: Rule[]): Set<Rule> {
   const found = new Set(roots);
   for (const rule of found) {
     const { tuples = [], contains = [], keyRules = [], dependents = [] } = rule;

@@ -3,7 +3,7 @@
 import type { Browser, BrowserContext, TestInfo } from "@playwright/test";
 
 /** The first that lets a merged report fail, and that has today's modes of updating snapshots. */
-export const OLDEST_VERSION = "1.50";
+const OLDEST_VERSION = "1.50";
 
 export function versionError(version: string): string | undefined {
   if (version.localeCompare(OLDEST_VERSION, "en", { numeric: true }) >= 0) return undefined;

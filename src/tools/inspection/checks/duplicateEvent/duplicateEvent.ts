@@ -39,18 +39,27 @@ function transactionOf(event: CheckedEvent): string | undefined {
 }
 
 const samePurchase: Way = () => {
-  const bought = new QuickLRU<string, true>(REMEMBERED);
+  const bought = new QuickLRU<number, string>(REMEMBERED);
   return (event) => {
     const id = event.vendor && transactionOf(event);
     // Each test may get the same order from a mock.
     const { host, destination, context, visitor } = event.envelope;
     if (!id || !visitor) return undefined;
-    const key = `${hashOf([event.vendor!.source, event.sent.eventName, host, destination, context])} ${id.slice(0, 200)}`;
-    const wasBought = bought.get(key);
-    bought.set(key, true);
+    // The id beside the hash guards against collisions.
+    const kept = id.slice(0, 200);
+    const key = hashOf([
+      event.vendor!.source,
+      event.sent.eventName,
+      host,
+      destination,
+      context,
+      kept,
+    ]);
+    const wasBought = bought.get(key) === kept;
+    bought.set(key, kept);
     const message =
       "One order was bought twice, so revenue counts double or an order is lost. Track a purchase once, and not again when its page is reloaded.";
-    return wasBought && message;
+    return wasBought ? message : undefined;
   };
 };
 
