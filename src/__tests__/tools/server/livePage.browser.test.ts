@@ -101,8 +101,8 @@ describeInChromium("the local Inspector's page", () => {
   });
 
   test("shows the plan's warnings", async () => {
-    await start(planWith({ format: "shoe-size" }));
-    await expectText("#plan-warnings", "format shoe-size");
+    await start({ title: "Pay", properties: { properties: {} } });
+    await expectText("#plan-warnings", 'Pay has one property, "properties"');
   });
 
   test("loses no click, focus or scroll position while events stream in", async () => {
