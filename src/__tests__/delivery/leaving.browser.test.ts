@@ -7,6 +7,14 @@ const useUpQuota = (url) =>
     () => {},
   );
 
+/** The answer to a script that navigates may be lost with its page, so the next page is waited for. */
+async function runUntilLeft(page, script, argument) {
+  await page.evaluate(script, argument).catch((error) => {
+    if (!error.message.includes("Execution context was destroyed")) throw error;
+  });
+  await page.waitForURL("**/elsewhere");
+}
+
 const cases = ENTRIES.flatMap((entry) => [
   [entry, false],
   [entry, true],
@@ -40,13 +48,16 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
     const before = () => addEventListener("pagehide", () => {}, true);
     const page = await visit({ before });
     api.answer = () => ({ wait: never });
-    await page.evaluate(async (names) => {
-      self.track(names);
-      await new Promise((resolve) => setTimeout(resolve, 300));
-      self.track(["last"]);
-      location = "/elsewhere";
-    }, numbered(30));
-    await page.waitForURL("**/elsewhere");
+    await runUntilLeft(
+      page,
+      async (names) => {
+        self.track(names);
+        await new Promise((resolve) => setTimeout(resolve, 300));
+        self.track(["last"]);
+        location = "/elsewhere";
+      },
+      numbered(30),
+    );
     api.answer = () => ({});
     await visit({ page });
     await expectOnce([...numbered(30), "last"]);
@@ -65,7 +76,8 @@ describeInChromium.each(cases)("%s, with the back/forward cache %p", (entry, bac
 
   test("delivers a batch that fills as the page leaves", async () => {
     const page = await visit();
-    await page.evaluate(
+    await runUntilLeft(
+      page,
       (names) => (self.track(names), void (location = "/elsewhere")),
       numbered(30),
     );
