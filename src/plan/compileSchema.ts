@@ -89,7 +89,9 @@ export function compileSchema(
       const isRule = STRUCTURE.has(keyword) || checkMakers.has(keyword);
       if (isReplaced && keyword !== "$ref") {
         const target = recordIn(document.resolve(source, schema, "$ref"));
-        const isNew = toJson(value) !== toJson(target[keyword]) && value !== true;
+        // The parent applies `required: true`.
+        const isApplied = keyword === "required" && value === true;
+        const isNew = !isApplied && toJson(value) !== toJson(target[keyword]);
         if ((isRule || keyword === "type") && isNew)
           warn(
             `"${keyword}" at ${where} is not checked: before 2019, "$ref" replaces it. Put the "$ref" in an "allOf".`,

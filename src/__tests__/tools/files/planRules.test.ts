@@ -83,6 +83,7 @@ test("refuses a rule that an old draft would ignore beside a $ref, unless it onl
     return checkWith(cli, plan, ndjson([buy({ sku: "a" })]));
   };
   expectOneLineError(checkBeside({ maxLength: 5 }), /"maxLength" at buy.sku .* "allOf"/);
+  expectOneLineError(checkBeside({ uniqueItems: true }), /"uniqueItems" at buy.sku/);
   expectOneLineError(checkBeside({ type: "number" }), /"type" at buy.sku/);
   expect(checkBeside({ type: "string", description: "a" })).toMatchObject({
     status: 0,
@@ -128,6 +129,7 @@ test.each([
   ["plan.csv", "Event,Property,Type,Format\nbuy,m,text,Date", { m: "2026-01-02" }, { m: "a" }],
   ["plan.csv", "Event,Property,Type,Allowed values\nbuy,m,int,>= 0", { m: 0 }, { m: -1 }],
   ["plan.csv", "Event,Property,Required\nbuy,m,✓\n,n,—", { m: 1 }, {}],
+  ["plan.csv", 'Event,Property,Type,Allowed values\nbuy,m,int,">= 1, <= 5"', { m: 5 }, { m: 6 }],
   ["plan.csv", "Event,Property,Type\nbuy,m,varchar(3)", { m: "abc" }, { m: "abcd" }],
   [
     "plan.yaml",
@@ -150,6 +152,15 @@ test.each([
     cli.write("a.ndjson", ndjson([buy(right), buy(right), buy(wrong)])),
   ]);
   expect(JSON.parse(stdout)).toEqual([expect.objectContaining({ eventName: "buy", count: 1 })]);
+});
+
+test.each([
+  ['text,"<=18, 19-30, >=31"', "19-30"],
+  ['int,"1, 2, >= 3"', 1],
+])("does not take the allowed values in %s for limits", (cells, m) => {
+  cli.write("plan.csv", `Event,Property,Type,Allowed values\nbuy,m,${cells}`);
+  const { found, stderr } = checkWith(cli, null, ndjson([buy({ m })]), "--plan", "plan.csv");
+  expect([found, stderr]).toEqual([[], expect.stringContaining("not a complete list")]);
 });
 
 test("takes a vendor's own keys", () => {

@@ -28,6 +28,8 @@ export const rulesOf = ({ schema, isRequired }: Property) => ({
 export const hasRules = ({ schema, isRequired }: Property) =>
   isRequired || Object.keys(schema).some((key) => key !== "description");
 
+const ONLY_LIMITS = /^(>=|≥|min)[^,|/]*(, ?(<=|≤|max)[^,|/]*)?$|^[^,|/]+$/i;
+
 function schemaOfType({ types, items }: ParsedType): Json {
   const kept = types.filter((type) => type !== "integer" || !types.includes("number"));
   const hasType = kept.some((type) => type !== "null");
@@ -90,8 +92,9 @@ export function propertyOf(given: Cells, warn: Warn, values?: unknown[]): Proper
       true,
     );
   type ??= { types: [] };
-  // Allowed values such as `>= 0` or `1-5` are limits.
-  const range = /\d/.test(textOf("values")) ? parseNote(textOf("values"), type.types[0]) : {};
+  // For a number, allowed values such as `>= 0` or `1-5` are limits. Among other values they are labels.
+  const isRange = /^(integer|number)$/.test(type.types[0]) && ONLY_LIMITS.test(textOf("values"));
+  const range = isRange ? parseNote(textOf("values"), type.types[0]) : {};
   if (range.minimum ?? range.maximum) delete cells.values;
   for (const column of ["minimum", "maximum"] as const)
     if (!has(column)) cells[column] = range[column] ?? type[column];
