@@ -7,7 +7,10 @@ const useUpQuota = (url) =>
     () => {},
   );
 
-/** The answer to a script that navigates may be lost with its page, so the next page is waited for. */
+/**
+ * If a script navigates after an `await`, and its page then stalls for some milliseconds, Chromium
+ * loses the script's answer. So the next page is waited for.
+ */
 async function runUntilLeft(page, script, argument) {
   await page.evaluate(script, argument).catch((error) => {
     if (!error.message.includes("Execution context was destroyed")) throw error;

@@ -22,7 +22,9 @@ const isReplay = ({ hostname, pathname, searchParams: query }: URL) =>
   /\/record\/?$/.test(pathname) &&
   (HOST.test(hostname) || (query.has("replay_id") && query.has("distinct_id")));
 
-const isLibraryKeyOfPageView = (key: string) => isMixpanelKey(key) || key.startsWith("current_");
+/** From `mpPageViewProperties` in mixpanel-browser. A key such as `current_plan` is the app's. */
+const PAGE_VIEW_KEY = /^current_(page_title|domain|url_(path|protocol|search))$/;
+const isLibraryKeyOfPageView = (key: string) => isMixpanelKey(key) || PAGE_VIEW_KEY.test(key);
 const countKeys = ({ properties }: Json, keys: string[]) =>
   isRecord(properties) ? keys.filter((key) => key in properties).length : 0;
 

@@ -195,6 +195,22 @@ test.each([
   ).toBe(0);
 });
 
+test("tells the app's properties from the library's, in a Mixpanel page view that the app has named", () => {
+  const view = mixpanel({
+    price: 1,
+    current_plan: "pro",
+    current_page_title: "Mugs",
+    current_domain: "shop.example",
+    current_url_path: "/mugs",
+    current_url_protocol: "https:",
+    current_url_search: "?page=2",
+  });
+  const closed = { ...plan, additionalProperties: false };
+  expect(checkWith(cli, closed, har(entry("/track/", view))).found).toEqual([
+    "UnexpectedProperty buy current_plan",
+  ]);
+});
+
 test("says which events it left out, where there are no others", () => {
   const text = har(entry(hit(""), "en=page_view&_ee=1\nen=scroll\nen=scroll"));
   const note = /These were skipped: GA4's page_view \(1×\), GA4's scroll \(2×\)/;

@@ -3,6 +3,7 @@ import type { Warn } from "../../../../validation/rules.js";
 import { addList } from "./addProperties.js";
 import { isStruckOut, namesIn, saysNothing, startsWithRequired } from "./cells/cellText.js";
 import { columnsByHeader, type Column } from "./cells/columns.js";
+import { ONE_OF } from "./cells/parsePropertyList.js";
 import type { Cells } from "./cells/propertySchema.js";
 import { Headings, IDENTIFIER, nameOf, sharedOwnerOf, SUBHEADING, wordsOf } from "./Headings.js";
 import { Entry, entryIn, PlanBuilder } from "./PlanBuilder.js";
@@ -20,7 +21,6 @@ const NO_EVENT_NAME =
   /\.([cm]?[jt]sx?|json|md|ya?ml|html?|csv)$|[(=<*]|^[/.]|\/.*\/|^(NEXT|VITE|EXPO|REACT)_/;
 const LABEL = /^[\s*_]*((?:\w+ )?\w+)[\s*_]*(?::[\s*_]*|$)([^]*)/;
 const DESCRIPTION = /\s[-–—]\s[^]*|(?<=\)):\s[^]*|(?<=^`[^`]+`): one of[^]*/i;
-const ONE_OF = /\bone of:? ((?:`[^`]+`(?:,? or |, | \/ )?){2,})/i;
 const TYPED = /^\W{0,2}`[^`]+`\W*(string|number|integer|boolean|object|array)\b/i;
 const INLINE =
   /\{([^]*)\}|\b(?:properties|props|parameters|params|payload)\**:\**\s*([^]*?)[.)]?$|^\s*\((`[^]*`)\)|^\s*[:—–-]\s*((?:`[^`]+`[,\s]*)+)\.?$/i;

@@ -3,7 +3,7 @@ import QuickLRU from "quick-lru";
 import { CAMPAIGN_KEY } from "../../../../plugins/libraryKeys.js";
 import { attempt } from "../../../../support/safely.js";
 import { hashOf, hashOfContent } from "../../../hashOf.js";
-import type { Envelope } from "../../../vendors/common/event.js";
+import { isView, type Envelope } from "../../../vendors/common/event.js";
 import { eachText } from "../../values/eachText.js";
 import type { CheckedEvent } from "../common/Check.js";
 import { withoutVolatile } from "./withoutVolatile.js";
@@ -77,10 +77,9 @@ export const sameAction: Way = () => {
     const isClockless = !!vendor?.hasNoTimestamps;
     const load = isClockless && pageLoad;
     const time = isClockless ? addUp(`${stream} ${load}`, envelope.gap) : envelope.time;
-    const mayStart = view !== undefined || (isClockless && envelope.gap === undefined);
+    const mayStart = isView(event) || (isClockless && envelope.gap === undefined);
     if (time && mayStart) starts.set(stream, time);
-    if (!time || (kind !== "app" && view === undefined) || HEARTBEAT.test(eventName))
-      return undefined;
+    if (!time || (kind !== "app" && !isView(event)) || HEARTBEAT.test(eventName)) return undefined;
 
     const content = hashOfContent(contentOf(event));
     const key = hashOf([
@@ -103,9 +102,7 @@ export const sameAction: Way = () => {
         ? gap < WITHIN_TEST_MS && action !== undefined && action === last!.action
         : gap <= WITHIN_MS;
     const mayBeReplayed = () =>
-      !context &&
-      view === undefined &&
-      Math.abs(time - (starts.get(stream) ?? -Infinity)) < REPLAY_MS;
+      !context && !isView(event) && Math.abs(time - (starts.get(stream) ?? -Infinity)) < REPLAY_MS;
     // Two timestamps in whole seconds are probably from a clock that is too coarse.
     const isCoarse = time % 1000 === 0 && gap === 0;
     const isTwice =

@@ -62,10 +62,14 @@ function readNote(note: string, warn: Warn): Omit<ListedProperty, "name"> {
   return { type, isRequired };
 }
 
+/** Such as "one of `a`, `b`". Its group is the list. */
+export const ONE_OF = /\bone of:? ((?:`[^`]+`(?:,? or |, | \/ )?){2,})/i;
+const ONE_OF_AS_NOTE = new RegExp(`:? ?(?:[-–—] )?\\(?${ONE_OF.source}\\)?`, "gi");
+
 /** Rewrites "one of `a`, `b`" as a type, so that its commas do not end the property. */
 const withChoices = (text: string) =>
   text.replace(
-    /:? ?(?:[-–—] )?\(?\bone of:? ((?:`[^`]+`(?:,? or |, | \/ )?){2,})\)?/gi,
+    ONE_OF_AS_NOTE,
     (_, list: string) =>
       ` (${codeSpansIn(list)
         .map((each) => `"${unquote(each)}"`)
