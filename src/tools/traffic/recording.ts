@@ -2,6 +2,7 @@
 import { parseEvent } from "../../AvoSchemaParser.js";
 import { isRecord, recordIn, type Json } from "../../support/json.js";
 import type { IgluNames } from "../../support/types.js";
+import { ENTITIES } from "../../validation/rules.js";
 import { typeOfValue, Withheld } from "../../validation/Withheld.js";
 import { digest } from "../hashOf.js";
 import { InputError } from "../InputError.js";
@@ -16,6 +17,8 @@ const RECORD_VERSION = 3;
 /** Properties that libraries add and that repeat their cookies. Only their types are recorded. */
 const COOKIE_KEY =
   /^(\$?(anon_)?distinct_id|\$device_id|\$user_id|\$identified_id|\$anon_id|client_id|\$?session_id|\$window_id)$/;
+/** The fields of Snowplow's `client_session` entity and of its plugin for GA's cookies that repeat cookies. */
+const COOKIE_FIELD = /^(userId|sessionId|previousSessionId|_ga|__utm[a-z]|session_cookie)$/;
 
 const keyOf = (id: unknown) => (id ? digest(String(id)) : undefined);
 const unlessEmpty = <T extends object>(value: T | undefined) =>
@@ -33,6 +36,17 @@ function splitCookies(all: Json = {}) {
       Object.fromEntries(hidden.map(([key, value]) => [key, typeOfValue(value)])),
     ),
   };
+}
+
+/** Zeros keep an id's length and format, which the entity's schema may check. */
+function withoutEntityCookies(values: Json): Json {
+  const entities = recordIn(values[ENTITIES]);
+  const { client_session, cookies } = entities;
+  if (!client_session && !cookies) return values;
+  const hide = (key: string, value: unknown) =>
+    COOKIE_FIELD.test(key) && typeof value === "string" ? value.replace(/[a-z\d]/gi, "0") : value;
+  const hidden = JSON.parse(JSON.stringify({ client_session, cookies }, hide)) as Json;
+  return { ...values, [ENTITIES]: { ...entities, ...hidden } };
 }
 
 /** An id is kept only if a check reads it. Otherwise it may be a cookie, and its length is enough. */
@@ -76,7 +90,7 @@ export function toRecord(event: TrafficEvent, receivedAt: Date): string {
     kind,
     eventName,
     eventProperties: parsed ? parsed.schema : event.eventProperties,
-    properties: parsed?.values,
+    properties: parsed && withoutEntityCookies(parsed.values),
     iglu,
     isExplicit: isExplicit || undefined,
     ...splitCookies(event.libraryProperties),

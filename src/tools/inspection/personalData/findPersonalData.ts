@@ -18,7 +18,8 @@ const DOMAIN = /^(?:[\p{L}\d][\p{L}\d-]{0,62}\.){1,8}\p{L}{2,24}(?![\p{L}\d])/u;
 /** `logo@2x.png` and `lib@1.2.3-beta.rc` only look like addresses. */
 const NO_DOMAIN =
   /^v?\d+\.\d+\.|^\d+(\.\d+)?x[.-]|\.(png|jpe?g|gif|svg|webp|avif|ico|bmp|heic|[cm]?jsx?|tsx?|css|json|html?|map|pdf|txt|xml|woff|ttf|webm|tgz|gz|wasm)$/i;
-const JWT = /(?<![\w-])(eyJ[\w-]+)\.[\w-]+\.[\w-]*/g;
+/** It may follow a prefix such as `session_`. A header ends at the next start, so time stays linear. */
+const JWT = /(?<![a-zA-Z\d])(eyJ(?:(?![_-]eyJ)[\w-]){1,20000})\.[\w-]+\.[\w-]*/g;
 /** A run of digits, or digits grouped as on a card, that is not part of a longer word or number. */
 const DIGITS =
   /(?<![\p{L}\d_#]|[\p{L}\d][.-])(?:\d{13,19}|\d{4}([ -])\d{4}\1\d{4}\1\d{4}|\d{4}([ -])\d{6}\2\d{4,5})(?![\p{L}\d_]|[.-][\p{L}]*\d)/gu;

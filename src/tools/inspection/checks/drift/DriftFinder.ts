@@ -77,7 +77,10 @@ export class DriftFinder {
     let event = this.events.get(name);
     if (!event) {
       if (!this.hasRoom()) return [];
-      this.events.set(name, (event = this.newPlace(maskName(name), "")));
+      this.events.set(
+        name,
+        (event = this.newPlace({ eventName: maskName(name), path: "", unmaskedPath: "" })),
+      );
       // A name that resembles a planned one is already an `UnexpectedEvent`, which says so.
       event.first = covered.name ? event : join(this.sums.eventSpellings, simplify(name), event);
     }
@@ -98,8 +101,20 @@ export class DriftFinder {
     return { count: 0, since: this.now.number, lastAt: -1, origin: originOf(this.now.sent) };
   }
 
-  private newPlace(eventName: string, path: string): Place {
-    return { eventName, path: clip(path), ...this.newSum(), isCovered: false, types: new Map() };
+  /** `step` is what the place adds to its parent's path, and `shown` is that step masked. */
+  private newPlace(
+    parent: Pick<Place, "eventName" | "path" | "unmaskedPath">,
+    step = "",
+    shown = step,
+  ): Place {
+    return {
+      eventName: parent.eventName,
+      path: clip(parent.path + shown),
+      unmaskedPath: clip(parent.unmaskedPath + step),
+      ...this.newSum(),
+      isCovered: false,
+      types: new Map(),
+    };
   }
 
   private count(place: Place, isCovered: boolean): void {
@@ -115,9 +130,10 @@ export class DriftFinder {
       let place = children.get(name);
       if (!place) {
         if (!this.hasRoom()) continue;
-        const prefix = parent.path && parent.path + ".";
-        children.set(name, (place = this.newPlace(parent.eventName, prefix + maskName(name))));
-        place.first = join(this.sums.propertySpellings, clip(prefix + simplify(name)), place);
+        const dot = parent.path && ".";
+        children.set(name, (place = this.newPlace(parent, dot + name, dot + maskName(name))));
+        const spelling = clip(parent.unmaskedPath + dot + simplify(name));
+        place.first = join(this.sums.propertySpellings, spelling, place);
       }
       this.count(place, !!isCovered?.(key));
       if (place.isCovered) continue;
@@ -141,7 +157,7 @@ export class DriftFinder {
     if (value instanceof Withheld) return;
     if (type === "object") this.visitObject(place, value as Values);
     if (type === "list" && (place.items || this.hasRoom())) {
-      const items = (place.items ??= this.newPlace(place.eventName, place.path + "[]"));
+      const items = (place.items ??= this.newPlace(place, "[]"));
       for (const item of value as unknown[]) this.visit(items, item);
     }
   }
@@ -152,7 +168,7 @@ export class DriftFinder {
       if (place.types.size && !this.hasRoom()) return;
       place.types.set(type, (sum = this.newSum()));
       place.usualType ??= type;
-      place.firstUse ??= join(this.sums.uses, place.path, place);
+      place.firstUse ??= join(this.sums.uses, place.unmaskedPath, place);
     }
     if (sum.lastAt !== this.now.number) sum.count++;
     sum.lastAt = this.now.number;

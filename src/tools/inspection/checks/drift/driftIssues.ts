@@ -18,6 +18,8 @@ export interface Place extends Sum {
   eventName: string;
   /** Empty for the event itself; else such as `items[].sku`. */
   path: string;
+  /** Tells apart two names that are masked alike. It is never shown. */
+  unmaskedPath: string;
   isCovered: boolean;
   types: Map<string, Sum>;
   usualType?: string;
