@@ -53,6 +53,8 @@ export class Inspection implements TrafficSink, CheckRun {
   eventCount = 0;
   /** Those automatic ones, if a check covered them. */
   automaticCount = 0;
+  /** Whether any event was checked. If there is a plan, only an event that it applies to counts. */
+  hasChecked = false;
   /** Whether some issues are not listed. */
   isFull = false;
   plan: Plan | undefined;
@@ -68,6 +70,8 @@ export class Inspection implements TrafficSink, CheckRun {
   private origins = new WeakMap<Issue, string[] | undefined>();
   private isRetry = createRetryFilter();
   private number = 0;
+  /** The names of the calls and hits that were switched off, as issues give them. */
+  private skippedNames = new Set<string>();
 
   constructor(private options: InspectionOptions) {
     ({ plan: this.plan, skip: this.skip, off: this.off } = options);
@@ -106,7 +110,12 @@ export class Inspection implements TrafficSink, CheckRun {
     return this.origins.get(issue) ?? [];
   }
 
-  seeks(code: string): boolean {
+  /** Whether this run would have found a baseline's entry, had it occurred. */
+  lookedFor({ code, eventName }: IssueName): boolean {
+    return this.seeks(code) && !this.skippedNames.has(maskName(eventName));
+  }
+
+  private seeks(code: string): boolean {
     return !this.off.has(code) && !this.off.has(groupOf(code)!);
   }
 
@@ -138,7 +147,10 @@ export class Inspection implements TrafficSink, CheckRun {
     if (warning) this.skip(warning);
     if (!isOff && (properties || kind !== "call")) return this.inspect(sent);
 
-    this.noteArrival(plannedNameOf(sent, this.plan));
+    const plannedName = plannedNameOf(sent, this.plan);
+    this.noteArrival(plannedName);
+    if (isOff && this.skippedNames.size < MAX_ISSUES)
+      this.skippedNames.add(clip(plannedName)).add(clip(maskName(sent.eventName)));
     // A hit that is not read still counts in a test of consent.
     return kind === "call" ? undefined : this.inspect({ ...sent, kind: "unread" });
   }
@@ -174,9 +186,11 @@ export class Inspection implements TrafficSink, CheckRun {
       ? this.issueList.add(name, eventIssues, this.number, sent)
       : [];
     if (kind === "unread") return undefined;
+    const isAudited = !this.off.has("personalData") || (!this.off.has("audit") && kind !== "pixel");
     // A pixel's hit counts as an event, although no plan has to list it.
     if (meant || kind === "pixel") this.eventCount++;
-    else if (!this.off.has("audit") || !this.off.has("personalData")) this.automaticCount++;
+    else if (isAudited) this.automaticCount++;
+    if (this.plan ? checked.spec : meant || isAudited) this.hasChecked = true;
     if (meant) this.coverage.add(event, name, this.plan, checked.spec?.candidates.length === 0);
     const isPrimary = kind === "app" || !!checked.spec?.candidates.length;
     return { event, isPrimary, name, eventIssues, newIssues };

@@ -28,9 +28,10 @@ export function resultOf(
   if (!listed) return { issues, eventCount, automaticCount, coverage };
 
   // A baseline's entry is not gone just because this run did not look for it.
-  const wasSought = ({ code }: IssueName) =>
-    groupOf(code) === "snapshot" ? snapshotIssues : inspection.seeks(code);
-  const baseline = compareWithBaseline(issues, listed.filter(wasSought));
+  const wasSought = (entry: IssueName) =>
+    groupOf(entry.code) === "snapshot" ? snapshotIssues : inspection.lookedFor(entry);
+  const { gone, ...found } = compareWithBaseline(issues, listed);
+  const baseline = { ...found, gone: gone.filter(wasSought) };
   return { issues: baseline.fresh, eventCount, automaticCount, coverage, baseline };
 }
 

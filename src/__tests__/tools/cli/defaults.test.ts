@@ -116,6 +116,7 @@ test.each([
   ["Cannot convert null/undefined", []],
   ["/activate?code=Zx81kLmQp0aa7TTyu3VbAAAA12", ["PersonalData opened path"]],
   ["/a?activation_code=K7QXMPLRT9ZW4NBVC8HD2FGS", ["PersonalData opened path"]],
+  ["session_eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiJwYXQifQ.c2ln", ["PersonalData opened path"]],
   ["/checkout/confirm?code=summer-sale-2026-newsletter", []],
   ["/?invite_code=friends-and-family-2026", []],
   ["/docs/undefined-behaviour", []],
@@ -178,13 +179,86 @@ test("a baseline's entry matches however its name was masked", () => {
   expect(checkWith(cli, undefined, ndjson([{ event: "A", properties }]), ...flags).status).toBe(0);
 });
 
-test("updating a baseline keeps the entries of the checks that are off", () => {
-  const update = (...flags) =>
-    checkWith(cli, undefined, SITE, "--baseline", "known.json", "--update-baseline", ...flags);
-  update();
+test.each([
+  ["--no-audit", PLAN],
+  ["--no-calls", PLAN],
+  ["--no-pixels", PLAN],
+  ["--no-pixels", undefined],
+])("with %s, a baseline keeps the entries that were not looked for", (flag, plan) => {
+  const check = (...flags) => checkWith(cli, plan, SITE, "--baseline", "known.json", ...flags);
+  check("--update-baseline");
   const before = read("known.json");
-  update("--no-audit");
-  expect([read("known.json"), before]).toEqual([before, expect.stringContaining("DuplicateEvent")]);
+  expect(JSON.parse(before)).toHaveLength(plan ? 5 : 2);
+  expect(check(flag)).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/no longer/) });
+  check("--update-baseline", flag);
+  expect(read("known.json")).toBe(before);
+});
+
+test("an entry for a pixel's personal data still matches once the plan lists the pixel", () => {
+  cli.write("known.json", [
+    { eventName: "Order Completed", code: "DuplicateEvent" },
+    { eventName: "Purchase", code: "PersonalData", propertyName: "note", kind: "email" },
+    { eventName: "Purchase", code: "RequiredMissing", propertyName: "value" },
+  ]);
+  const { found } = checkWith(cli, PLAN, SITE, "--no-calls", "--baseline", "known.json");
+  expect(found).toEqual([VALUE]);
+});
+
+test.each([
+  ["a pixel's hit", entry("https://www.facebook.com/tr/?id=1&ev=PageView"), 2],
+  ["a call", segment({ type: "page", properties: { section: "mugs" } }), 2],
+  ["an issue", entry("https://www.facebook.com/tr/?id=1&ev=Lead&cd[note]=pat%40shop.test"), 1],
+])(
+  "a plan that applies to no event is no pass, and makes no baseline, with %s",
+  (_, sent, status) => {
+    const check = (...flags) => checkWith(cli, PLAN[0], har(sent), ...flags).status;
+    cli.write("known.json", [{ eventName: "Order Completed", code: "DuplicateEvent" }]);
+    const before = read("known.json");
+    expect([check(), check("--baseline", "known.json", "--update-baseline")]).toEqual([status, 2]);
+    expect(read("known.json")).toBe(before);
+  },
+);
+
+test("a pixel's hit alone passes only if it was searched", () => {
+  const sent = har(entry("https://www.facebook.com/tr/?id=1&ev=PageView"));
+  const check = (...flags) => checkWith(cli, undefined, sent, ...flags).status;
+  expect([check(), check("--no-personal-data")]).toEqual([0, 2]);
+});
+
+test("two names that are masked alike are still two properties", () => {
+  const check = (other) =>
+    checkWith(
+      cli,
+      undefined,
+      ndjson([
+        { event: "A", properties: { "pat@shop.test": 1 } },
+        { event: "B", properties: { [other]: "x" } },
+      ]),
+      "--no-personal-data",
+    ).found;
+  expect(check("bob@shop.test")).toEqual([]);
+  expect(check("pat@shop.test")).toEqual(["GlobalTypeMismatch B <e-mail address>"]);
+});
+
+test("a recording has none of the cookies that Snowplow's entities repeat, and keeps their format", async () => {
+  const userId = "7d9f3c1e-52ab-4c6d-9e0f-a1b2c3d4e5f6";
+  const data = [
+    {
+      schema: "iglu:com.snowplowanalytics.snowplow/client_session/jsonschema/1-0-2",
+      data: { userId, sessionId: userId, previousSessionId: null, sessionIndex: 3 },
+    },
+    {
+      schema: "iglu:com.google.ga4/cookies/jsonschema/1-0-0",
+      data: { _ga: "GA1.1.98765.4", session_cookies: [{ session_cookie: "GS1.1.98765" }] },
+    },
+  ];
+  const server = await cli.dev("--record", "run.ndjson");
+  const payload = { e: "se", se_ac: "play", tv: "js-4", co: JSON.stringify({ data }) };
+  await server.post({ data: [payload] }, "/com.snowplowanalytics.snowplow/tp2");
+  const recording = read("run.ndjson");
+  expect(recording).not.toMatch(/7d9f3c1e|98765/);
+  expect(recording).toContain('"previousSessionId":null,"sessionIndex":3');
+  expect(recording).toContain('"userId":"00000000-0000-0000-0000-000000000000"');
 });
 
 test("a plan that saw only automatic events is no pass, and a strict draft skips nothing", () => {

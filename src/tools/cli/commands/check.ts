@@ -4,7 +4,7 @@ import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
 import { groupOf } from "../../inspection/checks/registry.js";
 import { Inspection } from "../../inspection/Inspection.js";
-import { formatBaseline } from "../../inspection/issues/baseline.js";
+import { compareWithBaseline, formatBaseline } from "../../inspection/issues/baseline.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
 import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/result.js";
 import { formatInventory } from "../../report/inventoryReport.js";
@@ -39,17 +39,21 @@ function readFlags(args: string[]) {
   return { ...values, paths };
 }
 
+/** Issues count even in events that the plan does not apply to. */
+const hasVerdict = (inspection: Inspection, { issues, eventCount, automaticCount }: Result) =>
+  inspection.hasChecked || (issues.length > 0 && !!(eventCount || automaticCount));
+
 /** The error that fails a run even if the baseline lists all its issues. */
 function failureOf(
   inspection: Inspection,
-  { issues }: Result,
-  hasBaseline: boolean,
+  result: Result,
+  flags: ReturnType<typeof readFlags>,
 ): InputError | undefined {
-  // Without a plan, an audit of automatic events alone is a check too.
-  const isAudited = inspection.automaticCount && (!inspection.plan || issues.length);
-  if (!inspection.eventCount && !isAudited)
-    return new InputError(`There are no events to check.${inspection.inventory.note}`);
-  return hasBaseline && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
+  const isEnough = flags["update-baseline"]
+    ? inspection.hasChecked
+    : hasVerdict(inspection, result);
+  if (!isEnough) return new InputError(`There are no events to check.${inspection.inventory.note}`);
+  return flags.baseline !== undefined && inspection.isFull ? TOO_MANY_FOR_BASELINE : undefined;
 }
 
 function printResult(result: Result, inspection: Inspection, isJson: boolean | undefined): void {
@@ -86,19 +90,19 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     const inspection = new Inspection(await readInspectionOptions(flags, warnings));
     const badInput = await readEvents(paths, inspection, warnings, flags["ignore-host"]);
     const result = resultOf(inspection, listed);
-    const failure =
-      badInput ?? failureOf(inspection, result, baselinePath !== undefined) ?? warnings.failure;
+    const failure = badInput ?? failureOf(inspection, result, flags) ?? warnings.failure;
 
     if (!flags.json) print(formatInventory(inspection.inventory));
-    if (result.eventCount || result.automaticCount || flags.json)
-      printResult(result, inspection, flags.json);
+    if (hasVerdict(inspection, result) || flags.json) printResult(result, inspection, flags.json);
     appendStepSummary(result, failure?.message);
     if (failure) throw failure;
     if (!isUpdate) return result.issues.length ? 1 : 0;
 
     // An entry is not gone just because this run did not look for it.
     const old = await readBaseline(baselinePath!).catch(() => []);
-    const kept = old.filter(({ code }) => groupOf(code) === "snapshot" || !inspection.seeks(code));
+    const kept = compareWithBaseline(result.issues, old).gone.filter(
+      (entry) => groupOf(entry.code) === "snapshot" || !inspection.lookedFor(entry),
+    );
     writeOutput(baselinePath, formatBaseline([...kept, ...result.issues]), true);
     printNotes([`Wrote ${plural(result.issues.length, "issue")} to ${baselinePath}.`]);
     return 0;

@@ -34,11 +34,20 @@ function keyOfEntry({ eventName, propertyName = "", ...entry }: IssueName): stri
   });
 }
 
+/** A pixel's event is `Purchase` until the plan lists it as `meta:Purchase`. */
+function namesOf({ code, eventName }: IssueName): string[] {
+  const [, source, name] = /^(\w+):(.+)/.exec(eventName) ?? [];
+  const needsNoPlan = code === "PersonalData" || code === "TrackedWithoutConsent";
+  return needsNoPlan && vendorOf(source)?.hits === "pixel" ? [eventName, name] : [eventName];
+}
+
 /** The keys of the entries that match. An entry without a kind matches every kind. */
 function keysOf(issue: IssueName): string[] {
   const { kind = "" } = issue;
   const formerKind = kind.replace(/^\S+/, (word) => vendorOf(word)?.formerSource ?? word);
-  return [kind, formerKind, ""].map((kind) => keyOfEntry({ ...issue, kind }));
+  return namesOf(issue).flatMap((eventName) =>
+    [kind, formerKind, ""].map((kind) => keyOfEntry({ ...issue, eventName, kind })),
+  );
 }
 
 export function listedIn(baseline: IssueName[]): IsListed {

@@ -42,7 +42,7 @@ export class Inventory {
       Array.from(counts, ([name, count]) => `${label}'s ${maskName(name)} (${count}×)`),
     );
     const unread = Array.from(this.unread, ({ label }) => label).sort();
-    const skipped = ` Automatic events are not checked unless the plan lists them. These were skipped: ${listSome(names.sort())}.`;
+    const skipped = ` Automatic events and pixels' hits count only if the plan lists them. These were skipped: ${listSome(names.sort())}.`;
     return (
       (names.length ? skipped : "") +
       (unread.length ? ` Hits to ${listSome(unread)} were not read.` : "")

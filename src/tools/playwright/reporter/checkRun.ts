@@ -104,11 +104,10 @@ async function checkGroup(
     snapshots.failure,
     baseline && inspection.isFull && TOO_MANY_FOR_BASELINE.message,
   ].filter((each): each is string => !!each);
-  // Page views alone are a check too, unless there is a plan and no snapshot.
-  const hasChecked =
-    result.eventCount > 0 ||
-    (inspection.inventory.vendors.size > 0 &&
-      (!!options.snapshot || (!paths.length && !!result.automaticCount)));
+  // A snapshot also checks the events that a plan does not apply to.
+  const hasChecked = options.snapshot
+    ? result.eventCount > 0 || inspection.inventory.vendors.size > 0
+    : inspection.hasChecked;
   return { result, lines, failures, hasChecked, note: inspection.inventory.note };
 }
 
