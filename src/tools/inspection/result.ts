@@ -16,6 +16,10 @@ export interface Result {
   coverage?: PlannedCount[];
 }
 
+/** A baseline's entry is not gone just because this run did not look for it. */
+export const wasSought = (entry: IssueName, inspection: Inspection, hasSnapshot = false) =>
+  groupOf(entry.code) === "snapshot" ? hasSnapshot : inspection.lookedFor(entry);
+
 /** `snapshotIssues` are given if the run was compared with a snapshot. */
 export function resultOf(
   inspection: Inspection,
@@ -27,11 +31,11 @@ export function resultOf(
   const issues = [...inspection.issues(listed && listedIn(listed)), ...(snapshotIssues ?? [])];
   if (!listed) return { issues, eventCount, automaticCount, coverage };
 
-  // A baseline's entry is not gone just because this run did not look for it.
-  const wasSought = (entry: IssueName) =>
-    groupOf(entry.code) === "snapshot" ? snapshotIssues : inspection.lookedFor(entry);
   const { gone, ...found } = compareWithBaseline(issues, listed);
-  const baseline = { ...found, gone: gone.filter(wasSought) };
+  const baseline = {
+    ...found,
+    gone: gone.filter((entry) => wasSought(entry, inspection, !!snapshotIssues)),
+  };
   return { issues: baseline.fresh, eventCount, automaticCount, coverage, baseline };
 }
 

@@ -2,11 +2,15 @@ import { EVENTS_HELP, readEvents } from "../../files/events/readEvents.js";
 import { readBaseline } from "../../files/readBaseline.js";
 import { checkOutput, writeOutput } from "../../files/writeOutput.js";
 import { InputError } from "../../InputError.js";
-import { groupOf } from "../../inspection/checks/registry.js";
 import { Inspection } from "../../inspection/Inspection.js";
 import { compareWithBaseline, formatBaseline } from "../../inspection/issues/baseline.js";
 import type { Issue } from "../../inspection/issues/IssueList.js";
-import { resultOf, TOO_MANY_FOR_BASELINE, type Result } from "../../inspection/result.js";
+import {
+  resultOf,
+  TOO_MANY_FOR_BASELINE,
+  wasSought,
+  type Result,
+} from "../../inspection/result.js";
 import { formatInventory } from "../../report/inventoryReport.js";
 import { formatBaselineReport, formatReport } from "../../report/report.js";
 import { appendStepSummary } from "../../report/stepSummary.js";
@@ -98,11 +102,9 @@ Exits with 0 for no issues, 1 for issues, and 2 for bad input.`,
     if (failure) throw failure;
     if (!isUpdate) return result.issues.length ? 1 : 0;
 
-    // An entry is not gone just because this run did not look for it.
     const old = await readBaseline(baselinePath!).catch(() => []);
-    const kept = compareWithBaseline(result.issues, old).gone.filter(
-      (entry) => groupOf(entry.code) === "snapshot" || !inspection.lookedFor(entry),
-    );
+    const { gone } = compareWithBaseline(result.issues, old);
+    const kept = gone.filter((entry) => !wasSought(entry, inspection));
     writeOutput(baselinePath, formatBaseline([...kept, ...result.issues]), true);
     printNotes([`Wrote ${plural(result.issues.length, "issue")} to ${baselinePath}.`]);
     return 0;
