@@ -197,6 +197,17 @@ describeInChromium("the reporter", () => {
     expect(await suite.run("--list")).toEqual(ends(0, /Total: 1 test/));
   });
 
+  test("fails a run whose plan applies to none of its events", async () => {
+    const spec = `${IMPORT} test("views", async ({ page }) => {
+      await page.goto("/?with=none");
+      await page.evaluate(() => fetch("https://www.facebook.com/tr/?id=1&ev=PageView", { mode: "no-cors" }).then(() => {}));
+    });`;
+    setUp({}, {}, spec);
+    expect(await suite.run()).toEqual(ends(1, /No analytics event came.*Meta's PageView/));
+    setUp({ plan: undefined }, {}, spec);
+    expect(await suite.run()).toEqual(ends(0, /No issues in 1 event/));
+  });
+
   test("fails the run itself when it cannot finish, and does not rely on Playwright for that", async () => {
     setUp({ plan: "plan.json/tracking/plan.json" });
     expect(await suite.run()).toEqual(ends(1, /2 passed[^]*Cannot create the folder of e2e.plan/));
