@@ -91,6 +91,7 @@ describe("a request whose body was not kept", () => {
     ["/m1/?verbose=1&ip=1&_=17", "Mixpanel"],
     ["/ph/e/?ip=0&_=17&ver=1.2", "PostHog"],
     [hit("", "/x"), "GA4"],
+    [hit("en=buy"), "GA4"],
     ["/com.snowplowanalytics.snowplow/tp2", "Snowplow"],
   ])("fails the run at %s", (url, vendor) => {
     const { status, stderr } = check(har(good, entry(url, null)));
@@ -98,6 +99,12 @@ describe("a request whose body was not kept", () => {
       2,
       expect.stringContaining(`entry 2: a request to ${vendor}`),
     ]);
+  });
+
+  test("is taken as empty if GA4's event is in the URL, and only a type of content is stated", () => {
+    const request = { method: "POST", headers: [{ name: "Content-Type", value: "text/plain" }] };
+    const sent = entry(hit("en=buy&_ee=1&epn.price=1"), undefined, { request });
+    expect(check(har(sent), "--strict")).toMatchObject({ status: 0, stderr: "" });
   });
 
   test("is no fault where it holds no events, or its forwarded twin was read", () => {

@@ -83,6 +83,7 @@ export function readHarRequest(request: unknown, har: Har): TrafficRequest | und
       url,
       type: typeOf(header("sec-fetch-dest"), header("sec-fetch-mode"), request.method),
       page: String(header("referer") ?? header("origin")),
+      statedLength: Number(length) || undefined,
       get body() {
         return keptBody(
           (bytes ??= bytesOf(form, har)),

@@ -10,6 +10,8 @@ export interface TrafficRequest {
   url: URL;
   /** `undefined` if the request had a body that was not recorded. */
   body: Buffer | undefined;
+  /** The body's length, if a HAR states it. */
+  statedLength?: number;
   /** That header, in which some libraries send their write key. */
   authorization?: string;
   /** The browser's name for its kind, in lower case, such as `image`, or `ping` for a beacon. */

@@ -33,8 +33,9 @@ const isDiagnostic = ({ hostname, pathname, searchParams: query }: URL) =>
 
 function hitsOf(request: TrafficRequest): unknown[] {
   const shared = Object.fromEntries(request.url.searchParams);
-  // An event in the query is the request's only event, so a body that was not recorded was empty.
-  const text = "en" in shared && !request.body ? "" : textOf(request.body);
+  // gtag sends an event in the query alone, so a body that was not recorded was empty, unless it had a length.
+  const isEmpty = "en" in shared && !request.body && !request.statedLength;
+  const text = isEmpty ? "" : textOf(request.body);
   const lines = linesOf(text).flatMap((line) => line.trim() || []);
   // A ping has neither a name nor a body.
   if (!lines.length && "en" in shared) lines.push("");
